@@ -1,0 +1,1 @@
+"""The settings of a study: their schema, and how they are read."""

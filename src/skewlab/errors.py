@@ -1,0 +1,18 @@
+"""The one error that users see."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A fault that the user can mend, shown without a traceback.
+
+    The message names the file, the row or key, and the remedy.
+    """
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The sentence that follows a complaint about an unknown `word`."""
+    known = list(choices)
+    close = get_close_matches(word.lower(), known, n=1)
+    return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(known)}."

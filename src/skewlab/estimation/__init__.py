@@ -1,0 +1,1 @@
+"""Model inputs: moments from closes, and parameters fitted to quotes."""

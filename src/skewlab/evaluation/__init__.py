@@ -1,0 +1,1 @@
+"""Out-of-sample prices, their scores, and the tests that compare them."""

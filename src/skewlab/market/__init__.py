@@ -1,0 +1,1 @@
+"""From raw chains to European quotes: rates, forwards, early exercise, filters, checks."""

@@ -1,0 +1,1 @@
+"""Pricing formulas on arrays: no pandas, no files."""

@@ -1,0 +1,1 @@
+"""Where data comes from. Every source yields the tables of `skewlab.sources.tables`."""

@@ -1,0 +1,38 @@
+"""The practitioner's benchmark: Black-Scholes with a volatility quadratic in ln(K/F) / sqrt(T)."""
+
+import numpy as np
+
+from skewlab.models.base import UNBOUNDED, Array, Contracts, Fit, Model, Smiles
+from skewlab.models.black import black_scholes, vega
+
+_FLOOR = 0.01
+
+
+def _volatility(x: Array, level: Array, slope: Array, curvature: Array) -> Array:
+    return np.maximum(level + x * (slope + x * curvature), _FLOOR)
+
+
+def adhoc(contracts: Contracts, *parameters: Array) -> Array:
+    return black_scholes(contracts, _volatility(contracts.smile_position(), *parameters))
+
+
+def _slopes(contracts: Contracts, *parameters: Array) -> tuple[Array, Array]:
+    x = contracts.smile_position()
+    volatility = _volatility(x, *parameters)
+    slope = vega(contracts, volatility) * (volatility > _FLOOR)
+    return black_scholes(contracts, volatility), np.stack([slope, slope * x, slope * x * x], 1)
+
+
+def _starts(smiles: Smiles) -> Array:
+    x = smiles.position
+    return smiles.regress(smiles.volatility, [np.ones_like(x), x, x * x])[None]
+
+
+ADHOC_IMPLIED = Model(
+    name="adhoc_implied",
+    label="Quadratic smile",
+    summary="The practitioner's benchmark: a fitted parabola for volatility.",
+    family="implied",
+    price=adhoc,
+    fit=Fit(dict.fromkeys(("level", "slope", "curvature"), UNBOUNDED), _starts, _slopes),
+)

@@ -1,0 +1,93 @@
+"""What every model is given, and what it must say about itself."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+TRADING_DAYS = 252
+MOMENTS = ("volatility", "skewness", "excess_kurtosis")
+
+
+class Contracts(NamedTuple):
+    """European options, as arrays that broadcast against each other."""
+
+    sign: Array  # +1 for a call, -1 for a put
+    forward: Array
+    strike: Array
+    years: Array
+    discount: Array
+
+    def take(self, rows: Any) -> "Contracts":
+        return Contracts(*(field[rows] for field in self))
+
+    def smile_position(self) -> Array:
+        """ln(K/F) / sqrt(T), in which smiles of different maturities look alike."""
+        return np.log(self.strike / self.forward) / np.sqrt(self.years)
+
+
+class Smiles(NamedTuple):
+    """Market volatilities, a row per slice, from which a fit takes its starting points."""
+
+    position: Array
+    volatility: Array
+    weight: Array  # squared vega, summing to one in a row: what a loss on price cares about
+
+    def level(self) -> Array:
+        return (self.weight * self.volatility).sum(axis=1)
+
+    def regress(self, target: Array, regressors: list[Array]) -> Array:
+        """Weighted least-squares coefficients, shaped (slices, regressors)."""
+        design = np.stack(regressors, axis=1)
+        weighted = design * self.weight[:, None, :]
+        normal = weighted @ design.transpose(0, 2, 1) + 1e-12 * np.eye(len(regressors))
+        return np.linalg.solve(normal, weighted @ target[:, :, None])[:, :, 0]
+
+
+@dataclass(frozen=True)
+class Fit:
+    """How a model's parameters are found from a slice's prices.
+
+    `starts` returns (starts, slices, parameters). `slopes` takes contracts shaped (slices, quotes)
+    and parameters shaped (slices, 1), and returns the prices and their derivatives, shaped
+    (slices, parameters, quotes). Without it, derivatives are taken by differences.
+    """
+
+    bounds: dict[str, tuple[float, float]]
+    starts: Callable[[Smiles], Array]
+    slopes: Callable[..., tuple[Array, Array]] | None = None
+
+
+@dataclass(frozen=True)
+class Model:
+    """`price(contracts, *parameters)` takes MOMENTS from history, or else what `fit` finds."""
+
+    name: str
+    label: str
+    summary: str
+    family: Literal["published", "corrected", "implied"]
+    price: Callable[..., Array]
+    fit: Fit | None = None
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(self.fit.bounds) if self.fit else MOMENTS
+
+
+VOLATILITY_BOUNDS = (1e-4, 20.0)
+UNBOUNDED = (-np.inf, np.inf)
+
+
+def scaled_starts(*shapes: tuple[float, ...]) -> Callable[[Smiles], Array]:
+    """Fixed starting points, whose first parameter is a multiple of the smile's level."""
+
+    def starts(smiles: Smiles) -> Array:
+        level = smiles.level()
+        points = np.repeat(np.array(shapes, dtype=float)[:, None, :], len(level), axis=1)
+        points[:, :, 0] *= level
+        return points
+
+    return starts

@@ -1,0 +1,58 @@
+"""Black-Scholes, and the pieces of it that the other models share."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from skewlab.models.base import VOLATILITY_BOUNDS, Array, Contracts, Fit, Model, scaled_starts
+
+# Dividing by this in place of zero takes every formula to its limit, and squares stay finite.
+_TINY = 1e-100
+
+
+def normal_density(z: Array) -> Array:
+    return np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi)
+
+
+def black_d1(forward: Array, strike: Array, deviation: Array) -> Array:
+    """d1 = ln(F/K) / v + v/2, where the deviation v is sigma sqrt(T)."""
+    return np.log(forward / strike) / np.maximum(deviation, _TINY) + 0.5 * deviation
+
+
+def black_legs(contracts: Contracts, d1: Array, d2: Array) -> Array:
+    """exp(-rT) (F N(d1) - K N(d2)) for a call, and its mirror image for a put."""
+    sign, forward, strike, _, discount = contracts
+    return sign * discount * (forward * ndtr(sign * d1) - strike * ndtr(sign * d2))
+
+
+def black_scholes(contracts: Contracts, volatility: Array, *_higher_moments: Array) -> Array:
+    deviation = volatility * np.sqrt(contracts.years)
+    d1 = black_d1(contracts.forward, contracts.strike, deviation)
+    return black_legs(contracts, d1, d1 - deviation)
+
+
+def vega(contracts: Contracts, volatility: Array) -> Array:
+    root_years = np.sqrt(contracts.years)
+    d1 = black_d1(contracts.forward, contracts.strike, volatility * root_years)
+    return contracts.discount * contracts.forward * root_years * normal_density(d1)
+
+
+def _slopes(contracts: Contracts, volatility: Array) -> tuple[Array, Array]:
+    return black_scholes(contracts, volatility), vega(contracts, volatility)[:, None, :]
+
+
+BS = Model(
+    name="bs",
+    label="Black-Scholes",
+    summary="Historical volatility and a normal log-return.",
+    family="published",
+    price=black_scholes,
+)
+
+BS_IMPLIED = Model(
+    name="bs_implied",
+    label="Implied Black-Scholes",
+    summary="One fitted volatility per slice.",
+    family="implied",
+    price=black_scholes,
+    fit=Fit({"volatility": VOLATILITY_BOUNDS}, scaled_starts((1.0,)), _slopes),
+)

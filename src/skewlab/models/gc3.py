@@ -1,0 +1,33 @@
+"""The third-moment Gram-Charlier price of Utama, Hilnie and Siswahyudi, as published."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from skewlab.models.base import Array, Contracts, Model
+from skewlab.models.black import black_d1, black_scholes, normal_density
+
+
+def q3(contracts: Contracts, volatility: Array) -> Array:
+    """The price of one unit of skewness, with S the spot net of dividends.
+
+    Call: S v (n(d1)(2v - d1) + v^2 N(d1)) / 6. Put: S v (n(d1)(2v - d1) - v^2 N(-d1)) / 6.
+    """
+    sign, forward, strike, years, discount = contracts
+    v = volatility * np.sqrt(years)
+    d1 = black_d1(forward, strike, v)
+    bracket = normal_density(d1) * (2 * v - d1) + sign * v * v * ndtr(sign * d1)
+    return forward * discount * v * bracket / 6
+
+
+def gc3(contracts: Contracts, volatility: Array, skewness: Array, *_kurtosis: Array) -> Array:
+    """BS + skewness Q3. It can be negative and misses parity by skewness S v^3 / 6; both stay."""
+    return black_scholes(contracts, volatility) + skewness * q3(contracts, volatility)
+
+
+GC3 = Model(
+    name="gc3",
+    label="GC-3",
+    summary="Gram-Charlier with one day's historical skewness used for the whole horizon.",
+    family="published",
+    price=gc3,
+)

@@ -1,0 +1,91 @@
+"""Gram-Charlier with the moments of the option's horizon, and a mean equal to the forward."""
+
+import numpy as np
+
+from skewlab.models.base import (
+    TRADING_DAYS,
+    UNBOUNDED,
+    VOLATILITY_BOUNDS,
+    Array,
+    Contracts,
+    Fit,
+    Model,
+    scaled_starts,
+)
+from skewlab.models.hermite import series_price, series_slopes
+
+_NORMAL = np.array([1.0, 0, 0, 0, 0])
+_PER_MOMENT = np.array([[0, 0, 0, 1 / 6, 0], [0, 0, 0, 0, 1 / 24]])
+
+
+def _coefficients(moments: tuple[Array, ...]) -> Array:
+    total = _NORMAL
+    for moment, direction in zip(moments, _PER_MOMENT, strict=False):
+        total = total + np.asarray(moment)[..., None] * direction
+    return total
+
+
+def gc4(contracts: Contracts, volatility: Array, *moments: Array) -> Array:
+    """The price under n(z)(1 + s He_3(z)/6 + k He_4(z)/24); `moments` is s, or s and k.
+
+    NaN where 1 + s v^3/6 + k v^4/24 <= 0: no drift then makes the mean price the forward.
+    """
+    return series_price(contracts, volatility, _coefficients(moments))
+
+
+def _slopes(contracts: Contracts, volatility: Array, *moments: Array) -> tuple[Array, Array]:
+    directions = np.tile(_PER_MOMENT[: len(moments)], (len(volatility), 1, 1))
+    return series_slopes(contracts, volatility, _coefficients(moments), directions)
+
+
+def _scaled(contracts: Contracts, volatility: Array, skewness: Array, kurtosis: Array) -> Array:
+    """Over h independent days, skewness shrinks by sqrt(h) and excess kurtosis by h."""
+    days = np.where(contracts.years > 0, TRADING_DAYS * contracts.years, 1.0)
+    return gc4(contracts, volatility, skewness / np.sqrt(days), kurtosis / days)
+
+
+def _scaled_skewness(contracts: Contracts, volatility: Array, skewness: Array, _: Array) -> Array:
+    return _scaled(contracts, volatility, skewness, np.zeros(()))
+
+
+GC3_SCALED = Model(
+    name="gc3_scaled",
+    label="Scaled GC-3",
+    summary="Historical skewness scaled to the option's horizon, with the drift corrected.",
+    family="corrected",
+    price=_scaled_skewness,
+)
+
+GC4_SCALED = Model(
+    name="gc4_scaled",
+    label="Scaled GC-4",
+    summary="Historical skewness and kurtosis scaled to the horizon, with the drift corrected.",
+    family="corrected",
+    price=_scaled,
+)
+
+GC3_IMPLIED = Model(
+    name="gc3_implied",
+    label="Implied GC-3",
+    summary="Gram-Charlier with fitted volatility and skewness.",
+    family="implied",
+    price=gc4,
+    fit=Fit(
+        {"volatility": VOLATILITY_BOUNDS, "skewness": UNBOUNDED},
+        scaled_starts((1.0, 0.0)),
+        _slopes,
+    ),
+)
+
+GC4_IMPLIED = Model(
+    name="gc4_implied",
+    label="Implied GC-4",
+    summary="Gram-Charlier with fitted volatility, skewness and kurtosis (Corrado and Su).",
+    family="implied",
+    price=gc4,
+    fit=Fit(
+        {"volatility": VOLATILITY_BOUNDS, "skewness": UNBOUNDED, "excess_kurtosis": UNBOUNDED},
+        scaled_starts((1.0, 0.0, 0.0), (1.3, -1.0, 4.0)),
+        _slopes,
+    ),
+)

@@ -1,0 +1,27 @@
+"""Every model that a study can use. A new model is a file of its own and a line here."""
+
+from importlib import import_module
+
+from skewlab.models.base import Model
+
+# The name, and the module that defines it as a constant of the same name in upper case.
+# The order is that of every table, and gives each model its colour.
+MODULES = {
+    "bs": "skewlab.models.black",
+    "gc3": "skewlab.models.gc3",
+    "third_moment": "skewlab.models.third_moment",
+    "gc3_scaled": "skewlab.models.gc4",
+    "gc4_scaled": "skewlab.models.gc4",
+    "bs_implied": "skewlab.models.black",
+    "third_moment_implied": "skewlab.models.third_moment",
+    "gc3_implied": "skewlab.models.gc4",
+    "gc4_implied": "skewlab.models.gc4",
+    "snp_implied": "skewlab.models.snp",
+    "adhoc_implied": "skewlab.models.adhoc",
+    "svi_implied": "skewlab.models.svi",
+}
+
+
+def model(name: str) -> Model:
+    found: Model = getattr(import_module(MODULES[name]), name.upper())
+    return found

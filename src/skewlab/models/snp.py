@@ -1,0 +1,74 @@
+"""Gallant and Nychka's semi-nonparametric density: n(z) P(z)^2, never negative.
+
+P(z) = 1 + sum(a_j He_j(z) / sqrt(j!)) for j = 1..4, so the integral is 1 + sum(a_j^2).
+"""
+
+from itertools import product
+from math import factorial, sqrt
+
+import numpy as np
+from numpy.polynomial.hermite_e import hermemul
+
+from skewlab.models.base import (
+    VOLATILITY_BOUNDS,
+    Array,
+    Contracts,
+    Fit,
+    Model,
+    scaled_starts,
+)
+from skewlab.models.hermite import series_price, series_slopes
+
+_ORDERS = 5
+_TERMS = 2 * _ORDERS - 1
+
+
+def _product_table() -> Array:
+    """Row i holds, for each j, the Hermite series of He_i He_j / sqrt(i! j!)."""
+    table = np.zeros((_ORDERS, _ORDERS, _TERMS))
+    unit = np.eye(_ORDERS)
+    for i, j in product(range(_ORDERS), repeat=2):
+        table[i, j, : i + j + 1] = hermemul(unit[i], unit[j]) / sqrt(factorial(i) * factorial(j))
+    return table.reshape(_ORDERS, -1)
+
+
+_PRODUCTS = _product_table()
+
+
+def _square(shape: tuple[Array, ...]) -> tuple[Array, Array, Array]:
+    """P's coefficients scaled to unit length, P times each basis polynomial, and P squared."""
+    unit = np.stack(np.broadcast_arrays(1.0, *shape), axis=-1)[..., None, :]
+    unit = unit / np.sqrt((unit * unit).sum(axis=-1, keepdims=True))
+    products = (unit @ _PRODUCTS).reshape(*unit.shape[:-2], _ORDERS, _TERMS)
+    return unit[..., 0, :], products, (unit @ products)[..., 0, :]
+
+
+def snp(contracts: Contracts, scale: Array, *shape: Array) -> Array:
+    return series_price(contracts, scale, _square(shape)[2])
+
+
+def _slopes(contracts: Contracts, scale: Array, *shape: Array) -> tuple[Array, Array]:
+    unit, products, coefficients = _square(shape)
+    directions = (
+        2 * unit[..., None][:, 0, :1] * (products[:, 0, 1:] - unit[:, 0, 1:, None] * coefficients)
+    )
+    return series_slopes(contracts, scale, coefficients, directions)
+
+
+# The loss has several minima, so the starts are spread over both signs of every coefficient.
+_STARTS = [
+    (1.0, 0.0, 0.0, 0.0, 0.05),
+]
+
+SNP_IMPLIED = Model(
+    name="snp_implied",
+    label="Implied SNP",
+    summary="A squared Hermite polynomial with five fitted parameters: always a true density.",
+    family="implied",
+    price=snp,
+    fit=Fit(
+        {"scale": VOLATILITY_BOUNDS} | {f"a{j}": (-100.0, 100.0) for j in range(1, _ORDERS)},
+        scaled_starts(*_STARTS),
+        _slopes,
+    ),
+)

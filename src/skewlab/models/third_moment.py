@@ -1,0 +1,32 @@
+"""Shahrezaei's "third-moment" Black-Scholes (her equation 50), as published."""
+
+import numpy as np
+
+from skewlab.models.base import VOLATILITY_BOUNDS, Array, Contracts, Fit, Model, scaled_starts
+from skewlab.models.black import black_d1, black_legs
+
+
+def third_moment(contracts: Contracts, volatility: Array, *_higher_moments: Array) -> Array:
+    """Call: S N(d1 + e) - K exp(-rT) N(d2 - e), e = sigma^3 T / (6v). The put follows by parity."""
+    v = volatility * np.sqrt(contracts.years)
+    d1 = black_d1(contracts.forward, contracts.strike, v)
+    e = volatility * v / 6
+    return black_legs(contracts, d1 + e, d1 - v - e)
+
+
+THIRD_MOMENT = Model(
+    name="third_moment",
+    label="Third-moment BS",
+    summary="Black-Scholes with a term in historical volatility cubed. It uses no skewness.",
+    family="published",
+    price=third_moment,
+)
+
+THIRD_MOMENT_IMPLIED = Model(
+    name="third_moment_implied",
+    label="Implied third-moment BS",
+    summary="The third-moment formula with one fitted volatility per slice.",
+    family="implied",
+    price=third_moment,
+    fit=Fit({"volatility": VOLATILITY_BOUNDS}, scaled_starts((1.0,))),
+)

@@ -1,0 +1,106 @@
+"""A self-contained HTML page, whose figures and tables are also saved for a manuscript."""
+
+import base64
+import io
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from skewlab.report import latex, words
+from skewlab.storage import replacing
+
+_TEMPLATES = Path(__file__).parent / "templates"
+_MOST_ROWS = 250  # on the page; the LaTeX file holds them all
+
+
+class Page:
+    """Writes `report.html`, `figures/*.pdf` and `tables/*.tex` into one folder.
+
+    Templates extend `base.html`. They are escaped automatically, and have the functions of
+    `skewlab.report.words` as filters.
+    """
+
+    def __init__(self, folder: Path, templates: Path = _TEMPLATES) -> None:
+        self._folder = folder
+        self._environment = Environment(
+            loader=FileSystemLoader([templates, _TEMPLATES]),
+            autoescape=True,
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        for function in (
+            words.fixed,
+            words.significant,
+            words.percent,
+            words.counted,
+            words.listed,
+        ):
+            self._environment.filters[function.__name__] = function
+        for name in ("figures", "tables"):
+            (folder / name).mkdir(parents=True, exist_ok=True)
+
+    def figure(self, name: str, figure: Figure, caption: str) -> Markup:
+        """Save `figures/<name>.pdf`, and return the figure's HTML."""
+        image = io.BytesIO()
+        figure.savefig(image, format="svg", metadata={"Date": None})
+        figure.set_layout_engine("none")  # the first drawing settled the layout
+        figure.savefig(self._folder / "figures" / f"{name}.pdf", metadata={"CreationDate": None})
+        encoded = base64.b64encode(image.getvalue()).decode()
+        return self._render("figure.html", name=name, image=encoded, caption=caption)
+
+    def table(
+        self,
+        name: str,
+        frame: pd.DataFrame,
+        caption: str,
+        formats: Mapping[str, Callable[[Any], str]] | None = None,
+        bold: pd.DataFrame | None = None,
+    ) -> Markup:
+        """Save `tables/<name>.tex`, and return the table's HTML. The index is not shown.
+
+        A column without an entry in `formats` is shown by its type. `bold` marks cells of the page.
+        """
+        formats = formats or {}
+        header = [str(column) for column in frame.columns]
+        cells = [
+            frame[column].map(formats.get(column, _default(frame[column]))) for column in frame
+        ]
+        rows = list(zip(*cells, strict=True))
+        numeric = [pd.api.types.is_numeric_dtype(frame[column]) for column in frame]
+        source = latex.tabular(header, rows, numeric, caption)
+        (self._folder / "tables" / f"{name}.tex").write_text(source, encoding="ascii")
+        return self._render(
+            "table.html",
+            name=name,
+            caption=caption,
+            header=header,
+            rows=rows[:_MOST_ROWS],
+            hidden=max(0, len(rows) - _MOST_ROWS),
+            numeric=numeric,
+            bold=None if bold is None else bold.reindex_like(frame).eq(True).to_numpy(),
+        )
+
+    def write(self, template: str, **context: Any) -> None:
+        with replacing(self._folder / "report.html") as draft:
+            draft.write_text(self._render(template, **context), encoding="utf-8")
+
+    def _render(self, template: str, **context: Any) -> Markup:
+        return Markup(self._environment.get_template(template).render(context))
+
+
+def _default(column: pd.Series) -> Callable[[Any], str]:
+    if pd.api.types.is_bool_dtype(column):
+        return lambda value: "yes" if value else "no"
+    if pd.api.types.is_integer_dtype(column):
+        return "{:,}".format
+    if pd.api.types.is_float_dtype(column):
+        return words.significant
+    if pd.api.types.is_datetime64_any_dtype(column):
+        return "{:%Y-%m-%d}".format
+    return lambda value: words.MISSING if pd.isna(value) else str(value)

@@ -1,5 +1,6 @@
 """A made-up market, and the replies that Yahoo would give about it at a given moment."""
 
+import math
 import zlib
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
@@ -12,7 +13,7 @@ from scipy.special import ndtr
 
 RATE = 0.043  # continuously compounded; the Treasury series below stay close to it
 ANCHOR = date(2025, 6, 10)  # each listing closes at its `level` on this day
-OPEN, CLOSE = time(9, 30), time(16)
+CHICAGO = {"zone": "America/Chicago", "opens": time(7, 20), "shuts": time(14)}
 
 
 @cache
@@ -37,6 +38,8 @@ class Listing:
     splits: dict = field(default_factory=dict)  # day: new shares per old one
     listed: date = date(2015, 1, 1)
     zone: str = "America/New_York"
+    opens: time = time(9, 30)
+    shuts: time = time(16)
     currency: str = "USD"
     roots: tuple | None = None  # of its contracts; () for a symbol without options
     expiries: int = 4
@@ -64,7 +67,7 @@ class Listing:
 
     def shares(self, day):
         """What one original share has become by `day`."""
-        return float(np.prod([ratio for when, ratio in self.splits.items() if when <= day]))
+        return math.prod(ratio for when, ratio in self.splits.items() if when <= day)
 
     def at(self, day, clock):
         return datetime.combine(day, clock, ZoneInfo(self.zone))
@@ -72,17 +75,18 @@ class Listing:
     def last_trade(self, now):
         """The day, time and price of the latest trade, and the market's state."""
         today = now.astimezone(ZoneInfo(self.zone)).date()
-        day = max(day for day in self.days if day <= today and self.at(day, OPEN) <= now)
-        if now < self.at(day, CLOSE):
+        day = next(d for d in reversed(self.days) if d <= today and self.at(d, self.opens) <= now)
+        if now < self.at(day, self.shuts):
             return day, now, round(self.closes[day] * 0.997, 3), "REGULAR"
         state = "POST" if day == today else "PRE" if today in self.closes else "CLOSED"
-        return day, self.at(day, CLOSE), self.closes[day], state
+        return day, self.at(day, self.shuts), self.closes[day], state
 
     def chart(self, now, query):
         today, traded, price, state = self.last_trade(now)
         since = int(query.get("period1", midnight(today)))
         until = int(query.get("period2", 2**40))
-        opens = {day: int(self.at(day, OPEN).timestamp()) for day in self.days if day <= today}
+        near = [day for day in self.days if date.fromtimestamp(since - 86400) <= day <= today]
+        opens = {day: int(self.at(day, self.opens).timestamp()) for day in near}
         days = [day for day, stamp in opens.items() if since <= stamp < until]
         scale = {day: self.shares(day) / self.shares(today) for day in days}
         closes, adjusted, kept = [], [], 1.0
@@ -93,8 +97,8 @@ class Listing:
             kept /= 1 + self.dividends.get(day, 0) / self.closes[day]
         hours_of = now.astimezone(ZoneInfo(self.zone)).date() if state == "PRE" else today
         hours = {
-            "start": int(self.at(hours_of, OPEN).timestamp()),
-            "end": int(self.at(hours_of, CLOSE).timestamp()),
+            "start": int(self.at(hours_of, self.opens).timestamp()),
+            "end": int(self.at(hours_of, self.shuts).timestamp()),
             "timezone": traded.tzname(),
             "gmtoffset": 0,
         }
@@ -206,7 +210,7 @@ def smile(sign, forward, strikes, volatility, years):
 
 
 def listings():
-    treasury = {"volatility": 0.02, "zone": "America/Chicago", "roots": ()}
+    treasury = {"volatility": 0.02, "roots": (), **CHICAGO}
     made_up = [
         Listing("AAPL", 200, payout=0.002, splits={date(2025, 2, 3): 4}),
         Listing("MSFT", 450, 0.22, payout=0.003),
@@ -214,7 +218,7 @@ def listings():
         Listing("^SPX", 6000, 0.16, roots=("SPX", "SPXW")),
         Listing("WSU.DE", 40, 0.3, zone="Europe/Berlin", currency="EUR", roots=("WSU",)),
         Listing("ON", 50, 0.45),
-        Listing("7203", 2600, zone="Asia/Tokyo", currency="JPY", roots=("TM",)),
+        Listing("7203", 180, roots=("TM",)),
         Listing("BTC-USD", 90000, 0.6, roots=()),
         Listing("^IRX", 4.22, **treasury),
         Listing("^FVX", 4.35, **treasury),

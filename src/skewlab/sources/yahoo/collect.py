@@ -1,0 +1,171 @@
+"""Choosing a study's files from the stores, and fetching from Yahoo what they lack."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from pathlib import Path
+from typing import TypeVar
+
+from skewlab.errors import InputError
+from skewlab.sources.yahoo import failures
+from skewlab.sources.yahoo.archive import folder_of, list_pulls, symbol_of
+from skewlab.sources.yahoo.client import Client, say
+from skewlab.sources.yahoo.history import HistoryFacts, Need, history_facts, write_history
+from skewlab.sources.yahoo.notes import chain_notes, history_notes
+from skewlab.sources.yahoo.pull_chain import pull_chain
+from skewlab.sources.yahoo.pull_history import pull_history
+from skewlab.sources.yahoo.snapshots import SnapshotFacts, snapshot_facts, write_snapshot
+
+__all__ = ["Collected", "Need", "collect_chains", "collect_history", "take_snapshots"]
+
+Facts = TypeVar("Facts", SnapshotFacts, HistoryFacts)
+
+# Over a long weekend Yahoo still shows the chain of the last trading day.
+_CHAIN_LINGERS = timedelta(days=5)
+_TIME_ZONES_APART = timedelta(days=2)
+
+today = date.today
+
+
+@dataclass
+class Collected:
+    """Each ticker, as the caller spelled it, is in either `files` or `failures`."""
+
+    files: dict[str, list[Path]] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def collect_chains(
+    tickers: Iterable[str], root: Path, *, start: date | None, end: date | None, offline: bool
+) -> Collected:
+    """The latest usable snapshot of each trading day; a ticker that has none is pulled."""
+    client = Client()
+
+    def chains_of(ticker: str, notes: list[str]) -> list[Path]:
+        paths = list_pulls(folder_of(root, ticker), start, end)
+        stored = {
+            path: facts
+            for path, facts in _sound(paths, snapshot_facts, ticker, notes)
+            if (start or date.min) <= facts.quote_date <= (end or date.max)
+        }
+        if chosen := _latest_of_each_day(stored):
+            say(
+                f"{ticker}: {len(chosen)} in the archive, the latest of "
+                f"{stored[chosen[-1]].quote_date}; `skewlab snapshot` adds today's chain"
+            )
+        elif offline:
+            raise failures.no_snapshot_offline(start, end)
+        else:
+            path, facts = _pull_within(client, ticker, root, start, end)
+            stored[path], chosen = facts, [path]
+        notes.extend(chain_notes([stored[path] for path in chosen], [*stored.values()], start))
+        return chosen
+
+    return _for_each(tickers, chains_of)
+
+
+def take_snapshots(tickers: Iterable[str], root: Path) -> Collected:
+    """Add each ticker's current chain to the archive."""
+    client = Client()
+
+    def snapshot_of(ticker: str, notes: list[str]) -> list[Path]:
+        path, facts = _pull_within(client, ticker, root, None, None)
+        notes.extend(chain_notes([facts], [facts], None))
+        return [path]
+
+    return _for_each(tickers, snapshot_of)
+
+
+def collect_history(needs: dict[str, Need], root: Path, *, offline: bool) -> Collected:
+    """The earliest stored pull of daily bars that covers each need, else a new one.
+
+    Yahoo revises adjusted closes with every dividend, so only the earliest pull gives a study the
+    same numbers whatever is fetched later.
+    """
+    client = Client()
+
+    def history_of(ticker: str, notes: list[str]) -> list[Path]:
+        need = needs[ticker]
+        paths = list_pulls(folder_of(root, ticker), need.last - _TIME_ZONES_APART)
+        for path, facts in _sound(paths, history_facts, ticker, notes):
+            if facts.covers(need):
+                notes.extend(history_notes(facts, need))
+                return [path]
+        if offline:
+            raise failures.no_history_offline(need)
+        say(f"{ticker}: fetching daily closes since {need.first} from Yahoo")
+        facts, bars = pull_history(client, symbol_of(ticker), need.first)
+        if not facts.covers(need):
+            raise failures.not_covered(facts, need)
+        notes.extend(history_notes(facts, need))
+        return [write_history(root, facts, bars)]
+
+    return _for_each(needs, history_of)
+
+
+def _for_each(
+    tickers: Iterable[str], files_of: Callable[[str, list[str]], list[Path]]
+) -> Collected:
+    collected = Collected()
+    for ticker in dict.fromkeys(tickers):
+        notes: list[str] = []
+        try:
+            collected.files[ticker] = files_of(ticker, notes)
+        except InputError as failure:
+            collected.failures[ticker] = str(failure)
+        except OSError as error:
+            collected.failures[ticker] = str(failures.not_stored(error))
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
+            collected.failures[ticker] = str(failures.unreadable_reply(error))
+        if ticker in collected.failures:
+            for note in notes:
+                say(f"{ticker}: {note}")
+            say(f"{ticker} failed. {collected.failures[ticker]}")
+        collected.notes += [f"{ticker}: {note}" for note in notes]
+    return collected
+
+
+def _sound(
+    paths: list[Path], facts_of: Callable[[Path], Facts], ticker: str, notes: list[str]
+) -> Iterator[tuple[Path, Facts]]:
+    """The files that are intact and are about `ticker`; each of the others leaves a note."""
+    for path in paths:
+        try:
+            facts = facts_of(path)
+        except InputError as fault:
+            notes.append(f"a file is skipped. {fault}")
+            continue
+        if facts.ticker == symbol_of(ticker):
+            yield path, facts
+        else:
+            notes.append(f"a file is skipped. {path} is about {facts.ticker}; move it there.")
+
+
+def _latest_of_each_day(stored: dict[Path, SnapshotFacts]) -> list[Path]:
+    in_order = sorted(stored, key=lambda path: (stored[path].quote_time, stored[path].fetched_at))
+    return list(
+        {stored[path].quote_date: path for path in in_order if stored[path].usable}.values()
+    )
+
+
+def _pull_within(
+    client: Client, ticker: str, root: Path, start: date | None, end: date | None
+) -> tuple[Path, SnapshotFacts]:
+    """Pull and store the current chain; fail unless it is usable and within the dates."""
+    symbol = symbol_of(ticker)
+    if end and end < today() - _CHAIN_LINGERS:
+        raise failures.past_dates(start, end)
+    if start and start > today() + _TIME_ZONES_APART:
+        raise failures.future_dates(start)
+    say(f"{ticker}: fetching the option chain from Yahoo")
+    facts, contracts = pull_chain(client, symbol)
+    path = write_snapshot(root, facts, contracts)
+    say(f"{ticker}: {facts.contracts} contracts of {facts.quote_date} stored in {path}")
+    if end and facts.quote_date > end:
+        raise failures.past_dates(start, end)
+    if not facts.usable:
+        raise failures.zero_bids(facts)
+    if start and facts.quote_date < start:
+        raise failures.future_dates(start)
+    return path, facts

@@ -1,0 +1,70 @@
+"""Pulling daily bars from Yahoo, always up to today so that every later split is known."""
+
+from datetime import UTC, date, datetime, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from skewlab.sources.yahoo import failures
+from skewlab.sources.yahoo.client import Client
+from skewlab.sources.yahoo.history import HistoryFacts
+
+_DAY = timedelta(days=1)
+_CLOSE_SETTLES_IN = timedelta(minutes=30)  # closing auctions, and feeds that run 20 minutes late
+_LATE_BAR_ARRIVES_IN = timedelta(days=5)
+
+
+def pull_history(client: Client, symbol: str, first: date) -> tuple[HistoryFacts, pd.DataFrame]:
+    def daily_bars() -> pd.DataFrame | None:
+        from yfinance.exceptions import YFPricesMissingError
+
+        # `end` is exclusive, and the exchange's date may be a day ahead of this one.
+        end = datetime.now(UTC).date() + 2 * _DAY
+        try:
+            return client.ticker(symbol).history(
+                start=str(first), end=str(end), auto_adjust=False, keepna=True
+            )
+        except YFPricesMissingError:
+            return None
+
+    frame, reply = client.ask(symbol, daily_bars)
+    if frame is None or frame["Close"].isna().all():
+        raise failures.no_bars(symbol)
+    meta = reply.body["chart"]["result"][0]["meta"]
+    zone = ZoneInfo(meta["exchangeTimezoneName"])
+    last_trade = datetime.fromtimestamp(meta.get("regularMarketTime") or 0, zone)
+    fetched_at = max(reply.time, last_trade).astimezone(zone)
+
+    # The index is midnight at the exchange. An event announced for a later day has a row too,
+    # though no price is adjusted for it yet.
+    frame = frame[frame.index.date <= fetched_at.date()].sort_index()
+    bars = frame.tz_localize(None).rename_axis("date").reset_index()
+    closed = bars.loc[bars["Close"].notna(), "date"].dt.date
+    traded_lately = fetched_at - last_trade < _LATE_BAR_ARRIVES_IN
+    facts = HistoryFacts(
+        ticker=symbol,
+        requested_from=first,
+        first_close=closed.iloc[0],
+        last_close=closed.iloc[-1],
+        final_through=_final_through(meta, fetched_at),
+        lagging=traded_lately and closed.iloc[-1] < last_trade.date(),
+        currency=meta.get("currency") or "",
+        timezone=zone.key,
+        fetched_at=fetched_at,
+    )
+    return facts, bars
+
+
+def _final_through(meta: dict[str, Any], now: datetime) -> date:
+    """Today at the exchange if its trading is over or there is none, else yesterday."""
+    today = now.date()
+    hours = meta.get("currentTradingPeriod", {}).get("regular")
+    if hours is None:
+        return today - _DAY
+    opens, closes = (datetime.fromtimestamp(hours[key], now.tzinfo) for key in ("start", "end"))
+    if closes.date() < today:  # Yahoo still shows an earlier day, so today may yet open
+        over = today.weekday() >= 5
+    else:
+        over = opens.date() > today or now >= closes + _CLOSE_SETTLES_IN
+    return today if over else today - _DAY

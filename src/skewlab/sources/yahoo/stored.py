@@ -1,0 +1,70 @@
+"""The file that holds one pull: Parquet, with its facts as JSON in the metadata."""
+
+import hashlib
+import json
+import os
+from dataclasses import asdict
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+from pydantic import TypeAdapter
+
+from skewlab.errors import InputError
+from skewlab.sources.yahoo.archive import file_name, named_checksum
+from skewlab.storage import replacing
+
+Facts = TypeVar("Facts")
+
+# Files of every earlier version must stay readable when this goes up.
+FORMAT_VERSION = 1
+_METADATA_KEY = b"skewlab"
+
+
+def write_pull(folder: Path, day: date, kind: str, facts: Any, rows: pd.DataFrame) -> Path:
+    """Add a file to `folder`. Its name holds its checksum, so no other pull can claim that name."""
+    header = {"format": kind, "version": FORMAT_VERSION, **asdict(facts)}
+    table = pa.Table.from_pandas(rows, preserve_index=False).replace_schema_metadata(
+        {_METADATA_KEY: json.dumps(header, default=_iso_format)}
+    )
+    buffer = pa.BufferOutputStream()
+    pq.write_table(table, buffer, compression="zstd")
+    content = buffer.getvalue().to_pybytes()
+    path = folder / file_name(day, facts.fetched_at, hashlib.sha256(content).hexdigest())
+    if not path.exists():
+        with replacing(path) as draft, draft.open("xb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())  # else a power cut could leave the name without the bytes
+    return path
+
+
+def open_pull(path: Path, kind: str, schema: TypeAdapter[Facts]) -> tuple[Facts, pq.ParquetFile]:
+    """The facts of a file and a handle on its rows, once its checksum and version are checked."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    damaged = InputError(f"{path} is damaged or is no {kind} of skewlab. Restore it from a backup.")
+    if not hashlib.sha256(content).hexdigest().startswith(named_checksum(path) or ""):
+        raise damaged
+    try:
+        parquet = pq.ParquetFile(pa.BufferReader(content))
+        header = json.loads(parquet.schema_arrow.metadata[_METADATA_KEY])
+        if header["format"] != kind:
+            raise damaged
+        if header["version"] <= FORMAT_VERSION:
+            return schema.validate_python(header), parquet
+    except (pa.ArrowException, OSError, KeyError, TypeError, ValueError):
+        raise damaged from None
+    raise InputError(
+        f"{path} has format version {header['version']}, and this skewlab reads up to "
+        f"{FORMAT_VERSION}. Upgrade skewlab."
+    )
+
+
+def _iso_format(moment: date | datetime) -> str:
+    return moment.isoformat()

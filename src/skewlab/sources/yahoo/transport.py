@@ -1,0 +1,100 @@
+"""yfinance's HTTP session, watched.
+
+yfinance reports a refused request as a ticker without options, and an outage as a parsing error.
+Only the replies themselves say what happened.
+"""
+
+import atexit
+import json
+import logging
+import shutil
+import tempfile
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from functools import cache
+from typing import Any
+
+_DATA_PATHS = ("/finance/chart/", "/finance/options/")
+_CONNECT_AND_READ_SECONDS = (10, 30)
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """One request, and its reply or the error that took the reply's place."""
+
+    for_data: bool  # else for a cookie, a crumb or a consent page
+    time: datetime  # by Yahoo's clock where it says, as this machine's may be wrong
+    status: int | None = None
+    body: Any = None  # None unless it is JSON
+    retry_after: float = 0.0
+    error: OSError | None = None
+
+
+class Transport:
+    def __init__(self) -> None:
+        import yfinance
+        from yfinance.data import YfData, new_session
+
+        # Processes that share yfinance's SQLite cache lock each other out.
+        cache_folder = tempfile.mkdtemp(prefix="skewlab-yfinance-")
+        atexit.register(shutil.rmtree, cache_folder, ignore_errors=True)
+        yfinance.set_tz_cache_location(cache_folder)
+        yfinance.config.debug.hide_exceptions = False
+        logging.getLogger("yfinance").setLevel(logging.CRITICAL)
+
+        self.exchanges: list[Exchange] = []
+        self._ticker_class = yfinance.Ticker
+        self._forget_replies = YfData.cache_get.cache_clear
+        self._session = new_session()
+        self._send = self._session.request
+        self._session.request = self._send_and_record
+
+    def ticker(self, symbol: str) -> Any:
+        return self._ticker_class(symbol, session=self._session)
+
+    def begin_attempt(self) -> None:
+        """yfinance memoises bad replies too, and would answer a retry from memory."""
+        self._forget_replies()
+        self.exchanges.clear()
+
+    def _send_and_record(self, method: str, url: str, **options: Any) -> Any:
+        for_data = any(path in url for path in _DATA_PATHS)
+        try:
+            reply = self._send(method, url, **{**options, "timeout": _CONNECT_AND_READ_SECONDS})
+        except OSError as error:
+            self.exchanges.append(Exchange(for_data, datetime.now(UTC), error=error))
+            raise
+        time = _http_time(reply.headers.get("Date")) or datetime.now(UTC)
+        retry_after = _seconds(reply.headers.get("Retry-After") or "", time)
+        self.exchanges.append(
+            Exchange(for_data, time, reply.status_code, _json(reply.content), retry_after)
+        )
+        return reply
+
+
+@cache
+def shared_transport() -> Transport:
+    """yfinance keeps one cookie and one crumb for a process, so the session is one too."""
+    return Transport()
+
+
+def _json(content: bytes) -> Any:
+    try:
+        return json.loads(content)
+    except ValueError:
+        return None
+
+
+def _http_time(text: str | None) -> datetime | None:
+    try:
+        time = parsedate_to_datetime(text or "")
+    except ValueError:
+        return None
+    return time if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+def _seconds(retry_after: str, now: datetime) -> float:
+    if retry_after.isdecimal():
+        return float(retry_after)
+    return ((_http_time(retry_after) or now) - now).total_seconds()

@@ -1,0 +1,27 @@
+import pytest
+
+from skewlab.sources.yahoo import client, collect
+
+
+@pytest.fixture
+def root(tmp_path):
+    return tmp_path / "store"
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The seconds of each back-off, none of which is really waited."""
+    seconds = []
+    monkeypatch.setattr(client, "sleep", seconds.append)
+    return seconds
+
+
+@pytest.fixture
+def chains(yahoo, root, monkeypatch):
+    """`collect_chains` on a machine whose calendar agrees with the stand-in's."""
+    monkeypatch.setattr(collect, "today", lambda: yahoo.now.date())
+
+    def collect_chains(*tickers, start=None, end=None, offline=False):
+        return collect.collect_chains(tickers, root, start=start, end=end, offline=offline)
+
+    return collect_chains

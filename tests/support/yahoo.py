@@ -85,7 +85,8 @@ class StandIn:
         """Spoil `times` requests for `symbol` (or "*"), once `after` have been answered.
 
         `how` is an HTTP status; "drop" (no reply); "truncate" (half a reply); "html" (an outage
-        page with status 200); a body to send instead; or a function that edits the proper body.
+        page with status 200); a body, or a status and a body, to send instead; or a function that
+        edits the proper body.
         """
         self.faults.append(Fault(symbol, how, kind, after, times, headers or {}))
 
@@ -115,6 +116,8 @@ class StandIn:
             body = "<html>Will be right back</html>"
         elif isinstance(how, dict):
             status, body = 200, how
+        elif isinstance(how, tuple):
+            status, body = how
         elif callable(how):
             how(body)
         headers = {"Date": format_datetime(self.now.astimezone(UTC), usegmt=True)}

@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 
 from skewlab.sources.yahoo import client, collect
@@ -19,7 +21,13 @@ def waits(monkeypatch):
 @pytest.fixture
 def chains(yahoo, root, monkeypatch):
     """`collect_chains` on a machine whose calendar agrees with the stand-in's."""
-    monkeypatch.setattr(collect, "today", lambda: yahoo.now.date())
+
+    class Calendar(date):
+        @staticmethod
+        def today():
+            return yahoo.now.date()
+
+    monkeypatch.setattr(collect, "date", Calendar)
 
     def collect_chains(*tickers, start=None, end=None, offline=False):
         return collect.collect_chains(tickers, root, start=start, end=end, offline=offline)

@@ -62,6 +62,13 @@ def test_two_pulls_at_once_both_arrive(snapshot, root):
     assert [len(read_snapshot(path)) for path in after] == [200] * 5
 
 
+def test_yfinances_shared_cache_is_not_used(yahoo, root, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    assert subprocess.run([sys.executable, "-c", PULL, root]).returncode == 0
+    assert list(tmp_path.iterdir()) == [root]
+
+
 def test_pulls_of_the_same_second_do_not_overwrite_each_other(snapshot, root):
     facts, rows = snapshot_facts(snapshot), pd.read_parquet(snapshot)
     other = write_snapshot(root, replace(facts, spot=201.0), rows)

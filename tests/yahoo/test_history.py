@@ -169,6 +169,12 @@ def test_a_range_without_bars_is_a_failure(history):
     assert "no closes of AAPL" in failure
 
 
+def test_a_range_before_the_listing_is_not_taken_for_a_refusal(yahoo, history):
+    error = {"code": "Bad Request", "description": "Data doesn't exist for startDate = 1"}
+    yahoo.fail("AAPL", (400, {"chart": {"result": None, "error": error}}))
+    assert "no closes of AAPL" in history(YEAR).failures["AAPL"]
+
+
 def test_prices_in_pence_are_noted_and_left_alone(yahoo, history):
     yahoo.add("BP.L", level=380, zone="Europe/London", currency="GBp")
     collected = history(YEAR, "BP.L")

@@ -24,8 +24,6 @@ Facts = TypeVar("Facts", SnapshotFacts, HistoryFacts)
 _CHAIN_LINGERS = timedelta(days=5)
 _TIME_ZONES_APART = timedelta(days=2)
 
-today = date.today
-
 
 @dataclass
 class Collected:
@@ -51,7 +49,7 @@ def collect_chains(
         }
         if chosen := _latest_of_each_day(stored):
             say(
-                f"{ticker}: {len(chosen)} in the archive, the latest of "
+                f"{ticker}: using the archive, whose last quote date for this study is "
                 f"{stored[chosen[-1]].quote_date}; `skewlab snapshot` adds today's chain"
             )
         elif offline:
@@ -116,8 +114,6 @@ def _for_each(
             collected.failures[ticker] = str(failure)
         except OSError as error:
             collected.failures[ticker] = str(failures.not_stored(error))
-        except (AttributeError, LookupError, TypeError, ValueError) as error:
-            collected.failures[ticker] = str(failures.unreadable_reply(error))
         if ticker in collected.failures:
             for note in notes:
                 say(f"{ticker}: {note}")
@@ -154,9 +150,9 @@ def _pull_within(
 ) -> tuple[Path, SnapshotFacts]:
     """Pull and store the current chain; fail unless it is usable and within the dates."""
     symbol = symbol_of(ticker)
-    if end and end < today() - _CHAIN_LINGERS:
+    if end and end < date.today() - _CHAIN_LINGERS:
         raise failures.past_dates(start, end)
-    if start and start > today() + _TIME_ZONES_APART:
+    if start and start > date.today() + _TIME_ZONES_APART:
         raise failures.future_dates(start)
     say(f"{ticker}: fetching the option chain from Yahoo")
     facts, contracts = pull_chain(client, symbol)

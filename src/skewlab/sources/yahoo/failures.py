@@ -1,5 +1,7 @@
 """Why a ticker gets no data, and what the user can do about it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from enum import Enum
 
@@ -93,6 +95,17 @@ def unreadable_reply(error: Exception) -> InputError:
         f"Yahoo's reply could not be understood ({type(error).__name__}: {str(error)[:80]}). "
         "Run again later; if it lasts, upgrade yfinance."
     )
+
+
+@contextmanager
+def reading_replies() -> Iterator[None]:
+    """A reply that lacks a field, or has one of another type, fails its ticker and no other."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
+        raise unreadable_reply(error) from None
 
 
 def unknown_ticker(symbol: str) -> InputError:

@@ -24,6 +24,7 @@ _TYPES = {
 }
 
 
+@failures.reading_replies()
 def pull_chain(client: Client, symbol: str) -> tuple[SnapshotFacts, pd.DataFrame]:
     """Every contract at every expiry, or an `InputError`: never a part of the chain."""
 
@@ -47,7 +48,7 @@ def pull_chain(client: Client, symbol: str) -> tuple[SnapshotFacts, pd.DataFrame
         except InputError as cause:
             raise failures.cut_off(done, len(expiries), cause) from None
         parts.append(contracts)
-    contracts = pd.concat(parts, ignore_index=True)
+    contracts = pd.concat(parts, ignore_index=True).astype(_TYPES)
     if contracts.empty:
         raise failures.no_contracts(symbol, len(expiries))
     return _facts(symbol, contracts, expiries, reply), contracts
@@ -63,17 +64,18 @@ def _pull_expiry(
     if quote_time.date() != quote_date:
         raise InputError("A new trading day began during the pull. Run again.")
     sides = [chain.calls.assign(kind="call"), chain.puts.assign(kind="put")]
-    contracts = pd.concat([side.astype(_TYPES) for side in sides], ignore_index=True)
+    contracts = pd.concat(sides)
 
     # The rows carry no expiry, so a reply about another one would be mislabelled in silence.
     sent = _result_in(reply)["options"][0].get("expirationDate")
     if len(contracts) and sent and datetime.fromtimestamp(sent, UTC).date() != expiry:
         raise InputError(f"Yahoo sent another expiry in place of {expiry}. Run again.")
-    return contracts.assign(
+    contracts = contracts.assign(
         expiry=pd.Timestamp(expiry),
         underlyingPrice=float(chain.underlying["regularMarketPrice"]),
         underlyingTime=quote_time.astimezone(UTC),
-    ), reply
+    )
+    return contracts, reply
 
 
 def _facts(

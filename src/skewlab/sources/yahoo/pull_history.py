@@ -15,6 +15,7 @@ _CLOSE_SETTLES_IN = timedelta(minutes=30)  # closing auctions, and feeds that ru
 _LATE_BAR_ARRIVES_IN = timedelta(days=5)
 
 
+@failures.reading_replies()
 def pull_history(client: Client, symbol: str, first: date) -> tuple[HistoryFacts, pd.DataFrame]:
     def daily_bars() -> pd.DataFrame | None:
         from yfinance.exceptions import YFPricesMissingError

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 
 class Reading(BaseModel):
@@ -10,7 +10,27 @@ class Reading(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    date_order: Literal["dmy", "mdy"] | None = None
-    decimal: Literal[".", ","] | None = None
-    rate_unit: Literal["percent", "decimal"] | None = None
-    rate_convention: Literal["continuous", "bond", "discount"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        default=None,
+        description="How to read dates such as 03/04/2024 in a file whose own dates do not tell.",
+    )
+    decimal: Literal[".", ","] | None = Field(
+        default=None,
+        description="The decimal mark of a file whose own numbers, such as 1,234, do not tell.",
+    )
+    rate_unit: Literal["percent", "decimal"] | None = Field(
+        default=None,
+        description="Whether the rate file writes five percent as 5 or as 0.05.",
+    )
+    rate_convention: Literal["continuous", "bond", "discount", "overnight"] | None = Field(
+        default=None,
+        description="How the rate file's rates compound, in place of what its headers imply.",
+    )
+    strike_divisor: Literal[1, 1000] | None = Field(
+        default=None,
+        description="What to divide an OptionMetrics file's strikes by, where it does not tell.",
+    )
+    sheet: str | None = Field(
+        default=None,
+        description="The sheet of a workbook, or the file in a zip, to read where it has several.",
+    )

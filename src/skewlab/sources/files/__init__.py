@@ -1,0 +1,32 @@
+"""Users' own files, read as they are.
+
+One pipeline serves chains, closes and rates: unpack and decode (`containers`), find the table
+(`table`), name its columns (`naming`), and parse the values (`values`). Vendors' names are data,
+in `vocabulary`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from skewlab.sources.files.chains import iter_chain, read_chain
+    from skewlab.sources.files.closes import read_closes
+    from skewlab.sources.files.describe import describe_file
+    from skewlab.sources.files.rates import read_rates
+
+__all__ = ["describe_file", "iter_chain", "read_chain", "read_closes", "read_rates"]
+
+# Imported on first use: the config check needs `vocabulary` alone, and pandas costs a second.
+_HOMES = {
+    "describe_file": "describe",
+    "iter_chain": "chains",
+    "read_chain": "chains",
+    "read_closes": "closes",
+    "read_rates": "rates",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

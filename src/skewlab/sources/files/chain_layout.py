@@ -1,0 +1,170 @@
+"""Which columns of a chain hold what: one quote to a row, or a call and a put side by side."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from skewlab.sources.files.contracts import holds_contracts
+from skewlab.sources.files.naming import (
+    Names,
+    Suits,
+    mapped_columns,
+    matching_columns,
+    missing_column,
+    name_columns,
+    only_column,
+)
+from skewlab.sources.files.numbers import number_readings
+from skewlab.sources.files.table import Table
+from skewlab.sources.files.vocabulary import CHAIN_HEADERS, SIDE_WORDS, SIDED, key, words
+
+KINDS = {word: side for side, side_words in SIDE_WORDS.items() for word in side_words}
+
+_VAGUE_KIND_HEADERS = ("type", "side", "flag", "typ", "art", "contracttype")
+# Only under these is a number a ticker, as in Tokyo; under `Underlying` it is a price.
+_NAME_HEADERS = ("ticker", "symbol", "underlyingticker", "underlyingsymbol")
+_PANDAS_REPEAT = re.compile(r"[._]1$|_[xy]$")
+
+
+@dataclass(frozen=True)
+class ChainLayout:
+    shared: Names
+    sides: dict[str, Names]  # "call" and "put"; empty for one quote to a row
+    sides_assumed: bool = False  # nothing but custom says that the calls are on the left
+
+    def quotes(self) -> list[tuple[str | None, Names]]:
+        """The side, if any, and the columns of each quote in a row."""
+        if not self.sides:
+            return [(None, self.shared)]
+        return [(side, self.shared | names) for side, names in self.sides.items()]
+
+    def named(self) -> Names:
+        sided = {
+            f"{side}_{name}": column
+            for side, names in self.sides.items()
+            for name, column in names.items()
+        }
+        return self.shared | sided
+
+
+def chain_layout(table: Table, columns: Mapping[str, str]) -> ChainLayout:
+    given = mapped_columns(table, "chain", columns)
+    suits = _suitability(table)
+    sides, assumed = _labelled_sides(table, given, suits), False
+    if not sides and not given.keys() & {"bid", "ask", "price", "kind"}:
+        sides, assumed = _repeated_sides(table, suits)
+    vocabulary = {
+        name: aliases for name, aliases in CHAIN_HEADERS.items() if not (sides and name in SIDED)
+    }
+    if "bid" in given or matching_columns(table.header, CHAIN_HEADERS["bid"], lambda _: True):
+        vocabulary.pop("price", None)
+    own = {name: column for name, column in given.items() if name in CHAIN_HEADERS}
+    layout = ChainLayout(name_columns(table, vocabulary, own, suits), sides, assumed)
+    for side, names in layout.quotes():
+        _check_complete(table, names, f"{side}_" if side else "")
+    for names in (layout.shared, *sides.values()):
+        if "bid" in names:
+            names.pop("price", None)
+    return layout
+
+
+def _check_complete(table: Table, names: Names, prefix: str) -> None:
+    if "strike" not in names and "contract" not in names:
+        raise missing_column(table, "strike", "the strike or a contract symbol")
+    for name, other in (("bid", "ask"), ("ask", "bid")):
+        if name not in names and other in names:
+            raise missing_column(table, prefix + name, f"the {name}, though it has the {other}")
+    if "bid" not in names and "price" not in names:
+        raise missing_column(table, prefix + "bid", "the bid and ask, or a price")
+
+
+def _suitability(table: Table) -> Suits:
+    """`Symbol`, `Underlying` and `Type` mean different things to different vendors."""
+    keys = table.keys
+
+    def suits(name: str, column: int) -> bool:
+        sample = table.sample_of(column)[:20]
+        if name == "contract":
+            return holds_contracts(sample)
+        if name == "ticker" and keys[column] == "symbol" and "secid" in keys:
+            return False  # OptionMetrics' symbol is the option's
+        if name in ("ticker", "root"):
+            if {"price", "px"} & set(words(table.header[column])):
+                return False
+            is_price = keys[column] not in _NAME_HEADERS and any(map(number_readings, sample))
+            return not is_price and not holds_contracts(sample)
+        if name == "spot" and keys[column] in ("underlying", "s"):
+            return any(map(number_readings, sample))
+        if name == "kind" and keys[column] in _VAGUE_KIND_HEADERS:
+            return any(cell.lower() in KINDS for cell in sample)
+        if name == "price":
+            return not sample or any(map(number_readings, sample))
+        if name == "adjusted":
+            return not any(re.search(r"\d\d|\.\d*[1-9]", cell) for cell in sample)
+        return True
+
+    return suits
+
+
+def _labelled_sides(table: Table, given: Names, suits: Suits) -> dict[str, Names]:
+    """Headers such as `C_BID`, `callBidPrice` or `Bid (Put)`."""
+    sides: dict[str, Names] = {}
+    for side, side_words in SIDE_WORDS.items():
+        bare = [_without_side(header, side_words) for header in table.header]
+        sides[side] = {}
+        for name in SIDED:
+            found = matching_columns(bare, CHAIN_HEADERS[name], _bound(suits, name))
+            if f"{side}_{name}" in given:
+                sides[side][name] = given[f"{side}_{name}"]
+            elif found:
+                sides[side][name] = only_column(table, f"{side}_{name}", found)
+        if not sides[side].keys() & {"bid", "ask", "price"}:
+            del sides[side]
+    has_plain_bid = matching_columns(table.header, CHAIN_HEADERS["bid"], lambda _: True)
+    if (has_plain_bid or "bid" in given) and not any("bid" in names for names in sides.values()):
+        return {}  # `call_price` beside a plain bid is somebody's model
+    return sides
+
+
+def _without_side(header: str, side_words: list[str]) -> str:
+    parts = words(header)
+    rest = [word for word in parts if word not in side_words]
+    if len(rest) == len(parts) - 1:
+        return " ".join(rest) or "price"
+    # A header in one letter case, such as `callbid` or `CBIDPX`.
+    joined = key(header)
+    side = next((word for word in side_words if joined.startswith(word)), None)
+    rest_of = joined.removeprefix(side) if side and len(parts) == 1 else ""
+    return re.sub(r"(?<=.)(px|price)$", "", rest_of)
+
+
+def _repeated_sides(table: Table, suits: Suits) -> tuple[dict[str, Names], bool]:
+    """The same headers twice, and whether the calls' place is only assumed."""
+    headers = [_PANDAS_REPEAT.sub("", header) for header in table.header]
+    found = {
+        name: matching_columns(headers, CHAIN_HEADERS[name], _bound(suits, name)) for name in SIDED
+    }
+    found["contract"] = [i for i in range(len(headers)) if suits("contract", i)]
+    pairs = {name: columns for name, columns in found.items() if len(columns) == 2}
+    if len(found["kind"]) == 1 or ("bid" if found["bid"] else "price") not in pairs:
+        return {}, False
+    order = _marked_order(table)
+    sides = {
+        side: {name: columns[place] for name, columns in pairs.items()}
+        for place, side in enumerate(order or ["call", "put"])
+    }
+    assumed = not order and not pairs.keys() & {"contract", "kind"}
+    return {side: sides[side] for side in SIDE_WORDS}, assumed
+
+
+def _marked_order(table: Table) -> list[str] | None:
+    """The order of `Calls` and `Puts` in the header or a row over it."""
+    for row in [table.header, *reversed(table.above)]:
+        marks = [KINDS[word] for cell in row for word in words(cell)[:1] if word in KINDS]
+        if len(order := list(dict.fromkeys(marks))) == 2:
+            return order
+    return None
+
+
+def _bound(suits: Suits, name: str) -> Callable[[int], bool]:
+    return lambda column: suits(name, column)

@@ -1,0 +1,232 @@
+"""Option chains."""
+
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skewlab.errors import InputError
+from skewlab.sources.files.chain_layout import KINDS, chain_layout
+from skewlab.sources.files.contracts import Contracts
+from skewlab.sources.files.facts import (
+    Facts,
+    checked_facts,
+    date_in_name,
+    kind_in_name,
+    missing_facts,
+    stated_facts,
+)
+from skewlab.sources.files.naming import Names, missing_column, unknown_header
+from skewlab.sources.files.opening import Columns, ReadingLike, Request
+from skewlab.sources.files.strikes import strike_divisor
+from skewlab.sources.files.table import Piece, Table
+from skewlab.sources.files.terms import contract_terms
+from skewlab.sources.files.values import Values
+from skewlab.sources.tables import CHAIN, conform
+from skewlab.tickers import ticker_key
+
+_SPOT_TOLERANCE = 1e-4  # a spot typed to the cent agrees with the file's longer one
+
+
+def read_chain(
+    path: str | Path, *, columns: Columns = None, reading: ReadingLike = None, **facts: Any
+) -> pd.DataFrame:
+    """Every quote in a file, with the columns of `tables.CHAIN`.
+
+    The facts `ticker`, `date`, `expiry` and `spot` fill what the file lacks. `columns` maps our
+    names to the file's headers, and `reading` settles what the file leaves open.
+
+    >>> read_chain("AAPL.csv", date="2024-03-28", spot=171.48)  # doctest: +SKIP
+    """
+    return pd.concat(iter_chain(path, columns=columns, reading=reading, **facts), ignore_index=True)
+
+
+def iter_chain(
+    path: str | Path, *, columns: Columns = None, reading: ReadingLike = None, **facts: Any
+) -> Iterator[pd.DataFrame]:
+    """The rows of `read_chain` in pieces, so that a large file needs little memory."""
+    request = Request.checked(path, columns, reading)
+    given = checked_facts(request.path, facts, request.reading)
+    for table in request.tables_of("chain"):
+        reader = ChainReader(table, request, given)
+        for quotes in reader.pieces():
+            if fault := reader.lack():
+                raise fault
+            yield quotes
+
+
+class ChainReader:
+    """Reads one table of quotes. What nothing gives stays null, and `lack` then says so."""
+
+    def __init__(self, table: Table, request: Request, given: Facts) -> None:
+        self.table, self.request, self.given = table, request, given
+        if not table.sample:
+            raise table.no_rows()
+        self.layout = chain_layout(table, request.columns)
+        shared = self.layout.shared
+        dated = [shared[name] for name in ("date", "expiry") if name in shared]
+        self.values = Values(table, request.reading, dated, trading_days=True)
+        self.divisor: int | None = None
+        side, names = self.layout.quotes()[0]
+        in_symbols = ("expiry", "kind") if "contract" in names else ()
+        self._in_columns = {*names, *in_symbols, *(["kind"] if side else [])}
+        if names.keys() & {"stock_price", "underlying_bid"}:
+            self._in_columns.add("spot")
+        stated = stated_facts(table, request.path, request.reading)
+        if kind := kind_in_name(table, request.path):
+            stated["kind"] = kind, "the file's name or title"
+        if "contract" in names and stated.get("ticker", ("", ""))[1] == "the file's name":
+            del stated["ticker"]
+        # Each fact that no column holds, and where it comes from.
+        self.facts = {
+            name: source
+            for name, source in (stated | {n: (v, "given") for n, v in given.items()}).items()
+            if name not in self._in_columns
+        }
+
+    def lack(self) -> InputError | None:
+        known = {*self._in_columns, *self.facts}
+        if "contract" in known:
+            known.add("ticker")
+        if "root" in known:
+            known.add("ticker")
+        if "kind" not in known:
+            return missing_column(self.table, "kind", "the kind, call or put")
+        missing = [name for name in ("ticker", "date", "expiry") if name not in known]
+        for name in missing:
+            if name in self.request.columns:
+                return unknown_header(self.table, name, self.request.columns[name])
+        if missing:
+            return missing_facts(self.table, self.request.path, missing, self.given)
+        return None
+
+    def pieces(self) -> Iterator[pd.DataFrame]:
+        for number, piece in enumerate(self.table.pieces(self.layout.named().values())):
+            sides = [self._quotes(piece, side, names) for side, names in self.layout.quotes()]
+            if number == 0:
+                self._take_date_from_name(sides[0]["expiry"])
+                if self.layout.sides_assumed:
+                    self._check_calls_are_left(*sides)
+            quotes = sides[0] if len(sides) == 1 else pd.concat(sides).sort_index(kind="stable")
+            yield conform(self._with_facts(quotes), CHAIN)
+
+    def _quotes(self, piece: Piece, side: str | None, names: Names) -> pd.DataFrame:
+        contracts = None
+        if "contract" in names:
+            needed = not names.keys() >= {"strike", "expiry"} or not (side or "kind" in names)
+            contracts = Contracts(self.values, piece, names["contract"], needed)
+        found = {
+            name: self.values.numbers(piece, names[name])
+            for name in ("strike", "bid", "ask", "price")
+            if name in names
+        }
+        found |= self._levels(piece, names) | self._identity(piece, side, names, contracts)
+        quotes = conform(pd.DataFrame(found), CHAIN)
+        if "strike" in names:
+            if self.divisor is None:
+                in_symbols = contracts.strikes() if contracts else None
+                self.divisor = strike_divisor(self.table, quotes, in_symbols, self.request.reading)
+            quotes["strike"] /= self.divisor
+        if "ticker" in self.facts and "ticker" not in self.given:
+            quotes["ticker"] = self.facts["ticker"][0]
+        for name in self.given:
+            self._check_fact(piece, quotes[name], name)
+        tickers = quotes["ticker"].fillna(self.facts.get("ticker", ("",))[0])
+        terms = contract_terms(self.values, piece, names, contracts, tickers)
+        quotes["ticker"] = quotes["ticker"].fillna(terms.pop("ticker"))
+        return quotes.assign(**terms)
+
+    def _levels(self, piece: Piece, names: Names) -> dict[str, Any]:
+        """Spot and forward. Vendors write 0 or -99.99 where they have none."""
+
+        def level(name: str) -> np.ndarray:
+            if name not in names:
+                return np.full(len(piece), np.nan)
+            numbers = self.values.numbers(piece, names[name])
+            return np.where(numbers > 0, numbers, np.nan)
+
+        spot = level("spot")
+        for other in (
+            level("stock_price"),
+            level("underlying_bid") / 2 + level("underlying_ask") / 2,
+        ):
+            spot = np.where(np.isnan(spot), other, spot)
+        return {"spot": spot, "forward": level("forward")}
+
+    def _identity(
+        self, piece: Piece, side: str | None, names: Names, contracts: Contracts | None
+    ) -> dict[str, Any]:
+        values, found = self.values, {}
+        if "ticker" in names:
+            found["ticker"] = values.tickers(piece, names["ticker"])
+        elif contracts:
+            found["ticker"] = contracts.tickers()
+        if "kind" in names:
+            found["kind"] = values.choices(piece, names["kind"], KINDS, "call or put, or C or P")
+        elif contracts:
+            found["kind"] = contracts.kinds()
+        if side:
+            found["kind"] = pd.Series(found.get("kind"), range(len(piece)), "str").fillna(side)
+        if "expiry" in names:
+            witness = contracts.expiries if contracts else self._given_day("expiry")
+            found["expiry"] = values.dates(piece, names["expiry"], witness)
+        elif contracts:
+            found["expiry"] = contracts.expiries()
+        if "date" in names:
+            found["date"] = values.dates(piece, names["date"], self._given_day("date"))
+        if "strike" not in names and contracts:
+            found["strike"] = contracts.strikes()
+        return found
+
+    def _given_day(self, name: str) -> Any:
+        return lambda: np.array([self.given.get(name)], "datetime64[D]")
+
+    def _check_fact(self, piece: Piece, own: pd.Series, name: str) -> None:
+        fact = self.given[name]
+        if name == "ticker":
+            same = [each for each in own.dropna().unique() if ticker_key(each) == ticker_key(fact)]
+            agrees = own.isin(same)
+        elif name == "spot":
+            agrees = (own - fact).abs() <= _SPOT_TOLERANCE * fact
+        else:
+            agrees = own == pd.Timestamp(fact)
+        if (differs := own.notna() & ~agrees).any():
+            row = int(differs.argmax())
+            written = own[row].date() if name in ("date", "expiry") else own[row]
+            raise self.table.fault(
+                piece.lines[row],
+                f"the file gives the {name} as {written}, but `{name}: {fact}` is given for it. "
+                "Remove or correct that fact; `tickers`, `start` and `end` select rows.",
+            )
+
+    def _with_facts(self, quotes: pd.DataFrame) -> pd.DataFrame:
+        for name, value in self.given.items():
+            quotes[name] = quotes[name].fillna(_typed(value))
+        return quotes.assign(**{name: _typed(value) for name, (value, _) in self.facts.items()})
+
+    def _take_date_from_name(self, expiries: pd.Series) -> None:
+        """A date in the name is the quotes' only if it cannot be what they expire on."""
+        if "date" in self._in_columns or "date" in self.facts:
+            return
+        if (day := date_in_name(self.table, self.request.path)) is None:
+            return
+        if "expiry" in self.facts:
+            expiries = pd.Series([_typed(self.facts["expiry"][0])])
+        if expiries.min() >= _typed(day) and expiries.max() > _typed(day):
+            self.facts["date"] = day, "the file's name"
+
+    def _check_calls_are_left(self, left: pd.DataFrame, right: pd.DataFrame) -> None:
+        """By parity, a call less a put falls as the strike rises."""
+        gap = left["ask"].fillna(left["price"]) - right["ask"].fillna(right["price"])
+        if ((gap - gap.mean()) * (left["strike"] - left["strike"].mean())).sum() >= 0:
+            raise InputError(
+                f"{self.table.name} has two sets of prices, and nothing shows that the first is "
+                "the calls'. Rename their headers call_bid, call_ask, put_bid and put_ask."
+            )
+
+
+def _typed(fact: Any) -> Any:
+    return pd.Timestamp(fact) if isinstance(fact, date) else fact

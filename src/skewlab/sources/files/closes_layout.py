@@ -1,0 +1,146 @@
+"""Which columns hold closes: one set for all rows, or a set for each ticker."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from skewlab.errors import InputError
+from skewlab.sources.files.naming import (
+    Names,
+    mapped_columns,
+    matching_columns,
+    missing_column,
+    name_columns,
+    only_column,
+    with_date_column,
+)
+from skewlab.sources.files.numbers import number_readings
+from skewlab.sources.files.table import Row, Table
+from skewlab.sources.files.vocabulary import BAR_HEADERS, CLOSES_HEADERS, key
+from skewlab.tickers import clean_ticker
+
+_PER_TICKER = ("adj_close", "close", "dividend", "split")
+_TICKER_ROW_LABELS = ("ticker", "tickers", "symbol", "symbols", "")
+_FIELD = r"(?P<field>(?i:adj(?:usted)?[ ._]?close|adjusted|close|dividends))"
+_TICKER = r"(?P<ticker>\^?[A-Z0-9][A-Z0-9.=-]*)"
+# pandas' two levels, flattened in either order, and quantmod's `AAPL.Close`.
+_JOINED = [
+    re.compile(rf"\('{_FIELD}', '{_TICKER}'\)"),
+    re.compile(rf"\('{_TICKER}', '{_FIELD}'\)"),
+    re.compile(rf"{_FIELD}[ ._]{_TICKER}"),
+    re.compile(rf"{_TICKER}[ ._]{_FIELD}"),
+]
+_FRED_TICKERS = {"SP500": "^GSPC", "DJIA": "^DJI", "NASDAQ100": "^NDX", "NASDAQCOM": "^IXIC"}
+
+
+@dataclass(frozen=True)
+class ClosesLayout:
+    shared: Names
+    by_ticker: dict[str, Names]  # empty unless the headers name tickers
+
+    def named(self) -> Names:
+        own = {
+            f"{name} of {ticker}": column
+            for ticker, names in self.by_ticker.items()
+            for name, column in names.items()
+        }
+        return self.shared | own
+
+
+def closes_layout(table: Table, columns: Mapping[str, str]) -> ClosesLayout:
+    levels = _two_levels(table)
+    if levels is None:
+        given = mapped_columns(table, "closes", columns)
+        names = with_date_column(table, name_columns(table, CLOSES_HEADERS, given), columns)
+        if names.keys() & {"close", "adj_close"}:
+            return ClosesLayout(names, {})
+        levels = _joined_levels(table) or _ticker_headers(table, names)
+    dated = name_columns(table, {"date": CLOSES_HEADERS["date"]}, {})
+    shared = with_date_column(table, dated, columns)
+    fields, tickers = levels
+    members: dict[str, list[int]] = {}
+    for column, ticker in enumerate(tickers):
+        if ticker and column != shared["date"]:
+            members.setdefault(ticker, []).append(column)
+    by_ticker = {}
+    for ticker, own in members.items():
+        names = {}
+        for name in _PER_TICKER:
+            aliases = [key(columns.get(name, "?")) or "?", *CLOSES_HEADERS[name]]
+            if found := matching_columns([fields[i] for i in own], aliases, lambda _: True):
+                names[name] = only_column(table, name, [own[i] for i in found])
+        if names.keys() & {"close", "adj_close"}:
+            by_ticker[ticker] = names
+    if not by_ticker:
+        raise missing_column(table, "close")
+    return ClosesLayout(shared, by_ticker)
+
+
+def _as_ticker(text: str) -> str:
+    try:
+        return _FRED_TICKERS.get(text.upper()) or clean_ticker(text)
+    except InputError:
+        return ""
+
+
+def _two_levels(table: Table) -> tuple[Row, Row] | None:
+    """The fields and tickers of `yf.download`'s header rows, whichever is on top."""
+    width = len(table.header)
+    for row, is_below in [(r, True) for r in table.below[:1]] + [
+        (r, False) for r in table.above[-1:]
+    ]:
+        cells = (row + [""] * width)[:width]
+        label = key(cells[0])
+        # `Ticker,AAPL` over an ordinary header is a title, and names the ticker just as well.
+        if label not in _TICKER_ROW_LABELS or not any(cells[1:]):
+            continue
+        if not all(_as_ticker(cell) for cell in cells[1:] if cell):
+            continue
+        if not label and not _is_ticker_row(cells):
+            continue
+        tickers = [cell and _as_ticker(cell) for cell in ["", *cells[1:]]]
+        if is_below:
+            return _filled(table.header), tickers
+        return table.header, _filled(tickers)
+    return None
+
+
+def _is_ticker_row(cells: Row) -> bool:
+    """An unlabelled row could also hold units."""
+    return all(cell == cell.upper() and cell not in ("USD", "EUR", "GBP") for cell in cells)
+
+
+def _filled(row: Row) -> Row:
+    """A spreadsheet merges the upper level's equal cells into the first."""
+    filled = list(row)
+    for index in range(2, len(filled)):
+        filled[index] = filled[index] or filled[index - 1]
+    return filled
+
+
+def _joined_levels(table: Table) -> tuple[Row, Row] | None:
+    matches = [
+        next(filter(None, (pattern.fullmatch(header) for pattern in _JOINED)), None)
+        for header in table.header
+    ]
+    if not any(matches):
+        return None
+    return (
+        [match["field"] if match else "" for match in matches],
+        [_as_ticker(match["ticker"]) if match else "" for match in matches],
+    )
+
+
+def _ticker_headers(table: Table, names: Names) -> tuple[Row, Row]:
+    """A column of closes under each ticker. LOW and OPEN are tickers too, but not together."""
+    bars = [text for text in table.keys if text in BAR_HEADERS]
+    tickers = [
+        ""
+        if not any(map(number_readings, table.sample_of(column))) and table.sample_of(column)
+        else _as_ticker(re.sub(r" \w\w Equity$| Index$", "", header))
+        for column, header in enumerate(table.header)
+    ]
+    named = sum(bool(ticker) for i, ticker in enumerate(tickers) if i != names["date"])
+    if "ticker" in names or len(bars) > 1 or len(bars) == named:
+        raise missing_column(table, "close")
+    return ["close"] * len(tickers), tickers

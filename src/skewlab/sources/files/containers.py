@@ -1,0 +1,188 @@
+"""Unpack and decode a file by what its first bytes say, whatever its name."""
+
+import codecs
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import pyarrow as pa
+
+from skewlab.errors import InputError
+from skewlab.sources.files import limits
+from skewlab.sources.files.workbooks import sheets_as_text
+
+_GZIP, _ZIP, _PARQUET, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0"
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_DAMAGE = (
+    EOFError,
+    OSError,
+    RuntimeError,  # zipfile's word for a password or an unknown method
+    OverflowError,
+    ValueError,
+    lzma.LZMAError,
+    pa.ArrowException,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+
+def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+    """Values are ASCII but for currency signs and spaces, so one code page serves for all."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("skewlab-windows", _as_windows_text)
+
+
+@contextmanager
+def reporting_damage(name: str) -> Iterator[None]:
+    """Turn the complaints of the system and the unpackers into an InputError."""
+    try:
+        yield
+    except InputError:
+        raise
+    except PermissionError as error:
+        raise InputError(f"{name} may not be read. Check its permissions.") from error
+    except _DAMAGE as error:
+        raise InputError(
+            f"{name} is damaged, cut short or locked ({str(error)[:120]}). "
+            "Download or save it again."
+        ) from error
+
+
+@dataclass(frozen=True)
+class Text:
+    """A text file, a member of a zip, or a sheet written out as text."""
+
+    name: str  # as messages give it
+    title: str  # the name of the file, member or sheet alone
+    container: str
+    open_bytes: Callable[[ExitStack], Any]
+
+    def blocks(self, size: int) -> Iterator[str]:
+        """The decoded text in whole lines, about `size` characters at a time."""
+        with reporting_damage(self.name), ExitStack() as stack:
+            packed = stream = self.open_bytes(stack)
+            if packed.peek(2).startswith(_GZIP):
+                stream = stack.enter_context(gzip.GzipFile(fileobj=packed))
+            encoding = _encoding(stream.peek(64)[:64])
+            errors = "skewlab-windows" if encoding == "utf-8-sig" else "strict"
+            text = stack.enter_context(io.TextIOWrapper(stream, encoding, errors))
+            unpacked = 0
+            while block := text.read(size):
+                block += self._rest_of_record(text, block)
+                unpacked += len(block)
+                limits.check_unpacked(self.name, unpacked, packed.tell())
+                if "\0" in block:
+                    raise InputError(
+                        f"{self.name} is not text, or is damaged. "
+                        "Save it as CSV, xlsx or Parquet; gzip and zip are read too."
+                    )
+                yield block
+
+    def _rest_of_record(self, text: io.TextIOWrapper, block: str) -> str:
+        rest = text.readline(limits.LINE_CHARACTERS)
+        if len(rest) == limits.LINE_CHARACTERS and "\0" not in rest:
+            raise InputError(
+                f"{self.name} has a line longer than the limit of "
+                f"{limits.LINE_CHARACTERS:,} characters. Save it as a table, a row to a line."
+            )
+        quotes = (block.count('"') if '"' in block else 0) + rest.count('"')
+        while quotes % 2 and len(rest) < limits.FIELD_CHARACTERS:
+            if not (line := text.readline(limits.LINE_CHARACTERS)):
+                break
+            rest += line
+            quotes += line.count('"')
+        return rest
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < 2:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8-sig"
+
+
+def unpack(path: Path) -> list[Text] | None:
+    """The texts that a file holds, or None for Parquet."""
+    name = str(path)
+    with reporting_damage(name):
+        _check_file(path)
+        with path.open("rb") as stream:
+            start = stream.read(4)
+        if start == _PARQUET:
+            return None
+        if start == _OLD_EXCEL:
+            return _sheets(path)
+        if start == _ZIP:
+            return _members(path)
+    container = "gzipped text" if start.startswith(_GZIP) else "text"
+    return [Text(name, path.name, container, lambda stack: stack.enter_context(path.open("rb")))]
+
+
+def _check_file(path: Path) -> None:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file, or a glob such as {path}/*.csv.")
+    if not path.is_file():
+        raise InputError(f"{path} is not a file that exists. Check the path.")
+    if path.stat().st_size > limits.FILE_BYTES:
+        raise InputError(
+            f"{path} is larger than the limit of {limits.FILE_BYTES / 1e9:g} GB. "
+            "Split it into several files."
+        )
+
+
+def _members(path: Path) -> list[Text]:
+    with zipfile.ZipFile(path) as archive:
+        members = [member for member in archive.infolist() if not member.is_dir()]
+    if len(members) > limits.ARCHIVE_MEMBERS:
+        raise InputError(
+            f"{path} holds more than the limit of {limits.ARCHIVE_MEMBERS:,} files. Split it."
+        )
+    names = sorted(member.filename for member in members)
+    is_workbook = not _WORKBOOK_MEMBERS.isdisjoint(names)
+    limits.check_unpacked(
+        str(path),
+        sum(member.file_size for member in members),
+        path.stat().st_size,
+        limits.WORKBOOK_BYTES if is_workbook else None,
+    )
+    if is_workbook:
+        return _sheets(path)
+
+    def open_member(name: str, stack: ExitStack) -> Any:
+        return stack.enter_context(stack.enter_context(zipfile.ZipFile(path)).open(name))
+
+    return [
+        Text(f"{path} ({name})", title, "zipped text", partial(open_member, name))
+        for name in names
+        if not (title := PurePosixPath(name).name).startswith(".")
+    ]
+
+
+def _sheets(path: Path) -> list[Text]:
+    def open_sheet(text: str, stack: ExitStack) -> Any:
+        return io.BufferedReader(io.BytesIO(text.encode()))
+
+    return [
+        Text(f"{path} (sheet {sheet})", sheet, "workbook", partial(open_sheet, text))
+        for sheet, text in sheets_as_text(path).items()
+    ]

@@ -1,0 +1,118 @@
+"""Root, expiry, kind and strike from contract symbols."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from skewlab.sources.files.cells import is_empty, tidy
+from skewlab.sources.files.table import Piece
+from skewlab.sources.files.values import Values
+from skewlab.sources.tables import DATE
+from skewlab.tickers import ticker_key
+
+_OCC = r"^[A-Z][A-Z0-9]{0,5} *\d{6}[CP]\d{8}$"
+_LOOSE = re.compile(
+    r"(?P<prefix>O:|[.+-])?(?P<root>[A-Z][A-Z0-9./]{0,6}?)(?P<gap>[ _]*)(?P<expiry>\d{6})"
+    r"(?P<kind>[CP])(?P<strike>\d{1,8}(?:\.\d{1,3})?)"
+)
+# CBOE until about 2019: `11 Jan 1075.00 (SPXW1128A1075-E)`. A to L are the calls' months.
+_CBOE_LABEL = re.compile(
+    r"\d{2,4} [A-Z]{3} (?:\d\d )?(?P<strike>[\d.]+) "
+    r"\((?P<root>[A-Z]+\d?)(?P<year>\d\d)(?P<day>\d\d)(?P<month>[A-X])[\d.]+(?:-\w+)?\)"
+)
+_OTHER_ROOTS = {"SPXPM": "SPX", "SPXQ": "SPX", "RUTQ": "RUT", "XSPAM": "XSP"}
+_ADJUSTED_ROOT = re.compile(r"([A-Z]+)\d")
+_KINDS = {"C": "call", "P": "put"}
+
+
+def as_occ(symbol: str) -> str | None:
+    """Any known spelling as an OCC symbol, such as `SPXW240328C05000000`."""
+    text = symbol.upper()
+    if parts := _LOOSE.fullmatch(text):
+        digits = parts["strike"]
+        # Brokers write the strike in dollars; OptionMetrics in thousandths, after a space.
+        in_thousandths = digits.isdigit() and (
+            len(digits) == 8 or (" " in parts["gap"] and digits.endswith("0") and len(digits) > 3)
+        )
+        strike = float(digits) / (1000 if in_thousandths else 1)
+        expiry, kind = parts["expiry"], parts["kind"]
+    elif (parts := _CBOE_LABEL.fullmatch(text)) and parts["strike"].count(".") == 1:
+        is_put, month = divmod(ord(parts["month"]) - ord("A"), 12)
+        strike = float("0" + parts["strike"])
+        expiry, kind = f"{parts['year']}{month + 1:02}{parts['day']}", "CP"[is_put]
+    else:
+        return None
+    root = re.sub(r"[./]", "", parts["root"])
+    return f"{root}{expiry}{kind}{round(strike * 1000):08}" if strike < 1e5 else None
+
+
+def holds_contracts(sample: Sequence[str]) -> bool:
+    return any(map(as_occ, sample))
+
+
+def underlying(root: str) -> str:
+    """`SPXW` gives `SPX`, and `AMD1` gives `AMD`."""
+    bare = adjusted[1] if (adjusted := _ADJUSTED_ROOT.fullmatch(root)) else root
+    return _OTHER_ROOTS.get(bare, ticker_key(bare))
+
+
+def is_adjusted_root(root: str) -> bool:
+    """The OCC adds a digit to the root of a contract that a corporate action changed."""
+    return bool(_ADJUSTED_ROOT.fullmatch(root))
+
+
+class Contracts:
+    """A column of symbols. Unless it is `needed`, a symbol of unknown form is no fault."""
+
+    def __init__(self, values: Values, piece: Piece, column: int, needed: bool) -> None:
+        self._values, self._lines, self._column = values, piece.lines, column
+        symbols = piece.text(column)
+        if not pc.all(pc.match_substring_regex(symbols, _OCC)).as_py():
+
+            def respell(text: str) -> str:
+                symbol = as_occ(tidy(text))
+                if symbol is None and needed and not is_empty(text):
+                    raise ValueError(
+                        f"{text[:40]!r} is not a contract symbol. "
+                        "Write it like AAPL240328C00170000."
+                    )
+                return symbol or ""
+
+            symbols = pa.array(values.each(piece, column, respell, "object"), pa.string())
+        self._symbols = symbols.cast(pa.binary())
+
+    def _part(self, start: int, stop: int) -> Piece:
+        part = pc.binary_slice(self._symbols, start, stop).cast(pa.string())
+        return Piece(self._lines, {self._column: part})
+
+    @cached_property
+    def roots(self) -> Any:
+        return self._values.each(self._part(0, -15), self._column, str, "str")
+
+    def tickers(self) -> Any:
+        part = self._part(0, -15)
+        return self._values.each(part, self._column, lambda root: underlying(root) or None, "str")
+
+    def kinds(self) -> Any:
+        return self._values.each(self._part(-9, -8), self._column, _KINDS.get, "str")
+
+    def expiries(self) -> Any:
+        return self._values.each(self._part(-15, -9), self._column, _expiry, DATE)
+
+    def strikes(self) -> np.ndarray:
+        return self._values.numbers(self._part(-8, 2**31 - 1), self._column) / 1000
+
+
+def _expiry(digits: str) -> date | None:
+    try:
+        return date.fromisoformat(f"20{digits}") if digits else None
+    except ValueError:
+        raise ValueError(
+            f"the symbol's {digits!r} is not an expiry as YYMMDD. Correct the symbol."
+        ) from None

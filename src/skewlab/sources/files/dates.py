@@ -1,0 +1,107 @@
+"""One cell as a date, under each order of day, month and year that it allows."""
+
+import re
+import unicodedata
+from datetime import date, timedelta
+
+ORDERS = ("mdy", "dmy", "ymd")
+
+# English, German, French, Spanish, Italian, Portuguese and Dutch; an abbreviation is any start.
+_MONTH_NAMES = (
+    "january januar janvier enero gennaio janeiro januari",
+    "february februar fevrier febrero febbraio fevereiro februari",
+    "march marz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_TIME = re.compile(
+    r"(?:t|[\s,:@_]+(?:at\s+)?)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
+    r"\s*(?:[a-z]{1,4}|[a-z]+/[a-z_]+)?\s*(?:[-+]\d\d:?(?:\d\d)?)?$"
+)
+_NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
+_DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
+_MONTH = r"(?P<month>[a-z]{3,10})"
+_YEAR = r"'?(?P<year>\d{4}|\d\d)"
+_WORDED = [
+    re.compile(rf"{_DAY}[-/. ]*{_MONTH}[-/., ]*{_YEAR}"),
+    re.compile(rf"{_MONTH}[-/. ]*{_DAY}[-/., ]+{_YEAR}"),
+    re.compile(rf"(?P<year>\d{{4}})[-/. ]*{_MONTH}[-/. ]*{_DAY}"),
+]
+_WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]\d+)?")
+_EXCEL_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
+_LONGEST = 60
+
+
+def date_readings(text: str) -> dict[str, date]:
+    """`03/04/2024` gives a date for "mdy" and one for "dmy"; `2024-03-04` the same for all.
+
+    A time of day and its zone are ignored: the date is the one that is written.
+    """
+    if len(text) > _LONGEST:
+        return {}
+    plain = unicodedata.normalize("NFKD", text.lower().replace("\u2013", "-"))
+    plain = " ".join(re.sub("[\u0300-\u036f]", "", plain).split())
+    plain = _TIME.sub("", _WEEKDAY.sub("", plain))
+    if not plain.isascii():
+        return {}
+    if numeric := _NUMERIC.fullmatch(plain):
+        first, _, second, third = numeric.groups()
+        if len(first) < 4:
+            found = {
+                "mdy": _date(third, first, second),
+                "dmy": _date(third, second, first),
+                "ymd": _date(first, second, third),
+            }
+            return {order: day for order, day in found.items() if day}
+        only = _date(first, second, third)
+    elif number := _WHOLE_NUMBER.fullmatch(plain):
+        only = _from_number(number[1])
+    else:
+        only = _from_words(plain)
+    return dict.fromkeys(ORDERS, only) if only else {}
+
+
+def _date(year: str, month: str | int, day: str) -> date | None:
+    if len(year) not in (2, 4):
+        return None
+    century = 0 if len(year) == 4 else 2000 if int(year) < 50 else 1900
+    try:
+        found = date(century + int(year), int(month), int(day))
+    except ValueError:
+        return None
+    return found if 1700 <= found.year < 2200 else None
+
+
+def _from_number(digits: str) -> date | None:
+    """20240304, a spreadsheet's count of days, or Unix time in seconds or finer."""
+    if len(digits) in (8, 14):
+        return _date(digits[:4], digits[4:6], digits[6:8])
+    if len(digits) == 5 and 18_000 <= int(digits) < 60_000:
+        return _EXCEL_EPOCH + timedelta(days=int(digits))
+    if len(digits) in (9, 10, 12, 13, 15, 16, 18, 19):
+        seconds = int(digits) // 1000 ** ((len(digits) - 9) // 3)
+        if 3e8 < seconds < 3e9:
+            return _UNIX_EPOCH + timedelta(seconds=seconds)
+    return None
+
+
+def _from_words(text: str) -> date | None:
+    for pattern in _WORDED:
+        if (parts := pattern.fullmatch(text)) and parts["month"] in _MONTHS:
+            return _date(parts["year"], _MONTHS[parts["month"]], parts["day"])
+    return None

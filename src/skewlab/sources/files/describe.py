@@ -1,0 +1,162 @@
+"""How a file is read, in words."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from skewlab.sources.files.chains import ChainReader
+from skewlab.sources.files.closes import ClosesReader
+from skewlab.sources.files.facts import Facts, checked_facts
+from skewlab.sources.files.opening import Columns, ReadingLike, Request
+from skewlab.sources.files.rates import RatesReader
+from skewlab.sources.files.table import Table
+from skewlab.sources.files.values import MARK_WORDS, ORDER_WORDS, Values
+
+_SHOWN_ROWS = 5
+_SHOWN_NAMES = 30
+_SHOWN_TABLES = 5
+_CONVENTIONS = {
+    "bond": "bond yield",
+    "continuous": "continuously compounded",
+    "discount": "discount rate",
+    "overnight": "overnight rate",
+}
+
+
+def describe_file(
+    path: str | Path, *, columns: Columns = None, reading: ReadingLike = None, **facts: Any
+) -> str:
+    """The layout, the columns as understood, the dates, the tickers and the first rows.
+
+    A chain that lacks a fact is still described, and the text ends with the lines to add.
+    """
+    request = Request.checked(path, columns, reading)
+    given = checked_facts(request.path, facts, request.reading)
+    tables = request.tables()
+    kinds = [request.kind_of(table) for table in tables]
+    parts = [
+        (kind, table)
+        for kind, table in zip(kinds, tables, strict=True)
+        if kind != "closes" or set(kinds) == {"closes"} or "close" in " ".join(table.keys)
+    ]
+    describers = {"chain": _chain, "closes": _closes, "rates": _rates}
+    texts = [
+        "\n".join([table.name, *describers[kind](table, request, given)])
+        for kind, table in parts[:_SHOWN_TABLES]
+    ]
+    if len(parts) > _SHOWN_TABLES:
+        texts.append(f"Not shown: {_listed(table.title for _, table in parts[_SHOWN_TABLES:])}")
+    return "\n\n".join(texts)
+
+
+def _chain(table: Table, request: Request, given: Facts) -> list[str]:
+    reader = ChainReader(table, request, given)
+    first, count, summaries = None, 0, []
+    for quotes in reader.pieces():
+        first = quotes.head(_SHOWN_ROWS) if first is None else first
+        count += len(quotes)
+        summaries.append(quotes[["ticker", "date", "expiry"]].drop_duplicates())
+    assert first is not None
+    seen = pd.concat(summaries)
+    shape = "calls and puts side by side" if reader.layout.sides else "one quote to a row"
+    sources = {name: table.label(column) for name, column in reader.layout.named().items()}
+    if reader.divisor == 1000:
+        sources["strike"] += ", divided by 1,000"
+    if any(name.endswith("contract") for name in sources):
+        for name in ("ticker", "expiry", "kind", "strike"):
+            sources.setdefault(name, "from the contract symbol")
+    sources |= {name: f"{value} ({place})" for name, (value, place) in reader.facts.items()}
+    lines = [
+        _entry("Layout", f"option chain, {shape}"),
+        _entry("Format", _format(reader.values)),
+        _entry("Quotes", f"{count:,}"),
+        _entry("Tickers", _listed(seen["ticker"].dropna().unique()) or "not given"),
+        _entry("Dates", _span(seen["date"])),
+        _entry("Expiries", _span(seen["expiry"])),
+        *_columns(table, sources, reader.layout.named().values()),
+        *_first_rows(first),
+    ]
+    if first["spot"].isna().all():
+        lines += ["", "The spot is not given, so a study takes the close of the quote date."]
+    if (seen["date"].dt.dayofweek > 4).any():
+        lines += ["", "Some quotes are dated on a weekend. A study drops a day that has no close."]
+    if fault := reader.lack():
+        lines += ["", str(fault)]
+    return lines
+
+
+def _closes(table: Table, request: Request, given: Facts) -> list[str]:
+    reader = ClosesReader(table, request)
+    closes = reader.read(given.get("ticker"))
+    named = reader.layout.named()
+    shape = "columns for each ticker" if reader.layout.by_ticker else "one close to a row"
+    tickers = closes["ticker"].dropna().unique() if "ticker" in closes else []
+    return [
+        _entry("Layout", f"closes, {shape}"),
+        _entry("Format", _format(reader.values)),
+        _entry("Closes", f"{len(closes):,}, of which {closes['close'].isna().sum():,} empty"),
+        _entry("Tickers", _listed(tickers) or "not named, so the file serves for any"),
+        _entry("Dates", _span(closes["date"])),
+        *_columns(table, {name: table.label(i) for name, i in named.items()}, named.values()),
+        *_first_rows(closes),
+    ]
+
+
+def _rates(table: Table, request: Request, given: Facts) -> list[str]:
+    reader = RatesReader(table, request)
+    rates = reader.read()
+    sources = {name: table.label(i) for name, i in reader.names.items() if name != "rate"}
+    for column, series in reader.series.items():
+        name = f"rate at {series.years:.3g} years" if series.years else "rate"
+        sources[name] = f"{table.label(column)}, {_CONVENTIONS[series.convention]}"
+    shape = "a curve" if rates["years"].nunique() > 1 else "one series"
+    return [
+        _entry("Layout", f"interest rates, {shape}, written as {reader.unit}"),
+        _entry("Format", _format(reader.values)),
+        _entry("Rates", f"{len(rates):,}, shown below as continuously compounded decimals"),
+        _entry("Dates", _span(rates["date"])),
+        *_columns(table, sources, [*reader.names.values(), *reader.series]),
+        *_first_rows(rates),
+    ]
+
+
+def _entry(label: str, text: str) -> str:
+    return f"  {label + ':':<10}{text}"
+
+
+def _format(values: Values) -> str:
+    marks = [f"numbers with {MARK_WORDS[mark]}" for mark in sorted(set(values.marks.values()))]
+    orders = [f"dates with {ORDER_WORDS[order]}" for order in sorted(set(values.orders.values()))]
+    return "; ".join([values.table.form, *marks, *orders])
+
+
+def _listed(names: Iterable[str]) -> str:
+    every = list(names)
+    more = f" and {len(every) - _SHOWN_NAMES} more" if len(every) > _SHOWN_NAMES else ""
+    return ", ".join(every[:_SHOWN_NAMES]) + more
+
+
+def _span(dates: pd.Series) -> str:
+    count = dates.nunique()
+    if count < 2:
+        return f"{dates.min():%Y-%m-%d}" if count else "not given"
+    return f"{dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d} ({count:,} days)"
+
+
+def _columns(table: Table, sources: Mapping[str, str], used: Iterable[int]) -> list[str]:
+    shown = dict(list(sources.items())[:_SHOWN_NAMES])
+    width = max(map(len, shown)) + 2
+    lines = ["", "Columns", *(f"  {name:<{width}}{source}" for name, source in shown.items())]
+    if len(sources) > len(shown):
+        lines.append(f"  and {len(sources) - len(shown)} more")
+    taken = set(used)
+    unused = dict.fromkeys(text for i, text in enumerate(table.header) if text and i not in taken)
+    return [*lines, f"  Not used: {_listed(unused)}"] if unused else lines
+
+
+def _first_rows(frame: pd.DataFrame) -> list[str]:
+    rows = frame.head(_SHOWN_ROWS).dropna(axis="columns", how="all")
+    text = rows.to_string(index=False, na_rep="", float_format=lambda number: f"{number:.10g}")
+    return ["", "First rows", *(f"  {line}" for line in text.splitlines())]

@@ -1,0 +1,142 @@
+"""What a chain's columns lack: the user's facts, and what titles and the file's name say."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from skewlab.config.reading import Reading
+from skewlab.errors import InputError, suggestion
+from skewlab.sources.files.dates import date_readings
+from skewlab.sources.files.numbers import number_readings
+from skewlab.sources.files.table import Table
+from skewlab.tickers import clean_ticker
+
+Facts = dict[str, Any]
+
+_EXAMPLES = {"ticker": "AAPL", "date": "2024-03-28", "expiry": "2024-06-21", "spot": "171.48"}
+_MEANINGS = {"ticker": "the underlying", "date": "the day of the quotes", "expiry": "the expiry"}
+
+_A_DATE = (
+    r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|[a-z]{3,9}\.? \d{1,2},? \d{4}"
+    r"|\d{1,2}\.?[- ][a-z]{3,9}\.?[- ]\d{2,4}"
+)
+_A_NUMBER = r"\$?\d[\d.,']*\d"
+_A_TICKER = r"(?-i:[\^_$.]?[A-Z][A-Z0-9./-]{0,9})"
+# Each is tried on each title or footer row, whose cells are joined by " | ".
+_IN_TITLES = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        rf"^(?P<ticker>{_A_TICKER}) \(.*\) \| (?P<spot>{_A_NUMBER})( \||$)",
+        rf"(^|\| )(ticker|symbol|underlying)(:| \|)[ |]*(?P<ticker>{_A_TICKER})( \||$)",
+        rf"(^|\| )(last|spot|(spot|underlying) price)(:| \|)[ |]*(?P<spot>{_A_NUMBER})( \||$)",
+        rf"^(?P<date>{_A_DATE}) @",
+        rf"(^|\| )((quote |trade )?date|as of)[: |]+(?P<date>{_A_DATE})",
+        rf"(^|\| )(expiry|expiration|expires)( date)?[: |]+(?P<expiry>{_A_DATE})",
+        r"barchart\.com as of (?P<us_date>\d\d-\d\d-\d{4})",
+    )
+]
+_IN_NAMES = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        # Barchart, NSE, optionsDX, CBOE
+        r"(^|_)\$?(?P<ticker>[a-z.]+)-(options|volatility-greeks)-exp-(?P<expiry>\d{4}-\d\d-\d\d)"
+        r"(.*-(?P<us_date>\d\d-\d\d-\d{4}))?",
+        r"option-chain-ED-(?P<ticker>[a-z0-9&-]+?)-(?P<expiry>\d\d-[a-z]{3}-\d{4})",
+        r"^(?P<ticker>[a-z]+)_(eod|\d+x)_\d{4}",
+        r"^(?P<ticker>[a-z]+)_quotedata",
+        r"exp[a-z]*[-_ ]?(?P<expiry>\d{4}-\d\d-\d\d)",
+    )
+]
+_ISO_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_]?)(\d\d)\2(\d\d)(?!\d)")
+_KIND_IN_NAME = re.compile(r"(?<![a-z])(call|put)s?(?![a-z])")
+
+
+def checked_facts(path: Path, facts: Mapping[str, Any], reading: Reading) -> Facts:
+    checked = {}
+    for name, value in facts.items():
+        if name not in _EXAMPLES:
+            raise InputError(f"{path}: {name!r} is not a fact. {suggestion(name, _EXAMPLES)}")
+        if value is None:
+            continue
+        mark = "." if name == "spot" and "," not in str(value) else None
+        checked[name] = _parse(name, str(value).strip(), mark or reading.date_order)
+        if checked[name] is None or isinstance(value, bool):
+            raise InputError(
+                f"{path}: the {name} {str(value)[:40]!r} is not understood. "
+                f"Write it like `{name}: {_EXAMPLES[name]}`."
+            )
+    return checked
+
+
+def _parse(name: str, text: str, tie_break: str | None) -> Any:
+    """The fact's value, or None if the text has no reading or several."""
+    if name == "ticker":
+        try:
+            return clean_ticker(text)
+        except InputError:
+            return None
+    readings: dict[str, Any] = number_readings(text) if name == "spot" else date_readings(text)
+    if tie_break in readings:
+        value = readings[tie_break]
+    elif len(set(readings.values())) == 1:
+        value = next(iter(readings.values()))
+    else:
+        return None
+    return value if name != "spot" or 0 < value < math.inf else None
+
+
+def stated_facts(table: Table, path: Path, reading: Reading) -> dict[str, tuple[Any, str]]:
+    """Each fact that stands around the table or in a name, and where; titles outrank names."""
+    rows = [" | ".join(filter(None, row))[:500] for row in [*table.above, *table.footer]]
+    places = [
+        *((pattern, row, "a title or footer row") for row in rows for pattern in _IN_TITLES),
+        *((p, name, "the file's name") for name in (table.title, path.name) for p in _IN_NAMES),
+    ]
+    stated: dict[str, tuple[Any, str]] = {}
+    for pattern, text, place in places:
+        found = pattern.search(text)
+        for group, written in found.groupdict().items() if found else ():
+            name = group.removeprefix("us_")
+            tie_break = "mdy" if group == "us_date" else reading.date_order
+            if name == "spot":
+                tie_break = reading.decimal or ("." if table.delimiter == "," else None)
+            if written and (value := _parse(name, written, tie_break)) is not None:
+                stated.setdefault(name, (value, place))
+    return stated
+
+
+def date_in_name(table: Table, path: Path) -> date | None:
+    """The only date in the name, which may be the quotes' or an expiry."""
+    for name in (table.title, path.name):
+        found = {"".join(parts[:1] + parts[2:]) for parts in _ISO_IN_NAME.findall(name)}
+        if found:
+            is_single = len(found) == 1 and "exp" not in name.lower().replace("export", "")
+            return date_readings(found.pop()).get("ymd") if is_single else None
+    return None
+
+
+def kind_in_name(table: Table, path: Path) -> str | None:
+    """`call` for a sheet, file or title that speaks of calls alone."""
+    titles = " ".join(cell for row in [*table.above, *table.below] for cell in row)
+    for text in (titles, table.title, path.name):
+        if kinds := set(_KIND_IN_NAME.findall(text.lower())):
+            return kinds.pop() if len(kinds) == 1 else None
+    return None
+
+
+def missing_facts(table: Table, path: Path, names: list[str], given: Facts) -> InputError:
+    shown = str(path) if re.fullmatch(r"[\w./-]+", str(path)) else json.dumps(str(path))
+    lines = [
+        *(f"    {name}: {value}" for name, value in given.items()),
+        *(f"    {name}: {_EXAMPLES[name]}  # change to {_MEANINGS[name]}" for name in names),
+    ]
+    return InputError(
+        f"{table.name} does not give the {' or the '.join(names)} of its quotes. "
+        f"Add to the config:\n\nchains:\n  - path: {shown}\n" + "\n".join(lines) + "\n\n"
+        f"If a column has it, add `columns: {{{names[0]}: HEADER}}` instead. "
+        f"The headers are: {table.listed_headers()}."
+    )

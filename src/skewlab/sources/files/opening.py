@@ -1,0 +1,109 @@
+"""From a path and the user's settings to the tables of one kind."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from skewlab.config.reading import Reading
+from skewlab.errors import InputError, suggestion
+from skewlab.sources.files.containers import unpack
+from skewlab.sources.files.contracts import holds_contracts
+from skewlab.sources.files.header import find_table
+from skewlab.sources.files.naming import matching_columns
+from skewlab.sources.files.parquet import parquet_table
+from skewlab.sources.files.series import looks_like_rates
+from skewlab.sources.files.table import Table
+from skewlab.sources.files.vocabulary import CHAIN_HEADERS, COLUMN_NAMES, key
+
+Columns = Mapping[str, str] | None
+ReadingLike = Reading | Mapping[str, Any] | None
+
+_DATA_ENDINGS = (".csv", ".tsv", ".dat", ".gz", ".xlsx", ".parquet", ".zip")
+
+
+@dataclass(frozen=True)
+class Request:
+    """A file, and how the user asks for it to be read."""
+
+    path: Path
+    columns: dict[str, str]
+    reading: Reading
+
+    @classmethod
+    def checked(cls, path: str | Path, columns: Columns, reading: ReadingLike) -> "Request":
+        mapping = {str(name): str(header) for name, header in (columns or {}).items()}
+        for name in mapping:
+            if name not in COLUMN_NAMES:
+                raise InputError(
+                    f"`columns` has the unknown name {name!r}; it maps our name to the file's "
+                    f"header. {suggestion(name, COLUMN_NAMES)}"
+                )
+        try:
+            settings = Reading.model_validate(reading or {})
+        except ValidationError as error:
+            fault = error.errors()[0]
+            name = ".".join(map(str, fault["loc"]))
+            unknown = fault["type"] == "extra_forbidden"
+            remedy = suggestion(name, Reading.model_fields) if unknown else f"{fault['msg']}."
+            raise InputError(f"`reading` has a wrong entry {name!r}. {remedy}") from None
+        return cls(Path(path), mapping, settings)
+
+    def tables(self) -> list[Table]:
+        """Every table in the file. Among several parts, one that holds none is passed over."""
+        texts = unpack(self.path)
+        if texts is None:
+            return [parquet_table(self.path)]
+        texts = [text for text in texts if text.title == self.reading.sheet] or texts
+        tables: list[Table] = []
+        faults = []
+        for text in texts:
+            try:
+                tables.append(find_table(text, self.columns.values()))
+            except InputError as fault:
+                if text.title.lower().endswith(_DATA_ENDINGS):
+                    raise
+                faults.append(fault)
+        if not tables:
+            raise faults[0] if faults else InputError(f"{self.path} is empty. Export it again.")
+        return [table for table in tables if table.sample] or tables[:1]
+
+    def kind_of(self, table: Table) -> str:
+        def is_mapped(name: str) -> bool:
+            return name in self.columns and key(self.columns[name]) in table.keys
+
+        strikes = [alias for alias in CHAIN_HEADERS["strike"] if alias != "k"]
+        if (
+            is_mapped("strike")
+            or matching_columns(table.header, strikes, lambda _: True)
+            or {"k", "bid"} <= set(table.keys)
+            or any(holds_contracts(table.sample_of(i)[:5]) for i in range(len(table.header)))
+        ):
+            return "chain"
+        return "rates" if is_mapped("rate") or looks_like_rates(table) else "closes"
+
+    def tables_of(self, kind: str) -> list[Table]:
+        """The tables of `kind`; failing that the first, whose reader then says what it lacks."""
+        tables = self.tables()
+        if len(tables) == 1:
+            return tables
+        return [table for table in tables if self.kind_of(table) == kind] or tables[:1]
+
+    def table_of(self, kind: str) -> Table:
+        tables = self.tables_of(kind)
+        # A sheet of notes, such as FRED's, may hold a date or two; a series has one in each row.
+        series = [table for table in tables if any("date" in text for text in table.keys)]
+        tables = series or tables
+        if len(tables) > 1:
+            titles = ", ".join(table.title for table in tables[:20])
+            raise InputError(
+                f"{self.path} holds several tables of {kind}: {titles}. "
+                f"Choose one with `reading: {{sheet: {tables[0].title}}}` in the config."
+            )
+        if kind != "chain" and self.kind_of(tables[0]) == "chain":
+            raise InputError(
+                f"{tables[0].name} holds option quotes, not {kind}. List it under `chains`."
+            )
+        return tables[0]

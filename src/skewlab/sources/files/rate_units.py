@@ -1,0 +1,51 @@
+"""Whether a file's rates are percentages or decimals."""
+
+import re
+from collections.abc import Mapping
+
+import pandas as pd
+
+from skewlab.config.reading import Reading
+from skewlab.errors import InputError
+from skewlab.sources.files.series import Series
+from skewlab.sources.files.table import Table
+
+# US short rates were below a quarter percent only then, so only then can 0.05 be a percentage.
+_NEAR_ZERO_YEARS = (("2008-09-01", "2016-12-31"), ("2020-03-01", "2022-04-30"))
+_HIGHEST_DECIMAL = 0.2
+_SAYS_PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
+
+
+def rate_unit(
+    table: Table,
+    rates: pd.DataFrame,
+    series: Mapping[int, Series],
+    has_percent_sign: bool,
+    reading: Reading,
+) -> str:
+    """ "percent" or "decimal", for all the `quoted` rates of the file."""
+    if has_percent_sign:
+        return "percent"
+    if reading.rate_unit:
+        return reading.rate_unit
+    headers = " ".join(table.header[column] for column in series)
+    largest = rates["quoted"].abs().max()
+    if largest > 1 or largest == 0 or _SAYS_PERCENT.search(headers):
+        return "percent"
+    could_be_near_zero = (
+        sum(rates["date"].between(*span) for span in _NEAR_ZERO_YEARS).all()  # type: ignore[attr-defined]
+        and not (rates["years"] > 3).any()
+    )
+    if all(each.published_in_percent for each in series.values()):
+        # A spreadsheet's percent format, or the user, may have divided them by 100.
+        if largest > _HIGHEST_DECIMAL or could_be_near_zero:
+            return "percent"
+    elif largest <= _HIGHEST_DECIMAL and (
+        not could_be_near_zero or largest < 0.01 or "decimal" in headers.lower()
+    ):
+        return "decimal"
+    raise InputError(
+        f"{table.name}: its largest rate, {largest:g}, could mean {largest:g}% or "
+        f"{100 * largest:g}%. Add `reading: {{rate_unit: percent}}` for the first, or "
+        "`reading: {rate_unit: decimal}` for the second, to the config."
+    )

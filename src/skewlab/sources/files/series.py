@@ -1,0 +1,74 @@
+"""Interest-rate series by name: the maturity of each, and how it compounds."""
+
+import re
+from dataclasses import dataclass
+
+from skewlab.sources.files.naming import matching_columns
+from skewlab.sources.files.table import Table
+from skewlab.sources.files.vocabulary import RATES_HEADERS
+
+
+@dataclass(frozen=True)
+class Series:
+    years: float | None
+    convention: str
+    published_in_percent: bool = False
+
+
+_DAY = 1 / 365
+_OVERNIGHT = Series(_DAY, "overnight", True)
+_NAMED = {
+    **dict.fromkeys(("DFF", "EFFR", "FEDFUNDS", "OBFR", "SOFR"), _OVERNIGHT),
+    **dict.fromkeys(("DTB4WK", "WTB4WK", "TB4WK"), Series(28 * _DAY, "discount", True)),
+    **dict.fromkeys(("DTB3", "WTB3MS", "TB3MS", "IRX"), Series(91 * _DAY, "discount", True)),
+    **dict.fromkeys(("DTB6", "WTB6MS", "TB6MS"), Series(182 * _DAY, "discount", True)),
+    **dict.fromkeys(("DTB1YR", "WTB1YR", "TB1YR"), Series(364 * _DAY, "discount", True)),
+    "FVX": Series(5, "bond", True),
+    "TNX": Series(10, "bond", True),
+    "TYX": Series(30, "bond", True),
+}
+_UNITS_A_YEAR = {"D": 365, "W": 365 / 7, "M": 12, "Y": 1}
+_TENOR = (
+    r"(?P<count>\d{1,3}(?:[.,]\d+)?)[ -]?"
+    r"(?P<unit>D|DAYS?|W|WKS?|WEEKS?|M|MOS?|MTHS?|MONTHS?|Y|YRS?|YEARS?)"
+)
+# A pattern, the convention, and whether only a publisher of percentages writes it so.
+_PATTERNS = [
+    (re.compile(r"[DW]?GS(?P<count>\d+)(?P<unit>MO?|YR)?"), "bond", True),
+    (re.compile(r"SVENY(?P<count>\d\d)(?P<unit>)"), "continuous", True),
+    (re.compile(rf"{_TENOR} BANK DISCOUNT"), "discount", True),
+    (re.compile(rf"{_TENOR} COUPON EQUIVALENT"), "bond", True),
+    (re.compile(r"(?:BC )?(?P<count>[\d.,]+) ?(?P<unit>MO|MONTH|YR|YEAR)"), "bond", True),
+    (re.compile(_TENOR), "bond", False),
+]
+
+
+def series_named(name: str) -> Series | None:
+    """The series behind a header or symbol such as `DGS3MO`, `^IRX` or `6 Mo`."""
+    text = " ".join(re.sub(r"\(.*\)|%5E|[_^%]", " ", name.upper()).split())
+    if text in _NAMED:
+        return _NAMED[text]
+    for pattern, convention, in_percent in _PATTERNS:
+        if (parts := pattern.fullmatch(text)) and re.fullmatch(r"\d+([.,]\d+)?", parts["count"]):
+            count = float(parts["count"].replace(",", "."))
+            years = count / _UNITS_A_YEAR[(parts["unit"] or "Y")[0]]
+            return Series(years, convention, in_percent) if years else None
+    return None
+
+
+def series_of_file(table: Table) -> Series | None:
+    """The one series that a ticker row, a symbol column or the file's name speaks of."""
+    symbols = [cell for row in [*table.below, *table.above] for cell in row if cell[:1] == "^"]
+    for column in matching_columns(table.header, ["ticker", "symbol", "ratetype"], lambda _: True):
+        symbols += table.sample_of(column)
+    words = symbols or re.findall(r"[A-Z][A-Z0-9]+", table.title.upper().replace("%5E", " "))
+    found = {series_named(word) for word in words}
+    if not symbols:
+        found.discard(None)
+    return found.pop() if len(found) == 1 else None
+
+
+def looks_like_rates(table: Table) -> bool:
+    if matching_columns(table.header, RATES_HEADERS["rate"][:-5], lambda _: True):
+        return "close" not in table.keys
+    return any(map(series_named, table.header)) or series_of_file(table) is not None

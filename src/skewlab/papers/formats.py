@@ -1,0 +1,21 @@
+"""How the audit's tables show numbers and name models."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import pandas as pd
+
+from skewlab.models.registry import model
+from skewlab.report.words import fixed
+
+
+def label(name: str) -> str:
+    return model(name).label
+
+
+def decimals(places: int, columns: Iterable[str]) -> dict[str, Callable[[float], str]]:
+    return dict.fromkeys(columns, partial(fixed, decimals=places))
+
+
+def numeric(frame: pd.DataFrame) -> list[str]:
+    return list(frame.select_dtypes("float"))

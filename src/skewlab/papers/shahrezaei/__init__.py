@@ -1,0 +1,1 @@
+"""Shahrezaei: calls priced with a cubic term in the volatility."""

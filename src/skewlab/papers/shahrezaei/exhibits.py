@@ -1,0 +1,85 @@
+"""The second paper's tables and figures, placed on the page."""
+
+import pandas as pd
+from markupsafe import Markup
+
+from skewlab.papers.finding import Facts
+from skewlab.papers.formats import decimals, label, numeric
+from skewlab.papers.shahrezaei import figures, pricing
+from skewlab.papers.shahrezaei.audit import Audit
+from skewlab.report.page import Page
+
+
+def exhibits(page: Page, audit: Audit) -> dict[str, Markup]:
+    dated = pricing.with_expiry(audit.calls)
+    return {
+        "verdicts": _scores(
+            page, "verdicts", audit.findings["verdicts"].facts, "of the prices as printed"
+        ),
+        "conclusion": _scores(
+            page, "equal-inputs", audit.findings["conclusion"].facts, "on equal inputs"
+        ),
+        "appendix": _appendix(page, audit.calls),
+        "sigmas": _sigmas(page, dated),
+        "ordering": page.figure(
+            "shahrezaei-ordering",
+            figures.ordering(audit.calls),
+            "The printed price of the new formula less the printed Black-Scholes price.",
+        ),
+        "time_unit": page.figure(
+            "shahrezaei-time-unit",
+            figures.time_unit(dated.head(1)),
+            "One call, with its maturity, rate and volatility restated in each unit of time.",
+        ),
+        "variations": page.figure(
+            "shahrezaei-cubic-variation",
+            figures.variations(audit.variations),
+            "Sums of squared and cubed increments of simulated Brownian motion. The derivation "
+            "needs the cubes to add up to the time elapsed.",
+        ),
+    }
+
+
+def _scores(page: Page, name: str, facts: Facts, which: str) -> Markup:
+    rows = [
+        (subject, scored["bs_mse"], scored["third_moment_mse"], label(pricing.winner(scored)))
+        for subject, scored in facts.items()
+    ]
+    frame = pd.DataFrame(rows, columns=["The paper's", *map(label, pricing.MODELS), "Closer"])
+    caption = f"Mean squared errors {which}, in dollars squared."
+    return page.table(f"shahrezaei-{name}", frame, caption, decimals(4, numeric(frame)))
+
+
+def _appendix(page: Page, calls: pd.DataFrame) -> Markup:
+    recomputed = pricing.by_appendix(calls)
+    frame = pd.DataFrame(
+        {
+            "Table": calls["table"],
+            "Call": calls.index,
+            "Market": calls["market"],
+            "C printed": calls["bs"],
+            "BS recomputed": recomputed["bs"],
+            "D printed": calls["third_moment"],
+            "D recomputed": recomputed["third_moment"],
+            "D agrees": pricing.agree(calls["third_moment"], recomputed["third_moment"]),
+        }
+    )
+    caption = "Panels C and D in dollars: printed, and recomputed from the appendix's inputs."
+    return page.table("shahrezaei-appendix", frame, caption, decimals(2, numeric(frame)))
+
+
+def _sigmas(page: Page, dated: pd.DataFrame) -> Markup:
+    frame = pd.DataFrame(
+        {
+            "Call": dated.index,
+            "Sigma printed": dated["sigma"],
+            "Sigma implied": pricing.daily_sigma(dated, dated["market"]),
+            "Market": dated["market"],
+            "BS, printed sigma": pricing.in_unit(dated, 1)["bs"],
+            "C printed": dated["bs"],
+            "BS, one sigma": pricing.in_unit(pricing.with_panel_c_sigma(dated), 1)["bs"],
+        }
+    )
+    formats = decimals(2, numeric(frame)) | decimals(6, ["Sigma printed", "Sigma implied"])
+    caption = "The paper's table 2, read in calendar days. Sigmas are daily; prices are in dollars."
+    return page.table("shahrezaei-sigmas", frame, caption, formats)

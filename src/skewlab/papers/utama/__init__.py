@@ -1,0 +1,1 @@
+"""Utama, Hilnie and Siswahyudi: puts priced by a Gram-Charlier density."""

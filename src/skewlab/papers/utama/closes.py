@@ -1,0 +1,117 @@
+"""The paper's moments, taken again from daily closes."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from skewlab.errors import InputError
+from skewlab.estimation.moments import log_returns, window_moments
+from skewlab.papers.cells import judged
+from skewlab.papers.finding import ALL, Facts, Finding
+from skewlab.papers.printed import FIRST_CLOSE, LAST_CLOSE, RETURNS, STOCKS
+from skewlab.papers.utama import pricing
+
+# Half a printed digit, but looser for skewness: vendors store a close of 70.11 as 70.110001.
+_TOLERANCES = {"mean_return": 5e-9, "volatility": pricing.VOLATILITY_ROUNDING, "skewness": 5e-5}
+_REMEDY = (
+    f"The first paper needs daily closes from {FIRST_CLOSE} to {LAST_CLOSE}. Point `papers.closes` "
+    "at files that cover those dates, or set `papers: true` to leave out the checks on closes."
+)
+
+
+def windows(closes: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The closes behind the paper's moments, for each of its stocks that `closes` holds."""
+    return {ticker: _window(ticker, closes[ticker]) for ticker in STOCKS if ticker in closes}
+
+
+def _window(ticker: str, closes: pd.DataFrame) -> pd.DataFrame:
+    last = pd.Timestamp(LAST_CLOSE)
+    if not (closes["date"] == last).any():
+        raise InputError(f"{ticker} has no close on {LAST_CLOSE}. {_REMEDY}")
+    window = closes[closes["date"] <= last].tail(RETURNS + 1).reset_index(drop=True)
+    if len(window) <= RETURNS:
+        raise InputError(
+            f"{ticker} has only {len(window)} of the {RETURNS + 1} closes that end on "
+            f"{LAST_CLOSE}. {_REMEDY}"
+        )
+    if np.isnan(moments(window)["skewness"]):
+        raise InputError(f"The returns of {ticker} never vary, so they have no skewness. {_REMEDY}")
+    return window
+
+
+def moments(window: pd.DataFrame) -> dict[str, float]:
+    found = window_moments(log_returns(window, "close"), window["date"].tail(1), RETURNS)
+    return {name: float(found[name].iloc[0]) for name in _TOLERANCES}
+
+
+def moments_by_stock(windows: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    rows = [moments(window) for window in windows.values()]
+    return pd.DataFrame(rows, index=list(windows), columns=list(_TOLERANCES), dtype=float)
+
+
+def implied_first_close(stock: pd.Series) -> float:
+    """Log-returns add up, so their mean and the last close fix the first close."""
+    return round(float(stock["spot"] * np.exp(-RETURNS * stock["mean_return"])), 2)
+
+
+def with_first_close(window: pd.DataFrame, close: float) -> pd.DataFrame:
+    return window.assign(close=[close, *window["close"].iloc[1:]])
+
+
+def moment_cells(windows: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    stocks = pricing.printed_stocks()
+    rows = [
+        (ticker, "inputs", name, stocks.at[ticker, name], value, _TOLERANCES[name], "daily closes")
+        for ticker, window in windows.items()
+        for name, value in moments(window).items()
+    ]
+    columns = ["table", "row", "quantity", "printed", "recomputed", "tolerance", "basis"]
+    return judged(pd.DataFrame(rows, columns=columns))
+
+
+def check_moments(puts: pd.DataFrame, windows: Mapping[str, pd.DataFrame]) -> Finding:
+    facts: Facts = {ALL: {"returns": RETURNS}}
+    for ticker, stock in pricing.printed_stocks().iterrows():
+        facts[ticker] = {
+            **{f"printed_{name}": stock[name] for name in _TOLERANCES},
+            "spot": stock["spot"],
+            "implied_first_close": implied_first_close(stock),
+        }
+        if ticker in windows:
+            facts[ticker] |= _compared(stock, windows[ticker], puts[puts["ticker"] == ticker])
+    return Finding.of(
+        "Are the moments those of the stocks' closes?",
+        "stocks",
+        (facts[ticker]["matches"] for ticker in windows),
+        facts,
+        untested=len(STOCKS) - len(windows),
+    )
+
+
+def _compared(stock: pd.Series, window: pd.DataFrame, puts: pd.DataFrame) -> dict[str, float]:
+    def as_printed(found: dict[str, float]) -> bool:
+        return all(abs(found[name] - stock[name]) <= most for name, most in _TOLERANCES.items())
+
+    def price_gap(found: dict[str, float]) -> float:
+        return pricing.largest_gap(puts, pricing.repriced(puts.assign(**found))).item()
+
+    altered = with_first_close(window, implied_first_close(stock))
+    real, implied = moments(window), moments(altered)
+    returns = log_returns(window, "close")["log_return"]
+    return {
+        **real,
+        "matches": as_printed(real),
+        "largest_gap_from_closes": price_gap(real),
+        "same_dates": window["date"].iloc[0].date() == FIRST_CLOSE,
+        "same_spot": abs(window["close"].iloc[-1] - stock["spot"]) < 0.005,
+        "first_close": window["close"].iloc[0],
+        "last_close": window["close"].iloc[-1],
+        "first_return": returns.iloc[0],
+        "largest_return": returns.abs().max(),
+        "implied_first_return": log_returns(altered, "close")["log_return"].iloc[0],
+        "volatility_with_implied_close": implied["volatility"],
+        "skewness_with_implied_close": implied["skewness"],
+        "largest_gap_with_implied_close": price_gap(implied),
+        "explained": as_printed(implied) and not as_printed(real),
+    }

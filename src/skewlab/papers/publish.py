@@ -69,4 +69,4 @@ def _overview(page: Page, paper: str, findings: Mapping[str, Finding]) -> Markup
         for finding in findings.values()
     ]
     frame = pd.DataFrame(rows, columns=["Check", "Answer", "Holds for"])
-    return page.table(f"{paper}-checks", frame, f"{_NAMES[paper]}.")
+    return page.table(f"{paper}-checks", frame, f"{_NAMES[paper]}. Yes needs every case.")

@@ -83,18 +83,23 @@ def check_appendix(calls: pd.DataFrame) -> Finding:
 
 
 def check_circularity(dated: pd.DataFrame) -> Finding:
+    """An independent sigma would return the market price to the cent only by rare chance."""
     recomputed = in_unit(dated, 1)["bs"]
     circular = agree(recomputed, dated["market"])
+    summary = {
+        "rows": len(dated),
+        "matching_in_days": circular.sum(),
+        "tolerance": PRICE_TOLERANCE,
+        "largest_gap": (recomputed - dated["market"]).abs().max(),
+    }
     expiries = dated.drop_duplicates("expiry").sort_values("expiry")
     facts = {
-        ALL: {
-            "tolerance": PRICE_TOLERANCE,
-            "largest_gap": (recomputed - dated["market"]).abs().max(),
-        },
+        ALL: summary,
         **{f"expiry {row.expiry:%Y-%m-%d}": {"days": row.days} for row in expiries.itertuples()},
         **facts_of(dated[["market"]].assign(recomputed=recomputed, matches=circular)),
     }
-    return Finding.of("Is sigma independent of the price it predicts?", "rows", ~circular, facts)
+    question = "Is sigma independent of the price it predicts?"
+    return Finding.of(question, "table", [circular.mean() < 0.5], facts)
 
 
 def check_panel_c(calls: pd.DataFrame) -> Finding:

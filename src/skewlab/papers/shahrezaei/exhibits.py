@@ -45,7 +45,7 @@ def _scores(page: Page, name: str, facts: Facts, which: str) -> Markup:
         (subject, scored["bs_mse"], scored["third_moment_mse"], label(pricing.winner(scored)))
         for subject, scored in facts.items()
     ]
-    frame = pd.DataFrame(rows, columns=["The paper's", *map(label, pricing.MODELS), "Closer"])
+    frame = pd.DataFrame(rows, columns=["In the paper", *map(label, pricing.MODELS), "Closer"])
     caption = f"Mean squared errors {which}, in dollars squared."
     return page.table(f"shahrezaei-{name}", frame, caption, decimals(4, numeric(frame)))
 

@@ -26,7 +26,7 @@ def exhibits(page: Page, audit: Audit) -> dict[str, Markup]:
         "prices": page.figure(
             "utama-prices",
             figures.prices(audit.puts, audit.put_right),
-            "Market and model prices, as printed (above) and with the inputs put right (below).",
+            "Market and model prices, as printed (above) and with the inputs corrected (below).",
         ),
         "densities": page.figure(
             "utama-densities",

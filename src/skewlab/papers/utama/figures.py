@@ -10,10 +10,10 @@ from skewlab.report.style import GREY, INK, colour, legend_above, line_style, ne
 
 
 def prices(as_printed: pd.DataFrame, put_right: pd.DataFrame) -> Figure:
-    figure, axes = new_figure(len(STOCKS), 2, height=5.4, sharex="col")
+    figure, axes = new_figure(len(STOCKS), 2, height=5.4)
     panels = [
         (f"{ticker}, {inputs}", puts[puts["ticker"] == ticker])
-        for inputs, puts in (("as printed", as_printed), ("inputs put right", put_right))
+        for inputs, puts in (("as printed", as_printed), ("corrected", put_right))
         for ticker in STOCKS
     ]
     for panel, (title, puts) in zip(axes, panels, strict=True):

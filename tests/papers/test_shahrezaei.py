@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from skewlab.papers.shahrezaei import audit as checks
+from skewlab.papers.shahrezaei import pricing
+
+
+@pytest.fixture(scope="module")
+def audit():
+    return checks.audit()
+
+
+def test_as_printed_panel_d_is_the_closer(audit):
+    verdicts = audit.findings["verdicts"]
+    errors = [each[f"{name}_mse"] for each in verdicts.facts.values() for name in pricing.MODELS]
+    assert errors == approx([6.51, 1.82, 11.36, 2.06, 10.21, 7.06], abs=0.005)
+    assert verdicts.answer == "Yes"
+
+
+def test_panel_d_is_below_panel_c_where_the_formula_cannot_be(audit):
+    ordering = audit.findings["ordering"]
+    assert (ordering.failed, ordering.tested) == (11, 25)
+    assert ordering.facts["all"]["smallest_excess"] >= 0
+
+
+def test_the_appendix_does_not_give_panel_d(audit):
+    appendix = audit.findings["appendix"]
+    assert (appendix.passed, appendix.tested) == (0, 25)
+    for call, printed, recomputed in (
+        ("IBM 115 (2021-03-23)", 16.49, 49.90),
+        ("AT&T 22 (2021-03-22)", 8.54, 27.61),
+    ):
+        expected = {"printed": printed, "recomputed": recomputed}
+        assert appendix.facts[call] == approx(expected, abs=0.005)
+    assert appendix.facts["table 2 in days"]["matching_in_days"] == 1
+
+
+def test_panels_that_the_appendix_did_give_would_pass(audit):
+    consistent = pricing.by_appendix(audit.calls).round({"bs": 2, "third_moment": 2})
+    assert checks.check_appendix(consistent).answer == "Yes"
+    assert checks.check_ordering(consistent).answer == "Yes"
+
+
+def test_the_sigmas_give_back_the_market_prices(audit):
+    circularity = audit.findings["circularity"]
+    assert circularity.answer == "No"
+    assert circularity.facts["all"]["matching_in_days"] == 11
+    assert not circularity.facts["IBM 240 (July)"]["matches"]
+    one_sigma = pricing.with_expiry(audit.calls).assign(sigma=0.02)
+    assert checks.check_circularity(one_sigma).answer == "Yes"
+
+
+@pytest.mark.parametrize("table", [1, 2])
+def test_the_solver_finds_the_printed_sigmas(audit, table):
+    cells = audit.cells[(audit.cells["table"] == table) & (audit.cells["quantity"] == "sigma")]
+    assert len(cells) == 12
+    assert cells.loc[~cells["reproduces"], "row"].tolist() == ["240 (July)"]
+    assert cells["recomputed"].to_numpy() == approx(cells["printed"], rel=0.025)
+
+
+def test_the_expiries_are_saturdays_after_a_third_friday(audit):
+    expiries = audit.calls["expiry"].dropna().dt
+    assert (expiries.day_name() == "Saturday").all() and expiries.day.between(16, 22).all()
+    assert (expiries.month_name() == pricing.with_expiry(audit.calls)["month"]).all()
+
+
+def test_panel_c_has_one_sigma_and_one_misprint(audit):
+    panel_c = audit.findings["panel_c"]
+    assert panel_c.passed == 0
+    assert list(panel_c.facts) == ["all", "IBM 220 (July)"]
+    assert panel_c.facts["IBM 220 (July)"]["recomputed"] == approx(41.36, abs=0.005)
+    assert panel_c.facts["all"]["sigma"] == approx(0.01286, abs=5e-6)
+    assert panel_c.facts["all"]["below_without_misfits"] == 10
+
+
+def test_only_the_new_formula_depends_on_the_unit_of_time(audit):
+    call = audit.findings["time_unit"].facts["IBM 240 (January)"]
+    assert (call["price_in_days"], call["price_in_years"]) == approx((36.59, 38.46), abs=0.005)
+    dated = pricing.with_expiry(audit.calls)
+    assert pricing.in_unit(dated, 365)["bs"].to_numpy() == approx(pricing.in_unit(dated, 1)["bs"])
+
+
+def test_cubes_vanish_while_squares_add_up_to_time(audit):
+    fine = audit.variations[audit.variations["steps"] >= 64]
+    assert fine["quadratic_mean"].to_numpy() == approx(1, abs=0.05)
+    assert fine["cubic_rms"].to_numpy() == approx(np.sqrt(15) / fine["steps"], rel=0.2)
+    assert audit.findings["cubic_variation"].answer == "No"
+
+
+def test_intrinsic_value_is_judged_only_with_the_days_stock_price(audit):
+    market = audit.findings["market_prices"]
+    assert list(market.facts) == ["all", "IBM 114 (2021-03-24)", "AT&T 20 (2021-03-24)"]
+    assert market.facts["AT&T 20 (2021-03-24)"]["intrinsic"] == approx(9.99)
+    assert (market.tested, market.facts["all"]["other_day"]) == (14, 11)
+
+
+def test_on_equal_inputs_the_unit_of_time_picks_the_winner(audit):
+    facts = audit.findings["conclusion"].facts
+    days, years = (facts[f"table 2, panel C's one sigma, time in {u}"] for u in ("days", "years"))
+    assert days == approx({"bs_mse": 3.16, "third_moment_mse": 3.13}, abs=0.005)
+    assert years == approx({"bs_mse": 3.16, "third_moment_mse": 3.56}, abs=0.005)

@@ -1,8 +1,8 @@
 """Users' own files, read as they are.
 
-One pipeline serves chains, closes and rates: unpack and decode (`containers`), find the table
-(`table`), name its columns (`naming`), and parse the values (`values`). Vendors' names are data,
-in `vocabulary`.
+One pipeline serves chains, closes and rates: unpack and decode (`containers`, `decoding`), find
+the table (`header`), name its columns (`naming`), and parse the values (`values`). Vendors' names
+are data, in `vocabulary`.
 """
 
 from importlib import import_module

@@ -10,18 +10,24 @@ _EMPTY = frozenset(
     {"", "-", "--", "---", "\u2013", "\u2014", ".", "n/a", "n.a.", "na", "nd", "nan", "nat"}
     | {"null", "none", "<na>", "\\n", "#n/a", "#n/a n/a", "#na", "#nv"}
 )
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~") + 1)}
+_PLAINER = _INVISIBLE | _FULL_WIDTH
 _WRAPPED = re.compile(r"""=?"(.*)"|'(.*?)'?""")
 _CONTRACT = re.compile(r"\d{6}[CP]\d|\d{4}[A-X]\d+.*\)", re.IGNORECASE)
-_FOOTER_LABEL = re.compile(
-    r"(?i:(grand |sub)?totals?|summe|gesamt|average|count|rows|records|source|notes?|highest"
-    r"|generated|downloaded|exported|printed|created|last updated?)\b|(Sum|Mean)$|.*:$"
+# The first cell of a comment, or of a footer that holds a number. PyArrow reads this too.
+NOTE_LABEL = (
+    r"^\s*(#|(?i:(grand |sub)?totals?|summe|gesamt|average|count|rows|records|source|notes?"
+    r"|highest|generated|downloaded|exported|printed|created|last updated?)\b"
+    r"|(Sum|Mean)\s*$|.*:\s*$)"
 )
 
 
 def tidy(cell: str) -> str:
     """Without padding, invisible marks, and the quoting that keeps a spreadsheet's hands off."""
-    text = cell.translate(_INVISIBLE).strip()
+    if cell[:1].isalnum() and cell[-1].isalnum() and cell.isascii():
+        return cell
+    text = cell.translate(_PLAINER).strip().strip("\x1a")
     wrapped = _WRAPPED.fullmatch(text)
     return (wrapped[1] or wrapped[2] or "").strip() if wrapped else text
 
@@ -41,9 +47,15 @@ def is_value(text: str) -> bool:
 
 def is_data(row: Sequence[str]) -> bool:
     """Whether a row of tidy cells is one of the table's, not a title, header or footer."""
-    if not row or row[0].startswith("# "):
+    if not row or is_comment(row):
         return False
-    if _FOOTER_LABEL.match(row[0]):
+    if re.match(NOTE_LABEL, row[0]) and not row[0].startswith("#"):
+        # NOTE is also a ticker.
         values = [cell for cell in row if is_value(cell)]
-        return len(values) > 2 and any(map(is_date, values))
+        return len(values) > 1 and any(map(is_date, values))
     return any(map(is_value, row))
+
+
+def is_comment(row: Sequence[str]) -> bool:
+    """Not a spreadsheet's `#REF!` or `####`, which stand for a value."""
+    return row[0].startswith("#") and not re.fullmatch(r"#+|#[A-Z/0]+[!?]?", row[0])

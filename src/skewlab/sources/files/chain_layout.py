@@ -56,7 +56,7 @@ def chain_layout(table: Table, columns: Mapping[str, str]) -> ChainLayout:
     vocabulary = {
         name: aliases for name, aliases in CHAIN_HEADERS.items() if not (sides and name in SIDED)
     }
-    if "bid" in given or matching_columns(table.header, CHAIN_HEADERS["bid"], lambda _: True):
+    if "bid" in given or matching_columns(table.header, CHAIN_HEADERS["bid"]):
         vocabulary.pop("price", None)
     own = {name: column for name, column in given.items() if name in CHAIN_HEADERS}
     layout = ChainLayout(name_columns(table, vocabulary, own, suits), sides, assumed)
@@ -120,9 +120,12 @@ def _labelled_sides(table: Table, given: Names, suits: Suits) -> dict[str, Names
                 sides[side][name] = only_column(table, f"{side}_{name}", found)
         if not sides[side].keys() & {"bid", "ask", "price"}:
             del sides[side]
-    has_plain_bid = matching_columns(table.header, CHAIN_HEADERS["bid"], lambda _: True)
-    if (has_plain_bid or "bid" in given) and not any("bid" in names for names in sides.values()):
-        return {}  # `call_price` beside a plain bid is somebody's model
+    has_single_quote = any(
+        name in given or matching_columns(table.header, CHAIN_HEADERS[name], _bound(suits, name))
+        for name in ("bid", "kind")
+    )
+    if has_single_quote and not any("bid" in names for names in sides.values()):
+        return {}  # `call_price` beside a plain bid or kind is somebody's model
     return sides
 
 
@@ -144,10 +147,10 @@ def _repeated_sides(table: Table, suits: Suits) -> tuple[dict[str, Names], bool]
     found = {
         name: matching_columns(headers, CHAIN_HEADERS[name], _bound(suits, name)) for name in SIDED
     }
+    if len(found["kind"]) == 1 or len(found["bid"] or found["price"]) != 2:
+        return {}, False
     found["contract"] = [i for i in range(len(headers)) if suits("contract", i)]
     pairs = {name: columns for name, columns in found.items() if len(columns) == 2}
-    if len(found["kind"]) == 1 or ("bid" if found["bid"] else "price") not in pairs:
-        return {}, False
     order = _marked_order(table)
     sides = {
         side: {name: columns[place] for name, columns in pairs.items()}

@@ -11,6 +11,7 @@ import pandas as pd
 from skewlab.errors import InputError
 from skewlab.sources.files.chain_layout import KINDS, chain_layout
 from skewlab.sources.files.contracts import Contracts
+from skewlab.sources.files.date_order import Witness
 from skewlab.sources.files.facts import (
     Facts,
     checked_facts,
@@ -23,9 +24,9 @@ from skewlab.sources.files.naming import Names, missing_column, unknown_header
 from skewlab.sources.files.opening import Columns, ReadingLike, Request
 from skewlab.sources.files.strikes import strike_divisor
 from skewlab.sources.files.table import Piece, Table
-from skewlab.sources.files.terms import contract_terms
+from skewlab.sources.files.terms import contract_terms, ticker_of_root
 from skewlab.sources.files.values import Values
-from skewlab.sources.tables import CHAIN, conform
+from skewlab.sources.tables import CHAIN
 from skewlab.tickers import ticker_key
 
 _SPOT_TOLERANCE = 1e-4  # a spot typed to the cent agrees with the file's longer one
@@ -68,7 +69,7 @@ class ChainReader:
         self.layout = chain_layout(table, request.columns)
         shared = self.layout.shared
         dated = [shared[name] for name in ("date", "expiry") if name in shared]
-        self.values = Values(table, request.reading, dated, trading_days=True)
+        self.values = Values(table, request.reading, dated)
         self.divisor: int | None = None
         side, names = self.layout.quotes()[0]
         in_symbols = ("expiry", "kind") if "contract" in names else ()
@@ -89,9 +90,7 @@ class ChainReader:
 
     def lack(self) -> InputError | None:
         known = {*self._in_columns, *self.facts}
-        if "contract" in known:
-            known.add("ticker")
-        if "root" in known:
+        if known & {"contract", "root"}:
             known.add("ticker")
         if "kind" not in known:
             return missing_column(self.table, "kind", "the kind, call or put")
@@ -111,33 +110,33 @@ class ChainReader:
                 if self.layout.sides_assumed:
                     self._check_calls_are_left(*sides)
             quotes = sides[0] if len(sides) == 1 else pd.concat(sides).sort_index(kind="stable")
-            yield conform(self._with_facts(quotes), CHAIN)
+            yield self._with_facts(quotes)[list(CHAIN)].reset_index(drop=True)
 
     def _quotes(self, piece: Piece, side: str | None, names: Names) -> pd.DataFrame:
         contracts = None
         if "contract" in names:
-            needed = not names.keys() >= {"strike", "expiry"} or not (side or "kind" in names)
+            known = {*names, *self.facts, *(["kind"] if side else [])}
+            needed = not known >= {"ticker", "expiry", "kind", "strike"}
             contracts = Contracts(self.values, piece, names["contract"], needed)
-        found = {
+        found: dict[str, Any] = {
             name: self.values.numbers(piece, names[name])
             for name in ("strike", "bid", "ask", "price")
             if name in names
         }
         found |= self._levels(piece, names) | self._identity(piece, side, names, contracts)
-        quotes = conform(pd.DataFrame(found), CHAIN)
+        quotes = pd.DataFrame(_nulls(len(piece), set(found)) | found, copy=False)
         if "strike" in names:
             if self.divisor is None:
                 in_symbols = contracts.strikes() if contracts else None
                 self.divisor = strike_divisor(self.table, quotes, in_symbols, self.request.reading)
             quotes["strike"] /= self.divisor
-        if "ticker" in self.facts and "ticker" not in self.given:
-            quotes["ticker"] = self.facts["ticker"][0]
         for name in self.given:
             self._check_fact(piece, quotes[name], name)
-        tickers = quotes["ticker"].fillna(self.facts.get("ticker", ("",))[0])
-        terms = contract_terms(self.values, piece, names, contracts, tickers)
-        quotes["ticker"] = quotes["ticker"].fillna(terms.pop("ticker"))
-        return quotes.assign(**terms)
+        if "ticker" in self.facts:
+            quotes["ticker"] = self.facts["ticker"][0]
+        return quotes.assign(
+            **contract_terms(self.values, piece, names, contracts, quotes["ticker"])
+        )
 
     def _levels(self, piece: Piece, names: Names) -> dict[str, Any]:
         """Spot and forward. Vendors write 0 or -99.99 where they have none."""
@@ -164,6 +163,8 @@ class ChainReader:
             found["ticker"] = values.tickers(piece, names["ticker"])
         elif contracts:
             found["ticker"] = contracts.tickers()
+        elif "root" in names and "ticker" not in self.facts:
+            found["ticker"] = values.each(piece, names["root"], ticker_of_root, "str")
         if "kind" in names:
             found["kind"] = values.choices(piece, names["kind"], KINDS, "call or put, or C or P")
         elif contracts:
@@ -181,7 +182,7 @@ class ChainReader:
             found["strike"] = contracts.strikes()
         return found
 
-    def _given_day(self, name: str) -> Any:
+    def _given_day(self, name: str) -> Witness:
         return lambda: np.array([self.given.get(name)], "datetime64[D]")
 
     def _check_fact(self, piece: Piece, own: pd.Series, name: str) -> None:
@@ -228,5 +229,10 @@ class ChainReader:
             )
 
 
+def _nulls(rows: int, present: set[str]) -> dict[str, pd.Series]:
+    absent = (name for name in CHAIN if name not in {*present, "root", "adjusted"})
+    return {name: pd.Series(index=range(rows), dtype=CHAIN[name]) for name in absent}
+
+
 def _typed(fact: Any) -> Any:
-    return pd.Timestamp(fact) if isinstance(fact, date) else fact
+    return pd.Timestamp(fact).as_unit("us") if isinstance(fact, date) else fact

@@ -44,7 +44,11 @@ class ClosesReader:
     def read(self, ticker: str | None) -> pd.DataFrame:
         frames = self._side_by_side(ticker) if self.layout.by_ticker else self._stacked(ticker)
         closes = pd.concat(frames, ignore_index=True)
-        closes = closes.sort_values("date", kind="stable", ignore_index=True)
+        closes = closes.sort_values(
+            [name for name in ("date", "ticker") if name in closes],
+            kind="stable",
+            ignore_index=True,
+        )
         if "security" in closes and "ticker" not in closes and closes["security"].nunique() > 1:
             raise InputError(
                 f"{self.table.name} holds several securities and no tickers. "
@@ -83,7 +87,7 @@ class ClosesReader:
         names = self.layout.shared
         frames, seen = [], set()
         for piece in self.table.pieces(names.values()):
-            if ticker and "ticker" in names and self.table.sample_of(names["ticker"]):
+            if ticker and "ticker" in names:
                 written = self.values.each(piece, names["ticker"], str, "str")
                 seen.update(written.unique())
                 same = [name for name in written.unique() if name and _matches(name, ticker)]
@@ -96,12 +100,14 @@ class ClosesReader:
             if "security" in names:
                 frame["security"] = self.values.each(piece, names["security"], str, "str")
             frames.append(frame)
+        if seen == {""}:
+            return self._stacked(None)
         if not frames:
             raise self._absent(ticker, sorted(seen - {""}))
         return frames
 
     def _prices(self, piece: Piece, names: Names) -> pd.DataFrame:
-        found = {
+        found: dict[str, np.ndarray] = {
             name: self._positive(piece, names[name])
             for name in ("close", "adj_close")
             if name in names

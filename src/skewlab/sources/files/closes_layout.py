@@ -21,6 +21,7 @@ from skewlab.tickers import clean_ticker
 
 _PER_TICKER = ("adj_close", "close", "dividend", "split")
 _TICKER_ROW_LABELS = ("ticker", "tickers", "symbol", "symbols", "")
+_UNITS = ("USD", "EUR", "GBP")
 _FIELD = r"(?P<field>(?i:adj(?:usted)?[ ._]?close|adjusted|close|dividends))"
 _TICKER = r"(?P<ticker>\^?[A-Z0-9][A-Z0-9.=-]*)"
 # pandas' two levels, flattened in either order, and quantmod's `AAPL.Close`.
@@ -48,10 +49,15 @@ class ClosesLayout:
 
 
 def closes_layout(table: Table, columns: Mapping[str, str]) -> ClosesLayout:
+    def suits(name: str, column: int) -> bool:
+        """Over prices, SYM is a ticker and not a column of them."""
+        sample = table.sample_of(column)
+        return name != "ticker" or not any(re.fullmatch(r"\d+[.,]\d+", cell) for cell in sample)
+
     levels = _two_levels(table)
     if levels is None:
         given = mapped_columns(table, "closes", columns)
-        names = with_date_column(table, name_columns(table, CLOSES_HEADERS, given), columns)
+        names = with_date_column(table, name_columns(table, CLOSES_HEADERS, given, suits), columns)
         if names.keys() & {"close", "adj_close"}:
             return ClosesLayout(names, {})
         levels = _joined_levels(table) or _ticker_headers(table, names)
@@ -67,7 +73,7 @@ def closes_layout(table: Table, columns: Mapping[str, str]) -> ClosesLayout:
         names = {}
         for name in _PER_TICKER:
             aliases = [key(columns.get(name, "?")) or "?", *CLOSES_HEADERS[name]]
-            if found := matching_columns([fields[i] for i in own], aliases, lambda _: True):
+            if found := matching_columns([fields[i] for i in own], aliases):
                 names[name] = only_column(table, name, [own[i] for i in found])
         if names.keys() & {"close", "adj_close"}:
             by_ticker[ticker] = names
@@ -86,17 +92,14 @@ def _as_ticker(text: str) -> str:
 def _two_levels(table: Table) -> tuple[Row, Row] | None:
     """The fields and tickers of `yf.download`'s header rows, whichever is on top."""
     width = len(table.header)
-    for row, is_below in [(r, True) for r in table.below[:1]] + [
-        (r, False) for r in table.above[-1:]
-    ]:
+    for rows, is_below in ((table.below[:1], True), (table.above[-1:], False)):
+        row = rows[0] if rows else []
         cells = (row + [""] * width)[:width]
         label = key(cells[0])
         # `Ticker,AAPL` over an ordinary header is a title, and names the ticker just as well.
         if label not in _TICKER_ROW_LABELS or not any(cells[1:]):
             continue
-        if not all(_as_ticker(cell) for cell in cells[1:] if cell):
-            continue
-        if not label and not _is_ticker_row(cells):
+        if not _are_tickers([cell for cell in cells[1:] if cell], is_labelled=bool(label)):
             continue
         tickers = [cell and _as_ticker(cell) for cell in ["", *cells[1:]]]
         if is_below:
@@ -105,9 +108,11 @@ def _two_levels(table: Table) -> tuple[Row, Row] | None:
     return None
 
 
-def _is_ticker_row(cells: Row) -> bool:
-    """An unlabelled row could also hold units."""
-    return all(cell == cell.upper() and cell not in ("USD", "EUR", "GBP") for cell in cells)
+def _are_tickers(cells: Row, is_labelled: bool) -> bool:
+    """Not a row of units, nor a title such as `Symbol,AAPL,Exchange,NASDAQ`."""
+    text = " ".join(cells)
+    one_case = text == text.upper() or (is_labelled and text in (text.lower(), text.title()))
+    return one_case and all(_as_ticker(cell) and cell not in _UNITS for cell in cells)
 
 
 def _filled(row: Row) -> Row:

@@ -1,12 +1,11 @@
-"""Unpack and decode a file by what its first bytes say, whatever its name."""
+"""Unpack a file by what its first bytes say, whatever its name."""
 
-import codecs
 import gzip
 import io
 import lzma
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -17,15 +16,10 @@ import pyarrow as pa
 
 from skewlab.errors import InputError
 from skewlab.sources.files import limits
+from skewlab.sources.files.decoding import utf8_blocks
 from skewlab.sources.files.workbooks import sheets_as_text
 
 _GZIP, _ZIP, _PARQUET, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0"
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DAMAGE = (
     EOFError,
@@ -38,15 +32,6 @@ _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
 )
-
-
-def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
-    """Values are ASCII but for currency signs and spaces, so one code page serves for all."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("skewlab-windows", _as_windows_text)
 
 
 @contextmanager
@@ -74,51 +59,17 @@ class Text:
     container: str
     open_bytes: Callable[[ExitStack], Any]
 
-    def blocks(self, size: int) -> Iterator[str]:
-        """The decoded text in whole lines, about `size` characters at a time."""
+    def blocks(self, size: int) -> Generator[bytes, None, None]:
+        """The text as UTF-8 in whole records, about `size` bytes at a time."""
         with reporting_damage(self.name), ExitStack() as stack:
             packed = stream = self.open_bytes(stack)
             if packed.peek(2).startswith(_GZIP):
                 stream = stack.enter_context(gzip.GzipFile(fileobj=packed))
-            encoding = _encoding(stream.peek(64)[:64])
-            errors = "skewlab-windows" if encoding == "utf-8-sig" else "strict"
-            text = stack.enter_context(io.TextIOWrapper(stream, encoding, errors))
             unpacked = 0
-            while block := text.read(size):
-                block += self._rest_of_record(text, block)
+            for block in utf8_blocks(self.name, stream, size):
                 unpacked += len(block)
                 limits.check_unpacked(self.name, unpacked, packed.tell())
-                if "\0" in block:
-                    raise InputError(
-                        f"{self.name} is not text, or is damaged. "
-                        "Save it as CSV, xlsx or Parquet; gzip and zip are read too."
-                    )
                 yield block
-
-    def _rest_of_record(self, text: io.TextIOWrapper, block: str) -> str:
-        rest = text.readline(limits.LINE_CHARACTERS)
-        if len(rest) == limits.LINE_CHARACTERS and "\0" not in rest:
-            raise InputError(
-                f"{self.name} has a line longer than the limit of "
-                f"{limits.LINE_CHARACTERS:,} characters. Save it as a table, a row to a line."
-            )
-        quotes = (block.count('"') if '"' in block else 0) + rest.count('"')
-        while quotes % 2 and len(rest) < limits.FIELD_CHARACTERS:
-            if not (line := text.readline(limits.LINE_CHARACTERS)):
-                break
-            rest += line
-            quotes += line.count('"')
-        return rest
-
-
-def _encoding(start: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 and min(even, odd) < 2:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8-sig"
 
 
 def unpack(path: Path) -> list[Text] | None:

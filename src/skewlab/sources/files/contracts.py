@@ -16,15 +16,18 @@ from skewlab.sources.files.values import Values
 from skewlab.sources.tables import DATE
 from skewlab.tickers import ticker_key
 
-_OCC = r"^[A-Z][A-Z0-9]{0,5} *\d{6}[CP]\d{8}$"
+_OCC = r"^[A-Z][A-Z0-9]{0,5}\d{6}[CP]\d{8}$"
+_PADDED_LENGTH = 21
 _LOOSE = re.compile(
-    r"(?P<prefix>O:|[.+-])?(?P<root>[A-Z][A-Z0-9./]{0,6}?)(?P<gap>[ _]*)(?P<expiry>\d{6})"
-    r"(?P<kind>[CP])(?P<strike>\d{1,8}(?:\.\d{1,3})?)"
+    r"(?:O:|[.+-])?(?P<root>[A-Z][A-Z0-9./]{0,6}?)(?P<gap>[ _]*)(?P<expiry>\d{6})"
+    r"(?P<kind>[CP])(?P<strike>\d{1,8}(?:\.\d{1,3})?)",
+    re.ASCII,
 )
 # CBOE until about 2019: `11 Jan 1075.00 (SPXW1128A1075-E)`. A to L are the calls' months.
 _CBOE_LABEL = re.compile(
-    r"\d{2,4} [A-Z]{3} (?:\d\d )?(?P<strike>[\d.]+) "
-    r"\((?P<root>[A-Z]+\d?)(?P<year>\d\d)(?P<day>\d\d)(?P<month>[A-X])[\d.]+(?:-\w+)?\)"
+    r"\d{2,4} [A-Z]{3} (?:\d\d )?(?P<strike>\d{1,5}(?:\.\d+)?) "
+    r"\((?P<root>[A-Z]+\d?)(?P<year>\d\d)(?P<day>\d\d)(?P<month>[A-X])[\d.]+(?:-\w+)?\)",
+    re.ASCII,
 )
 _OTHER_ROOTS = {"SPXPM": "SPX", "SPXQ": "SPX", "RUTQ": "RUT", "XSPAM": "XSP"}
 _ADJUSTED_ROOT = re.compile(r"([A-Z]+)\d")
@@ -42,9 +45,9 @@ def as_occ(symbol: str) -> str | None:
         )
         strike = float(digits) / (1000 if in_thousandths else 1)
         expiry, kind = parts["expiry"], parts["kind"]
-    elif (parts := _CBOE_LABEL.fullmatch(text)) and parts["strike"].count(".") == 1:
+    elif parts := _CBOE_LABEL.fullmatch(text):
         is_put, month = divmod(ord(parts["month"]) - ord("A"), 12)
-        strike = float("0" + parts["strike"])
+        strike = float(parts["strike"])
         expiry, kind = f"{parts['year']}{month + 1:02}{parts['day']}", "CP"[is_put]
     else:
         return None
@@ -73,6 +76,10 @@ class Contracts:
     def __init__(self, values: Values, piece: Piece, column: int, needed: bool) -> None:
         self._values, self._lines, self._column = values, piece.lines, column
         symbols = piece.text(column)
+        # The OCC pads a root to six places.
+        if pc.any(pc.equal(pc.binary_length(symbols), _PADDED_LENGTH)).as_py():
+            unpadded = pc.replace_substring(symbols, " ", "")
+            symbols = pc.if_else(pc.match_substring_regex(unpadded, _OCC), unpadded, symbols)
         if not pc.all(pc.match_substring_regex(symbols, _OCC)).as_py():
 
             def respell(text: str) -> str:
@@ -106,7 +113,9 @@ class Contracts:
         return self._values.each(self._part(-15, -9), self._column, _expiry, DATE)
 
     def strikes(self) -> np.ndarray:
-        return self._values.numbers(self._part(-8, 2**31 - 1), self._column) / 1000
+        digits = self._part(-8, 2**31 - 1).text(self._column)
+        thousandths = pc.if_else(pc.equal(digits, ""), None, digits).cast(pa.int64())
+        return thousandths.to_numpy(zero_copy_only=False) / 1000
 
 
 def _expiry(digits: str) -> date | None:

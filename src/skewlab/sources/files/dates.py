@@ -4,7 +4,7 @@ import re
 import unicodedata
 from datetime import date, timedelta
 
-ORDERS = ("mdy", "dmy", "ymd")
+ORDER_WORDS = {"mdy": "the month first", "dmy": "the day first", "ymd": "the year first"}
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch; an abbreviation is any start.
 _MONTH_NAMES = (
@@ -73,7 +73,7 @@ def date_readings(text: str) -> dict[str, date]:
         only = _from_number(number[1])
     else:
         only = _from_words(plain)
-    return dict.fromkeys(ORDERS, only) if only else {}
+    return dict.fromkeys(ORDER_WORDS, only) if only else {}
 
 
 def _date(year: str, month: str | int, day: str) -> date | None:

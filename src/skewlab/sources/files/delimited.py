@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -12,12 +13,13 @@ import pyarrow.csv
 
 from skewlab.errors import InputError
 from skewlab.sources.files import limits
-from skewlab.sources.files.cells import is_data, is_empty, tidy
+from skewlab.sources.files.cells import NOTE_LABEL, is_comment, is_data, is_empty, tidy
 from skewlab.sources.files.containers import Text
 from skewlab.sources.files.table import Piece, Row, Table
 from skewlab.sources.files.vocabulary import key
 
-BLOCK_CHARACTERS = 24 * 10**6
+BLOCK_BYTES = 24 * 10**6
+_LINE_END = re.compile(rb"\r\n?|\n")
 _PLAIN_VALUE = r"^ ?[-$]?\d[-\d.,/: ]*$"
 
 
@@ -25,7 +27,7 @@ def split_rows(text: str, delimiter: str) -> Iterator[tuple[int, Row]]:
     """Each record with the number of lines before it."""
     if delimiter == " ":
         text = "\n".join(line.strip() for line in text.split("\n"))
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     before = 0
     for row in reader:
         yield before, row
@@ -50,10 +52,13 @@ class DelimitedTable(Table):
         wanted = sorted({0, *columns})
         note: tuple[int, str] | None = None
         found = False
-        for first_line, block in self._blocks():
-            piece = self._regular(block, first_line, wanted)
-            if piece is None:
-                piece = self._irregular(block, first_line, wanted)
+        line = self.first_line
+        for block in self._blocks():
+            if (piece := self._regular(block, line, wanted)) is not None:
+                line += len(piece)
+            else:
+                piece = self._irregular(block.decode(), line, wanted)
+                line += block.count(b"\n")
             piece, first_note = self._without_notes(piece)
             note = note or first_note
             if note and len(piece) and piece.lines[-1] > note[0]:
@@ -68,29 +73,28 @@ class DelimitedTable(Table):
         if not found:
             raise self.no_rows()
 
-    def _blocks(self) -> Iterator[tuple[int, str]]:
-        line = 1
-        for block in self.text.blocks(BLOCK_CHARACTERS):
+    def _blocks(self) -> Iterator[bytes]:
+        """The text from the first row of data on."""
+        to_skip = self.first_line - 1
+        for block in self.text.blocks(BLOCK_BYTES):
             start = 0
-            while line < self.first_line and (end := block.find("\n", start)) >= 0:
-                start, line = end + 1, line + 1
-            if line >= self.first_line and start < len(block):
-                yield line, block[start:]
-                line += block.count("\n", start)
+            while to_skip and (line_end := _LINE_END.search(block, start)):
+                start, to_skip = line_end.end(), to_skip - 1
+            if not to_skip and start < len(block):
+                yield block[start:]
 
-    def _regular(self, block: str, first_line: int, wanted: list[int]) -> Piece | None:
+    def _regular(self, data: bytes, first_line: int, wanted: list[int]) -> Piece | None:
         """None unless each line is one record of the usual width."""
-        data = (block if block.endswith("\n") else block + "\n").encode()
         ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+        if not data.endswith(b"\n"):
+            ends = np.append(ends, len(data))
         if self.delimiter == " " or np.diff(ends, prepend=0).max() > limits.FIELD_CHARACTERS:
             return None
         names = [str(index) for index in wanted]
         try:
             rows = pyarrow.csv.read_csv(
                 pa.BufferReader(data),
-                pyarrow.csv.ReadOptions(
-                    column_names=[str(index) for index in range(self.width)], use_threads=False
-                ),
+                pyarrow.csv.ReadOptions(column_names=[str(index) for index in range(self.width)]),
                 pyarrow.csv.ParseOptions(delimiter=self.delimiter, ignore_empty_lines=False),
                 pyarrow.csv.ConvertOptions(
                     include_columns=[*names, *map(str, range(len(self.header), self.width))],
@@ -100,6 +104,9 @@ class DelimitedTable(Table):
         except pa.ArrowInvalid:
             return None
         overflow = rows.columns[len(names) :]
+        # A quotation mark left open in the last field would swallow the line's end unnoticed.
+        if b'"' in data and data.count(b'"') % 2:
+            return None
         if len(rows) != len(ends) or any(pc.any(pc.not_equal(c, "")).as_py() for c in overflow):
             return None
         columns = {index: rows[str(index)].combine_chunks() for index in wanted}
@@ -142,41 +149,41 @@ class DelimitedTable(Table):
 
     def _without_notes(self, piece: Piece) -> tuple[Piece, tuple[int, str] | None]:
         """Drop blank rows, comments, repeated headers and notes; give the first note's line."""
+        doubtful = _doubtful_rows(piece)
+        if not len(doubtful):
+            return piece, None
         keep = np.ones(len(piece), dtype=bool)
-        note = None
-        filled = np.zeros(len(piece), dtype=bool)
-        doubtful = self._doubtful(piece)
-        for cells in piece.columns.values():
-            filled[doubtful] |= np.asarray(pc.not_equal(cells.take(doubtful), ""))
-        keep[doubtful] = filled[doubtful]
-        written = np.flatnonzero(filled)
+        keep[doubtful] = False
+        filled = [pc.not_equal(cells.take(doubtful), "") for cells in piece.columns.values()]
+        written = doubtful[np.any(filled, axis=0)]
         texts = (cells.take(written).to_pylist() for cells in piece.columns.values())
-        headers = [key(self.header[index]) for index in piece.columns]
+        headers = [self.keys[index] for index in piece.columns]
+        note = None
         for position, *raw in zip(written, *texts, strict=True):
             row = [tidy(cell) for cell in raw]
-            if is_data(row):
-                continue
-            keep[position] = False
+            keep[position] = is_data(row)
             harmless = (
-                all(is_empty(cell) or not cell.strip("-=_") for cell in row)
-                or row[0].startswith("#")
+                keep[position]
+                or is_comment(row)
+                or all(is_empty(cell) or not cell.strip("-=_") for cell in row)
                 or [key(cell) for cell in row] == headers
             )
             if not harmless and note is None:
                 note = int(piece.lines[position]), " ".join(filter(None, row))
-        return (piece if keep.all() else piece.where(keep)), note
+        return piece.where(keep), note
 
-    @staticmethod
-    def _doubtful(piece: Piece) -> np.ndarray:
-        """The rows that are not plainly data, found without a Python loop over all."""
-        first, *others = piece.columns.values()
-        doubtful = np.flatnonzero(~np.asarray(pc.match_substring_regex(first, _PLAIN_VALUE)))
-        # A first cell that is one upper-case word, such as a ticker, is no footer's label.
-        word = pc.match_substring_regex(first.take(doubtful), r"^[-A-Z0-9^_$. ]*$|^call$|^put$")
-        total = pc.starts_with(first.take(doubtful), "TOTAL")
-        labelled = ~np.asarray(word) | np.asarray(total)
-        unlabelled = doubtful[~labelled]
-        for cells in others:
-            plain = pc.match_substring_regex(cells.take(unlabelled), _PLAIN_VALUE)
-            unlabelled = unlabelled[~np.asarray(plain)]
-        return np.union1d(doubtful[labelled], unlabelled)
+
+def _doubtful_rows(piece: Piece) -> np.ndarray:
+    """The rows that are not plainly data, found without a Python loop over all."""
+    first, *others = piece.columns.values()
+    distinct = first.dictionary_encode()
+
+    def first_matches(pattern: str) -> np.ndarray:
+        matches = pc.match_substring_regex(distinct.dictionary, pattern)
+        return np.asarray(matches.take(distinct.indices))
+
+    valueless = np.flatnonzero(~first_matches(_PLAIN_VALUE))
+    for cells in others:
+        plain = pc.match_substring_regex(cells.take(valueless), _PLAIN_VALUE)
+        valueless = valueless[~np.asarray(plain)]
+    return np.union1d(np.flatnonzero(first_matches(NOTE_LABEL)), valueless)

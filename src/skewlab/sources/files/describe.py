@@ -6,17 +6,23 @@ from typing import Any
 
 import pandas as pd
 
+from skewlab.errors import InputError
 from skewlab.sources.files.chains import ChainReader
 from skewlab.sources.files.closes import ClosesReader
+from skewlab.sources.files.dates import ORDER_WORDS
 from skewlab.sources.files.facts import Facts, checked_facts
 from skewlab.sources.files.opening import Columns, ReadingLike, Request
 from skewlab.sources.files.rates import RatesReader
 from skewlab.sources.files.table import Table
-from skewlab.sources.files.values import MARK_WORDS, ORDER_WORDS, Values
+from skewlab.sources.files.values import MARK_WORDS, Values
 
 _SHOWN_ROWS = 5
 _SHOWN_NAMES = 30
 _SHOWN_TABLES = 5
+_WEEKEND_NOTE = (
+    "Quotes are dated on a weekend, and a study drops a day that has no close. "
+    "If that is the day of the download, give the last trading day as the file's `date`."
+)
 _CONVENTIONS = {
     "bond": "bond yield",
     "continuous": "continuously compounded",
@@ -35,12 +41,13 @@ def describe_file(
     request = Request.checked(path, columns, reading)
     given = checked_facts(request.path, facts, request.reading)
     tables = request.tables()
-    kinds = [request.kind_of(table) for table in tables]
-    parts = [
-        (kind, table)
-        for kind, table in zip(kinds, tables, strict=True)
-        if kind != "closes" or set(kinds) == {"closes"} or "close" in " ".join(table.keys)
-    ]
+    parts = [(kind, table) for table in tables if (kind := request.kind_of(table))]
+    if not parts:
+        raise InputError(
+            f"{tables[0].name} holds no chain, closes or rates that are recognised: it has no "
+            f"strikes and no dates. Its headers are: {tables[0].listed_headers()}. "
+            "Name its columns with `columns` in the config."
+        )
     describers = {"chain": _chain, "closes": _closes, "rates": _rates}
     texts = [
         "\n".join([table.name, *describers[kind](table, request, given)])
@@ -81,7 +88,7 @@ def _chain(table: Table, request: Request, given: Facts) -> list[str]:
     if first["spot"].isna().all():
         lines += ["", "The spot is not given, so a study takes the close of the quote date."]
     if (seen["date"].dt.dayofweek > 4).any():
-        lines += ["", "Some quotes are dated on a weekend. A study drops a day that has no close."]
+        lines += ["", _WEEKEND_NOTE]
     if fault := reader.lack():
         lines += ["", str(fault)]
     return lines

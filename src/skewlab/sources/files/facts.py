@@ -101,7 +101,7 @@ def stated_facts(table: Table, path: Path, reading: Reading) -> dict[str, tuple[
         found = pattern.search(text)
         for group, written in found.groupdict().items() if found else ():
             name = group.removeprefix("us_")
-            tie_break = "mdy" if group == "us_date" else reading.date_order
+            tie_break: str | None = "mdy" if group == "us_date" else reading.date_order
             if name == "spot":
                 tie_break = reading.decimal or ("." if table.delimiter == "," else None)
             if written and (value := _parse(name, written, tie_break)) is not None:

@@ -8,16 +8,16 @@ from itertools import islice, takewhile
 
 from skewlab.errors import InputError
 from skewlab.sources.files import limits
-from skewlab.sources.files.cells import is_data, is_date, is_value, tidy
+from skewlab.sources.files.cells import is_data, is_date, tidy
 from skewlab.sources.files.containers import Text
 from skewlab.sources.files.delimited import DelimitedTable, overlong_field, split_rows
-from skewlab.sources.files.table import Row
+from skewlab.sources.files.table import SAMPLE_ROWS, Row
 from skewlab.sources.files.vocabulary import HEADERS, PHANTOM_HEADERS, key, loose_key
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
-_HEAD_CHARACTERS = 200_000
+_HEAD_BYTES = 200_000
 _HEADER_WITHIN_ROWS = 60
-_SAMPLE_ROWS = 100
+_ROWS_OF_A_TABLE = 5
 _KNOWN = {header for kind in HEADERS.values() for headers in kind.values() for header in headers}
 
 Numbered = list[tuple[int, Row]]
@@ -25,8 +25,9 @@ Numbered = list[tuple[int, Row]]
 
 def find_table(text: Text, mapped: Collection[str]) -> DelimitedTable:
     """The table under the row that has most known headers; `mapped` are the user's own."""
-    with closing(text.blocks(_HEAD_CHARACTERS)) as blocks:
-        head = next(blocks, "")
+    with closing(text.blocks(_HEAD_BYTES)) as blocks:
+        first_block = next(blocks, b"")
+    head = first_block.decode().replace("\r\n", "\n").replace("\r", "\n")
     if not head.strip():
         raise InputError(f"{text.name} is empty. Download or export it again.")
     if head.lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "{", "[{")):
@@ -50,51 +51,56 @@ def find_table(text: Text, mapped: Collection[str]) -> DelimitedTable:
             f"{text.name} has no row of headers in its first {_HEADER_WITHIN_ROWS} rows. "
             "Put one above the data, such as 'date,close'."
         )
-    return _table_at(text, head, *best[1:])
+    return _table_at(text, head, len(first_block) < _HEAD_BYTES / 2, *best[1:])
 
 
 def _first_rows(head: str, delimiter: str) -> Numbered:
     rows: Numbered = []
     filled = (entry for entry in split_rows(head, delimiter) if any(entry[1]))
     with suppress(csv.Error):  # the rows so far suffice, and reading the data reports it
-        for before, row in islice(filled, _HEADER_WITHIN_ROWS + _SAMPLE_ROWS):
+        for before, row in islice(filled, _HEADER_WITHIN_ROWS + SAMPLE_ROWS):
             if any(cells := [tidy(cell) for cell in row]):
                 rows.append((before, cells))
     return rows
 
 
 def _candidates(rows: Numbered, known: set[str]) -> Iterator[tuple[tuple[int, bool], int]]:
+    """The score and position of each row that could be the header, down to the first table."""
     for position, (_, row) in enumerate(rows[:_HEADER_WITHIN_ROWS]):
         if len(row) < 2 or (is_data(row) and not _has_numbered_headers(row, known)):
             continue
-        following = [cells for _, cells in rows[position + 1 : position + 4]]
+        following = [cells for _, cells in rows[position + 1 : position + 1 + _ROWS_OF_A_TABLE]]
         recognised = {key(cell) for cell in row if {key(cell), loose_key(cell)} & known}
         over_data = bool(following) and is_data(following[0]) and len(following[0]) > 1
         # A title split at the wrong delimiter may hold known words, but no rows of its width.
         fits = not following or any(len(cells) > max(1, len(row) / 2) for cells in following)
         if fits and (recognised or over_data):
             yield (len(recognised), over_data), position
+            if len(recognised) > 1 and sum(map(is_data, following)) == _ROWS_OF_A_TABLE:
+                return
 
 
 def _has_numbered_headers(row: Row, known: set[str]) -> bool:
-    """Such as `Date,7203,6758`, or a header that an index column's `0` precedes."""
-    return not any(map(is_date, row)) and key(row[0]) in known and not is_value(row[0])
+    """Such as `Date,7203,6758`."""
+    return key(row[0]) in known and not any(map(is_date, row))
 
 
 def _table_at(
-    text: Text, head: str, delimiter: str, rows: Numbered, position: int
+    text: Text, head: str, is_whole: bool, delimiter: str, rows: Numbered, position: int
 ) -> DelimitedTable:
     header = list(rows[position][1])
     after = rows[position + 1 :]
     below = list(takewhile(lambda entry: not is_data(entry[1]), after))
-    sample = [row for _, row in after if is_data(row)][:_SAMPLE_ROWS]
+    sample = list(islice((row for _, row in after if is_data(row)), SAMPLE_ROWS))
     reach = max((len(_trimmed(row)) for row in sample), default=0)
     if reach < len(_trimmed(header)):
         header = [name for name in header if key(name) not in PHANTOM_HEADERS]
     header = header[: max(reach, len(_trimmed(header)))]
     usual_width = Counter(map(len, sample)).most_common(1)[0][0] if sample else 0
     is_workbook = text.container == "workbook"
-    table = DelimitedTable(
+    if max(map(len, header)) > limits.FIELD_CHARACTERS:
+        raise overlong_field(text.name)
+    return DelimitedTable(
         name=text.name,
         title=text.title,
         form="workbook" if is_workbook else f"{text.container} with {_DELIMITERS[delimiter]}",
@@ -102,16 +108,13 @@ def _table_at(
         sample=sample,
         above=[row for _, row in rows[:position]],
         below=[row for _, row in below],
-        footer=_footer(head, delimiter) if len(head) < _HEAD_CHARACTERS else [],
+        footer=_footer(head, delimiter) if is_whole else [],
         delimiter=delimiter,
         line_word="row" if is_workbook else "line",
         text=text,
         first_line=1 + (after[len(below)][0] if sample else rows[-1][0] + 1),
         width=max(usual_width, len(header)),
     )
-    if max(map(len, header)) > limits.FIELD_CHARACTERS:
-        raise overlong_field(text.name)
-    return table
 
 
 def _trimmed(row: Row) -> Row:
@@ -119,5 +122,5 @@ def _trimmed(row: Row) -> Row:
 
 
 def _footer(head: str, delimiter: str) -> list[Row]:
-    last = _first_rows("\n".join(head.split("\n")[-10:]), delimiter)
+    last = _first_rows("\n".join(head.rsplit("\n", 10)[-10:]), delimiter)
     return list(takewhile(lambda row: not is_data(row), (row for _, row in reversed(last))))

@@ -6,12 +6,13 @@ FILE_BYTES = 8 * 10**9
 UNPACKED_BYTES = 16 * 10**9
 # Market data packs about tenfold, so a far higher ratio gives a bomb away in its first seconds.
 PACKING_RATIO = 200
-RATIO_APPLIES_FROM_BYTES = 50 * 10**6
+RATIO_APPLIES_FROM_BYTES = 20 * 10**6
+PARQUET_ROWS = 200 * 10**6
 ARCHIVE_MEMBERS = 10_000
 # A workbook is held in memory whole, with its empty cells.
 WORKBOOK_BYTES = 10**9
 WORKBOOK_CELLS = 30 * 10**6
-LINE_CHARACTERS = 10**6
+LINE_BYTES = 10**6
 FIELD_CHARACTERS = 10_000
 
 

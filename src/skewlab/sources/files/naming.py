@@ -23,7 +23,9 @@ _SHARED_NAMES = ("date", "ticker")
 
 
 def matching_columns(
-    headers: Sequence[str], aliases: Sequence[str], usable: Callable[[int], bool]
+    headers: Sequence[str],
+    aliases: Sequence[str],
+    usable: Callable[[int], bool] = lambda column: True,
 ) -> list[int]:
     """The usable columns under the best alias that has any."""
     exact, loose = [key(text) for text in headers], [loose_key(text) for text in headers]
@@ -60,7 +62,7 @@ def mapped_columns(table: Table, kind: str, columns: Mapping[str, str]) -> Names
 
 def _looks_mistyped(table: Table, header: str, aliases: Sequence[str]) -> bool:
     """Near a header other than the one that would be taken anyway."""
-    taken = matching_columns(table.header, aliases, lambda _: True)
+    taken = matching_columns(table.header, aliases)
     near = get_close_matches(key(header), table.keys, n=1, cutoff=0.8)
     return bool(near) and table.keys.index(near[0]) not in taken
 

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError, suggestion
+from skewlab.sources.files.cells import is_date
 from skewlab.sources.files.containers import unpack
 from skewlab.sources.files.contracts import holds_contracts
 from skewlab.sources.files.header import find_table
@@ -16,7 +17,7 @@ from skewlab.sources.files.naming import matching_columns
 from skewlab.sources.files.parquet import parquet_table
 from skewlab.sources.files.series import looks_like_rates
 from skewlab.sources.files.table import Table
-from skewlab.sources.files.vocabulary import CHAIN_HEADERS, COLUMN_NAMES, key
+from skewlab.sources.files.vocabulary import CHAIN_HEADERS, CLOSES_HEADERS, COLUMN_NAMES, key
 
 Columns = Mapping[str, str] | None
 ReadingLike = Reading | Mapping[str, Any] | None
@@ -70,18 +71,21 @@ class Request:
             raise faults[0] if faults else InputError(f"{self.path} is empty. Export it again.")
         return [table for table in tables if table.sample] or tables[:1]
 
-    def kind_of(self, table: Table) -> str:
+    def kind_of(self, table: Table) -> str | None:
         def is_mapped(name: str) -> bool:
             return name in self.columns and key(self.columns[name]) in table.keys
 
         strikes = [alias for alias in CHAIN_HEADERS["strike"] if alias != "k"]
         if (
             is_mapped("strike")
-            or matching_columns(table.header, strikes, lambda _: True)
+            or matching_columns(table.header, strikes)
             or {"k", "bid"} <= set(table.keys)
             or any(holds_contracts(table.sample_of(i)[:5]) for i in range(len(table.header)))
         ):
             return "chain"
+        has_dates = any(is_date(cell) for row in table.sample[:5] for cell in row)
+        if not has_dates and not matching_columns(table.header, CLOSES_HEADERS["date"]):
+            return None
         return "rates" if is_mapped("rate") or looks_like_rates(table) else "closes"
 
     def tables_of(self, kind: str) -> list[Table]:
@@ -93,9 +97,6 @@ class Request:
 
     def table_of(self, kind: str) -> Table:
         tables = self.tables_of(kind)
-        # A sheet of notes, such as FRED's, may hold a date or two; a series has one in each row.
-        series = [table for table in tables if any("date" in text for text in table.keys)]
-        tables = series or tables
         if len(tables) > 1:
             titles = ", ".join(table.title for table in tables[:20])
             raise InputError(

@@ -12,11 +12,9 @@ from skewlab.errors import InputError
 from skewlab.sources.files import limits
 from skewlab.sources.files.cells import tidy
 from skewlab.sources.files.containers import reporting_damage
-from skewlab.sources.files.table import Piece, Table
+from skewlab.sources.files.table import SAMPLE_ROWS, Piece, Table
 
 PIECE_ROWS = 250_000
-_SAMPLE_ROWS = 100
-_BYTES_PER_CELL = 4  # at the least, once decoded
 
 
 @dataclass(kw_only=True)
@@ -49,6 +47,7 @@ class ParquetTable(Table):
             return cells
         # By way of text, a 32-bit 0.1 stays 0.1, and a timestamp keeps its zone's date.
         text = cells.cast(pa.string())
+        text.validate(full=True)
         typed = pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type)
         return text.cast(pa.float64()) if typed else text
 
@@ -56,13 +55,16 @@ class ParquetTable(Table):
 def parquet_table(path: Path) -> ParquetTable:
     with reporting_damage(str(path)), pq.ParquetFile(path, pre_buffer=False) as file:
         facts = file.metadata
-        stored = sum(facts.row_group(i).total_byte_size for i in range(facts.num_row_groups))
-        unpacked = max(stored, facts.num_rows * facts.num_columns * _BYTES_PER_CELL)
-        limits.check_unpacked(str(path), unpacked, packed=unpacked)
+        unpacked = sum(facts.row_group(i).total_byte_size for i in range(facts.num_row_groups))
+        if facts.num_rows > limits.PARQUET_ROWS or unpacked > limits.UNPACKED_BYTES:
+            raise InputError(
+                f"{path} is past the limit of {limits.PARQUET_ROWS:,} rows or "
+                f"{limits.UNPACKED_BYTES / 1e9:g} GB unpacked. Split it into several files."
+            )
         names = file.schema_arrow.names
         if repeated := [name for name in names if names.count(name) > 1]:
             raise InputError(f"{path} has two columns named {repeated[0]!r}. Rename one.")
-        first = next(file.iter_batches(_SAMPLE_ROWS), None)
+        first = next(file.iter_batches(SAMPLE_ROWS), None)
         sample = [] if first is None else zip(*map(_as_text, first.columns), strict=True)
         return ParquetTable(
             name=str(path),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from skewlab.config.reading import Reading
@@ -11,7 +12,7 @@ from skewlab.sources.files.series import Series
 from skewlab.sources.files.table import Table
 
 # US short rates were below a quarter percent only then, so only then can 0.05 be a percentage.
-_NEAR_ZERO_YEARS = (("2008-09-01", "2016-12-31"), ("2020-03-01", "2022-04-30"))
+_NEAR_ZERO_YEARS = (("2008-09-01", "2016-01-31"), ("2020-03-01", "2022-04-30"))
 _HIGHEST_DECIMAL = 0.2
 _SAYS_PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
 
@@ -23,7 +24,7 @@ def rate_unit(
     has_percent_sign: bool,
     reading: Reading,
 ) -> str:
-    """ "percent" or "decimal", for all the `quoted` rates of the file."""
+    """The unit, "percent" or "decimal", of all the `quoted` rates of a file."""
     if has_percent_sign:
         return "percent"
     if reading.rate_unit:
@@ -32,10 +33,8 @@ def rate_unit(
     largest = rates["quoted"].abs().max()
     if largest > 1 or largest == 0 or _SAYS_PERCENT.search(headers):
         return "percent"
-    could_be_near_zero = (
-        sum(rates["date"].between(*span) for span in _NEAR_ZERO_YEARS).all()  # type: ignore[attr-defined]
-        and not (rates["years"] > 3).any()
-    )
+    near_zero_days = np.any([rates["date"].between(*span) for span in _NEAR_ZERO_YEARS], axis=0)
+    could_be_near_zero = near_zero_days.all() and not (rates["years"] > 3).any()
     if all(each.published_in_percent for each in series.values()):
         # A spreadsheet's percent format, or the user, may have divided them by 100.
         if largest > _HIGHEST_DECIMAL or could_be_near_zero:
@@ -49,3 +48,13 @@ def rate_unit(
         f"{100 * largest:g}%. Add `reading: {{rate_unit: percent}}` for the first, or "
         "`reading: {rate_unit: decimal}` for the second, to the config."
     )
+
+
+def unit_slips(rates: pd.DataFrame) -> pd.Series:
+    """Where a rate is about 100 times, or a 100th of, the one a few days before it."""
+    ordered = rates.sort_values("date", kind="stable")
+    before = ordered.groupby(["column", "years"], dropna=False)[["date", "quoted"]].shift()
+    pair = pd.concat([ordered["quoted"], before["quoted"]], axis="columns")
+    high, low = pair.max(axis="columns"), pair.min(axis="columns")
+    is_near = ordered["date"] - before["date"] <= pd.Timedelta(days=10)
+    return (is_near & (high > 1) & low.between(high / 125, high / 80)).sort_index()

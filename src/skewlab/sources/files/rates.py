@@ -20,7 +20,7 @@ from skewlab.sources.files.naming import (
     with_date_column,
 )
 from skewlab.sources.files.opening import Columns, ReadingLike, Request
-from skewlab.sources.files.rate_units import rate_unit
+from skewlab.sources.files.rate_units import rate_unit, unit_slips
 from skewlab.sources.files.series import Series, series_named, series_of_file
 from skewlab.sources.files.table import Piece, Table
 from skewlab.sources.files.values import Values
@@ -120,6 +120,11 @@ class RatesReader:
             ~decimal.between(-0.1, 1),
             f"is not between -10% and 100% a year when read as {self.unit}. "
             "Correct the cell, or `rate_unit` under `reading`.",
+        )
+        self._refuse(
+            rates,
+            unit_slips(rates),
+            "differs a hundredfold from the one before it. Write all as percent or as decimals.",
         )
         rates["rate"] = np.nan
         for column, series in self.series.items():

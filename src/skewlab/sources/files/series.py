@@ -15,6 +15,7 @@ class Series:
     published_in_percent: bool = False
 
 
+_WIDEST_PLAIN = 5
 _DAY = 1 / 365
 _OVERNIGHT = Series(_DAY, "overnight", True)
 _NAMED = {
@@ -34,7 +35,7 @@ _TENOR = (
 )
 # A pattern, the convention, and whether only a publisher of percentages writes it so.
 _PATTERNS = [
-    (re.compile(r"[DW]?GS(?P<count>\d+)(?P<unit>MO?|YR)?"), "bond", True),
+    (re.compile(r"[DW]?GS(?P<count>\d\d?)(?P<unit>MO?|YR)?"), "bond", True),
     (re.compile(r"SVENY(?P<count>\d\d)(?P<unit>)"), "continuous", True),
     (re.compile(rf"{_TENOR} BANK DISCOUNT"), "discount", True),
     (re.compile(rf"{_TENOR} COUPON EQUIVALENT"), "bond", True),
@@ -59,7 +60,7 @@ def series_named(name: str) -> Series | None:
 def series_of_file(table: Table) -> Series | None:
     """The one series that a ticker row, a symbol column or the file's name speaks of."""
     symbols = [cell for row in [*table.below, *table.above] for cell in row if cell[:1] == "^"]
-    for column in matching_columns(table.header, ["ticker", "symbol", "ratetype"], lambda _: True):
+    for column in matching_columns(table.header, ["ticker", "symbol", "ratetype"]):
         symbols += table.sample_of(column)
     words = symbols or re.findall(r"[A-Z][A-Z0-9]+", table.title.upper().replace("%5E", " "))
     found = {series_named(word) for word in words}
@@ -69,6 +70,7 @@ def series_of_file(table: Table) -> Series | None:
 
 
 def looks_like_rates(table: Table) -> bool:
-    if matching_columns(table.header, RATES_HEADERS["rate"][:-5], lambda _: True):
+    # In a wide table, R and RF are tickers.
+    if len(table.header) <= _WIDEST_PLAIN and matching_columns(table.header, RATES_HEADERS["rate"]):
         return "close" not in table.keys
     return any(map(series_named, table.header)) or series_of_file(table) is not None

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,7 @@ from skewlab.sources.files.cells import is_empty
 from skewlab.sources.files.vocabulary import key
 
 Row = list[str]
+SAMPLE_ROWS = 40
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Table(ABC):
     def pieces(self, columns: Iterable[int]) -> Iterator[Piece]:
         """Every data row, in order; no piece is empty."""
 
-    @property
+    @cached_property
     def keys(self) -> list[str]:
         return [key(header) for header in self.header]
 

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from skewlab.sources.files.cells import is_empty
@@ -25,15 +24,11 @@ _US_CONTRACT_SIZE = 100
 def contract_terms(
     values: Values, piece: Piece, names: Names, contracts: Contracts | None, tickers: pd.Series
 ) -> dict[str, Any]:
-    """`root` and `adjusted`, and as `ticker` the underlying of a root column."""
+    """The columns `root` and `adjusted`."""
     in_symbols = pd.Series(contracts.roots if contracts else "", tickers.index, "str")
     roots = in_symbols
-    underlyings = pd.Series(None, tickers.index, "str")
     if "root" in names:
-        written = pd.Series(values.each(piece, names["root"], _root, "str"))
-        roots = roots.where(roots != "", written)
-        if "ticker" not in names:
-            underlyings = roots.map({root: underlying(root) or None for root in roots.unique()})
+        roots = roots.where(roots != "", values.each(piece, names["root"], _root, "str"))
     adjusted = roots.isin([root for root in roots.unique() if is_adjusted_root(root)])
     if "adjusted" in names:
         adjusted |= values.choices(piece, names["adjusted"], _ADJUSTED, "1 or 0") == "yes"
@@ -47,8 +42,12 @@ def contract_terms(
         )
         # A symbol's root already tells morning from evening.
         flagged = (in_symbols == "") & (times != "")
-        roots = roots.mask(flagged, roots.where(roots != "", tickers) + times)
-    return {"root": roots, "adjusted": adjusted, "ticker": underlyings}
+        roots = roots.mask(flagged, roots.where(roots != "", tickers.fillna("")) + times)
+    return {"root": roots, "adjusted": adjusted}
+
+
+def ticker_of_root(text: str) -> str | None:
+    return underlying(_root(text)) or None
 
 
 def _root(text: str) -> str:

@@ -1,7 +1,7 @@
 """Parse a table's columns. What one cell leaves open is decided by its column, then its file."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import islice
 from typing import Any
@@ -15,37 +15,28 @@ from numpy.typing import NDArray
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError
 from skewlab.sources.files.cells import is_empty, tidy
-from skewlab.sources.files.dates import date_readings
+from skewlab.sources.files.date_order import DateOrders, Witness
+from skewlab.sources.files.dates import ORDER_WORDS, date_readings
 from skewlab.sources.files.numbers import number_readings
 from skewlab.sources.files.table import Piece, Table
 from skewlab.sources.tables import DATE
 from skewlab.tickers import clean_ticker
 
-_VOTERS = 50
+_VOTERS = 15
+_FIRST_CELLS = 1000
+_ISO_DATE = r"^(19|20)\d\d-\d\d-\d\d([T ]\d\d:\d\d[-+:.\dZ]*)?$"
 MARK_WORDS = {".": "a decimal point", ",": "a decimal comma"}
-ORDER_WORDS = {"mdy": "the month first", "dmy": "the day first", "ymd": "the year first"}
 
 
 class Values:
-    """Reads the columns of one table, the same way in each of its pieces.
+    """Reads the columns of one table, the same way in each of its pieces."""
 
-    `date_columns` share an order of day and month where one of them alone does not tell.
-    `trading_days` says that those dates, being quotes' and expiries', avoid weekends.
-    """
-
-    def __init__(
-        self,
-        table: Table,
-        reading: Reading,
-        date_columns: Sequence[int] = (),
-        trading_days: bool = False,
-    ) -> None:
+    def __init__(self, table: Table, reading: Reading, quote_dates: Sequence[int] = ()) -> None:
         self.table = table
         self.reading = reading
-        self.date_columns = date_columns
-        self.trading_days = trading_days
         self.marks: dict[int, str] = {}
         self.orders: dict[int, str] = {}
+        self._date_orders = DateOrders(table, reading, quote_dates)
 
     def each(self, piece: Piece, column: int, parse: Callable[[str], Any], dtype: str) -> Any:
         """`parse` once for each distinct cell; it raises ValueError with the remedy."""
@@ -98,12 +89,13 @@ class Values:
         """The column's decimal mark; None while no cell depends on it."""
         if column in self.marks:
             return self.marks[column]
-        marked = _marked_cells(piece, column)
-        if not len(marked):
-            return None
-        mark = _vote(map(number_readings, _lazily(marked)))
+        mark = _vote(map(number_readings, _marked_cells(piece, column)))
         if mark is None:
-            doubtful = (cell for cell in _lazily(marked) if _differ(number_readings(cell)))
+            doubtful = (
+                cell
+                for cell in _marked_cells(piece, column)
+                if len(set(number_readings(cell).values())) > 1
+            )
             if (example := next(doubtful, None)) is None:
                 return None
             mark = self._mark_from_file(column, example, is_rate)
@@ -113,9 +105,7 @@ class Values:
     def _mark_from_file(self, column: int, example: str, is_rate: bool) -> str:
         written = "." if "." in example else ","
         whole_column = (
-            cell
-            for piece in self.table.pieces([column])
-            for cell in _lazily(_marked_cells(piece, column))
+            cell for piece in self.table.pieces([column]) for cell in _marked_cells(piece, column)
         )
         neighbours = (cell for row in self.table.sample for cell in row)
         mark = (
@@ -134,12 +124,12 @@ class Values:
             )
         return mark
 
-    def dates(self, piece: Piece, column: int, known: Any = None) -> NDArray[np.datetime64]:
-        """`known` are the same dates from elsewhere, such as contract symbols, to break a tie."""
-        if column not in self.orders:
-            readings = _distinct_dates([piece], column)
-            if not all(len(found) == 3 and not _differ(found) for found in readings.values()):
-                self.orders[column] = self._order(piece, column, known)
+    def dates(self, piece: Piece, column: int, witness: Witness = None) -> NDArray[np.datetime64]:
+        """`witness` gives the same dates from elsewhere, such as symbols, to break a tie."""
+        if (plain := _plain_dates(piece.text(column))) is not None:
+            return plain
+        if column not in self.orders and (order := self._date_orders.of(piece, column, witness)):
+            self.orders[column] = order
         order = self.orders.get(column, "ymd")
 
         def parse(text: str) -> date | None:
@@ -157,97 +147,42 @@ class Values:
 
         return self.each(piece, column, parse, DATE)
 
-    def _order(self, piece: Piece, column: int, known: Any) -> str:
-        readings = _distinct_dates([piece], column)
-        if len(orders := _possible_orders(readings)) > 1:
-            for other in dict.fromkeys([column, *self.date_columns]):
-                readings |= _distinct_dates(self.table.pieces([other]), other)
-                if len(orders := _possible_orders(readings)) == 1:
-                    break
-        if len(orders) > 1 and self.reading.date_order in orders:
-            return self.reading.date_order
-        if len(orders) > 1 and known is not None:
-            days = set(np.unique(known()).astype("datetime64[D]").ravel().tolist())
-            own = _distinct_dates([piece], column).values()
-            orders = [o for o in orders if all(found.get(o) in days for found in own)] or orders
-        if len(orders) > 1:
-            orders = self._customary(orders, readings)
-        doubts = (
-            text
-            for text, found in _distinct_dates(self.table.pieces([column]), column).items()
-            if len({found.get(order) for order in orders}) > 1
-        ) if len(orders) > 1 else iter(())  # fmt: skip
-        if (example := next(doubts, None)) is not None:
-            found = date_readings(example)
-            options = " or ".join(
-                f"`reading: {{date_order: {order}}}` for {found[order]:%d %B %Y}"
-                for order in orders
-                if order in found
-            )
-            raise InputError(
-                f"{self.table.name}, column {self.table.label(column)}: {example!r} could be more "
-                f"than one date, and the file's other dates do not tell. Add {options} "
-                "to the config."
-            )
-        return orders[0]
 
-    def _customary(self, orders: list[str], readings: dict[str, dict[str, date]]) -> list[str]:
-        """Narrow the orders by custom and by the weekends that each would give."""
-        weekends = {
-            order: sum(found[order].weekday() > 4 for found in readings.values() if order in found)
-            for order in orders
-        }
-        if "ymd" in orders and weekends["ymd"] >= min(weekends[o] for o in orders if o != "ymd"):
-            orders = [order for order in orders if order != "ymd"]
-        if "dmy" in orders and all("." in text[:3] for text in readings):
-            orders = [order for order in orders if order != "mdy"]
-        if self.trading_days and len(readings) >= 4:
-            return [order for order in orders if not weekends[order]] or orders
-        return orders
+def _plain_dates(cells: pa.Array) -> NDArray[np.datetime64] | None:
+    """PyArrow's own parse, where every cell is an ISO date with or without a time."""
+    encoded = cells.dictionary_encode()
+    if not pc.all(pc.match_substring_regex(encoded.dictionary, _ISO_DATE)).as_py():
+        return None
+    try:
+        days = pc.utf8_slice_codeunits(encoded.dictionary, 0, 10).cast(pa.timestamp("us"))
+    except pa.ArrowInvalid:
+        return None
+    return days.take(encoded.indices).to_numpy()
 
 
 def _plain_floats(cells: pa.Array) -> NDArray[np.float64] | None:
     """PyArrow's own parse, where every cell is a plain finite number or empty."""
     if cells.type != pa.float64():
-        trimmed = pc.ascii_trim_whitespace(cells)
+        cells = pc.ascii_trim_whitespace(cells)
+        if pc.any(empty := pc.equal(cells, "")).as_py():
+            cells = pc.if_else(empty, None, cells)
         try:
-            cells = pc.if_else(pc.equal(trimmed, ""), None, trimmed).cast(pa.float64())
+            cells = cells.cast(pa.float64())
         except pa.ArrowInvalid:
             return None
     floats = cells.to_numpy(zero_copy_only=False)
     return None if np.isinf(floats).any() else floats
 
 
-def _marked_cells(piece: Piece, column: int) -> pa.Array:
+def _marked_cells(piece: Piece, column: int) -> Iterator[str]:
+    """Cells with a point or comma: the first at once, since they nearly always decide."""
     cells = piece.text(column)
-    return cells.filter(pc.or_(pc.match_substring(cells, "."), pc.match_substring(cells, ",")))
-
-
-def _lazily(cells: pa.Array) -> Iterable[str]:
-    """The first cells at once, since they nearly always decide; then the distinct others."""
-    first = 4 * _VOTERS
-    yield from map(tidy, cells[:first].to_pylist())
-    yield from map(tidy, cells[first:].unique().to_pylist())
+    for part in (cells[:_FIRST_CELLS], cells[_FIRST_CELLS:]):
+        marked = part.filter(pc.or_(pc.match_substring(part, "."), pc.match_substring(part, ",")))
+        yield from map(tidy, marked.unique().to_pylist())
 
 
 def _vote(readings: Iterable[dict[str, float]]) -> str | None:
     """The mark of most among the first numbers that allow only one."""
     votes = Counter(islice((next(iter(found)) for found in readings if len(found) == 1), _VOTERS))
     return votes.most_common(1)[0][0] if votes else None
-
-
-def _differ(readings: Mapping[str, object]) -> bool:
-    return len(set(readings.values())) > 1
-
-
-def _distinct_dates(pieces: Iterable[Piece], column: int) -> dict[str, dict[str, date]]:
-    cells = dict.fromkeys(
-        tidy(cell) for piece in pieces for cell in piece.text(column).unique().to_pylist()
-    )
-    return {cell: found for cell in cells if (found := date_readings(cell))}
-
-
-def _possible_orders(readings: dict[str, dict[str, date]]) -> list[str]:
-    """The orders under which most of the cells are dates."""
-    counts = Counter(order for found in readings.values() for order in found)
-    return [order for order in ORDER_WORDS if counts[order] == max(counts.values())]

@@ -14,8 +14,9 @@ def _table(**headers: str) -> dict[str, list[str]]:
 
 
 _DATE = """date tradedate tradingdate datadate pricedate businessdate asofdate asof observationdate
-    dlycaldt caldt effectivedate recorddate timeperiod datum data fecha dato datetime timestamp
-    day time dt"""
+    dlycaldt caldt effectivedate recorddate timeperiod datum data fecha dato datetime timestamp"""
+# Not for chains, where Barchart's `Time` is that of the last trade.
+_SERIES_DATE = f"{_DATE} day time dt"
 _TICKER = """ticker tic tickersymbol stocksymbol actsymbol tckrsymb symbol sym stock instrument"""
 
 CHAIN_HEADERS = _table(
@@ -34,7 +35,7 @@ CHAIN_HEADERS = _table(
     bid="bid bestbid bid1545 bideod closebid closingbid geld",
     ask="ask bestask offer bestoffer ask1545 askeod closeask closingask brief",
     price="""mid midpoint mark midquote meanprice settle settlement settlepr sttlmpric close
-        clspric last lastsale lasttradeprice ltp premium marketprice price""",
+        clspric last lastsale lasttradeprice ltp premium marketprice optionprice price""",
     spot="""spot spotprice underlyingprice underlyinglast underlyingclose underlyingspot
         underlyingmid underlyingvalue activeunderlyingprice activeunderlyingprice1545
         unadjustedstockprice unadjustedclose unadjusted undprice undrlygpric underlying indexlevel
@@ -53,7 +54,7 @@ SIDED = ("contract", "kind", "bid", "ask", "price")
 SIDE_WORDS = _table(call="call calls c ce", put="put puts p pe")
 
 CLOSES_HEADERS = _table(
-    date=_DATE,
+    date=_SERIES_DATE,
     ticker=f"{_TICKER} code",
     adj_close="""adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice
         adjclosing adjustedclosing""",
@@ -72,7 +73,7 @@ SIGNED_CLOSES = ("prc", "dlyprc")
 BAR_HEADERS = ("open", "high", "low", "volume", "vol", "change", "return", "returns", "ret")
 
 RATES_HEADERS = _table(
-    date=_DATE,
+    date=_SERIES_DATE,
     rate="""rate zerorate riskfreerate riskfree interestrate spotrate yield zeroyield rf r zins
         zinssatz taux""",
     days="days daystomaturity maturitydays tenordays dtm",
@@ -121,11 +122,13 @@ def words(header: str) -> tuple[str, ...]:
     return tuple(word.lower() for word in _WORD.findall(plain))
 
 
+@lru_cache(maxsize=4096)
 def key(header: str) -> str:
     """A header without case, accents, spaces and punctuation."""
     return "".join(words(header))
 
 
+@lru_cache(maxsize=4096)
 def loose_key(header: str) -> str:
     """The key without filler words and a unit in brackets: `Strike Price ($)` gives `strike`."""
     if "%" in header and key(header).startswith(("price", "close", "last", "bid", "ask")):

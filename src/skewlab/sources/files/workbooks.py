@@ -6,7 +6,7 @@ import re
 import zipfile
 from pathlib import Path
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from skewlab.errors import InputError
 from skewlab.sources.files import limits
@@ -24,7 +24,7 @@ def sheets_as_text(path: Path) -> dict[str, str]:
         sheets = {
             sheet.name: book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
             for sheet in book.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet
+            if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
         }
     except (KeyboardInterrupt, SystemExit):
         raise

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+ERROR_MARK = "skewlab error: "
+
 
 class InputError(ValueError):
     """A fault that the user can mend, shown without a traceback.

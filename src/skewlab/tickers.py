@@ -45,7 +45,7 @@ _OTHER_NAMES = {
 
 
 def clean_ticker(text: str) -> str:
-    """The upper-case ticker, with `BRK/B` as `BRK-B`. Anything like a path or formula is refused."""
+    """The upper-case ticker, with `BRK/B` as `BRK-B`. A path or a formula is refused."""
     ticker = _SHARE_CLASS.sub("-", text.strip().upper())
     if not _VALID.fullmatch(ticker) or ".." in ticker:
         raise InputError(

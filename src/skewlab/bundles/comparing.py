@@ -1,0 +1,87 @@
+"""Comparing a rerun's result tables with a bundle's."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from skewlab.errors import InputError
+
+# Each table, and the columns that name one of its rows.
+TABLES = {
+    "moments.csv": ["ticker", "date"],
+    "dropped.csv": ["ticker", "reason"],
+    "prices": ["ticker", "date", "expiry", "root", "kind", "strike"],
+    "scores.csv": ["ticker", "model"],
+    "ranking.csv": ["by", "group", "model"],
+    "tests.csv": ["ticker", "model", "against"],
+}
+TOLERANCE = 1e-6  # times 1 + |the bundle's value|
+
+
+def _read(path: Path, keys: list[str]) -> pd.DataFrame:
+    try:
+        if path.suffix == ".parquet":
+            table = pd.read_parquet(path)
+        else:
+            text = dict.fromkeys(keys, "str")
+            table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""])
+        return table.set_index(keys, verify_integrity=True)
+    except (OSError, ValueError, KeyError):
+        raise InputError(
+            f"{path} is not the table that it should be. Ask for the bundle again."
+        ) from None
+
+
+def _row(key: tuple) -> str:
+    parts = (f"{part:%Y-%m-%d}" if isinstance(part, pd.Timestamp) else str(part) for part in key)
+    return " ".join(filter(None, parts))
+
+
+def _column_difference(old: pd.Series, new: pd.Series, tolerance: float) -> str | None:
+    same = (old == new) | (old.isna() & new.isna())
+    numeric = old.dtype.kind in "if" and new.dtype.kind in "if"
+    size = pd.Series(1.0, old.index)
+    if numeric:
+        size = (new - old).abs().fillna(np.inf)
+        if old.dtype.kind == "f":
+            same |= np.isfinite(old) & (size <= tolerance * (1 + old.abs()))
+    if same.all():
+        return None
+    worst = size[~same].idxmax()
+    by = f", by up to {size[worst]:.3g}" if numeric else ""
+    return (
+        f"{old.name} differs in {(~same).sum():,} of {len(old):,} rows{by} "
+        f"({_row(worst)}: bundle {old[worst]}, rerun {new[worst]})"
+    )
+
+
+def _table_differences(old: pd.DataFrame, new: pd.DataFrame, tolerance: float) -> Iterator[str]:
+    for side, mine, theirs in (("bundle", old, new), ("rerun", new, old)):
+        alone = mine.index.difference(theirs.index)
+        if len(alone):
+            yield f"{len(alone):,} row(s) are only in the {side}, such as {_row(alone[0])}"
+    shared = old.index.intersection(new.index)
+    old, new = old.loc[shared], new.loc[shared]
+    # Only the bundle's columns: a later release may add its own.
+    for column in old:
+        if column not in new:
+            yield f"the rerun has no column {column}"
+        elif difference := _column_difference(old[column], new[column], tolerance):
+            yield difference
+
+
+def differences(expected: Path, rerun: Path, table: str, tolerance: float) -> Iterator[str]:
+    """Sentences on how one of TABLES differs. The prices are compared a file at a time."""
+    names = [table]
+    if not table.endswith(".csv"):
+        files = [*(expected / table).glob("*.parquet"), *(rerun / table).glob("*.parquet")]
+        names = sorted({f"{table}/{file.name}" for file in files})
+    for name in names:
+        if (expected / name).is_file() and (rerun / name).is_file():
+            old, new = (_read(folder / name, TABLES[table]) for folder in (expected, rerun))
+            yield from (f"{name}: {text}" for text in _table_differences(old, new, tolerance))
+        else:
+            side = "rerun" if (expected / name).exists() else "bundle"
+            yield f"{name}: it is missing from the {side}"

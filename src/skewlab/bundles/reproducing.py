@@ -1,0 +1,103 @@
+"""Rerunning a bundle in a folder of its own, with this installation's workflow and no network."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from skewlab.bundles.comparing import TABLES, differences
+from skewlab.bundles.format import is_member_name, unpack_bundle
+from skewlab.config.loading import validated
+from skewlab.config.study import Study
+from skewlab.errors import ERROR_MARK, InputError
+from skewlab.scaffold import lay_out
+from skewlab.storage import read_json
+
+_MOST_LINES = 20
+
+
+def _confined(config: dict[str, Any], bundle: Path) -> Study:
+    """The bundle's study, offline, and refused if any of its paths leaves the folder."""
+    study = validated(config | {"papers": False, "offline": True}, str(bundle))
+    paths = [source for source in (study.closes, study.rate) if source not in ("sample", "yahoo")]
+    if not isinstance(study.chains, str):
+        paths += [item.path for item in study.chains]
+    for path in paths:
+        if isinstance(path, str) and not (is_member_name(path) and path.startswith("inputs/")):
+            raise InputError(
+                f"{bundle}: its config reads {path!r}, outside the bundle. Ask for it again."
+            )
+    return study
+
+
+def _new_folder(bundle: Path, folder: Path | None) -> Path:
+    if folder is None:
+        return Path(tempfile.mkdtemp(prefix=f"reproduced-{bundle.stem}-", dir="."))
+    if folder.exists():
+        raise InputError(f"{folder} exists. Name a new folder.")
+    folder.mkdir(parents=True)
+    return folder
+
+
+def _run(folder: Path, study: Study, cores: int) -> None:
+    text = yaml.safe_dump(study.model_dump(mode="json"), sort_keys=False)
+    (folder / "config.yaml").write_text(text, encoding="utf-8")
+    lay_out(folder)
+    # The config is not given as --configfile, which Snakemake would evaluate as a template, and
+    # -P keeps the folder off the import path. A user's default profile could name a cluster.
+    command = [sys.executable, "-P", "-m", "snakemake", "--cores", str(cores)]
+    environment = {key: value for key, value in os.environ.items() if key != "SNAKEMAKE_PROFILE"}
+    log = folder / "snakemake.log"
+    with log.open("w") as stream:
+        run = subprocess.run(command, cwd=folder, env=environment, stdout=stream, stderr=stream)
+    if run.returncode:
+        _, found, last = log.read_text().rpartition(ERROR_MARK)
+        cause = last.splitlines()[0] if found else "Snakemake stopped."
+        raise InputError(f"The rerun failed: {cause} See {log}.")
+
+
+def _say_what_changed(then: dict[str, Any], now: dict[str, Any]) -> None:
+    versions = then.get("versions")
+    for name, version in now["versions"].items():
+        if isinstance(versions, dict) and versions.get(name) != version:
+            print(f"note: {name} is {version} here, and was {versions.get(name)!r}")
+    if then.get("code") != now["code"]:
+        print("note: skewlab's code or its libraries are not those that made the bundle")
+
+
+def reproduce(bundle: Path, folder: Path | None, tolerance: float, cores: int) -> bool:
+    """Print how each table compares, and return whether all agree."""
+    folder = _new_folder(bundle, folder)
+    try:
+        index = unpack_bundle(bundle, folder)
+        study = _confined(index["config"], bundle)
+    except (InputError, OSError):
+        shutil.rmtree(folder)
+        raise
+    print(f"Rerunning the study '{study.name}' in {folder} ...", flush=True)
+    _run(folder, study, cores)
+    results = folder / "results" / study.name
+    _say_what_changed(index["manifest"], read_json(results / "manifest.json"))
+
+    differing = []
+    for table in TABLES:
+        found = list(differences(folder / "expected", results, table, tolerance))
+        print(f"{table}: {'DIFFERS' if found else 'agrees'}")
+        for line in found[:_MOST_LINES]:
+            print(f"  {line}")
+        if len(found) > _MOST_LINES:
+            print(f"  and {len(found) - _MOST_LINES} more")
+        differing += [table] * bool(found)
+    outcome = (
+        f"Not reproduced: {len(differing)} of {len(TABLES)} tables differ"
+        if differing
+        else (f"Reproduced: all {len(TABLES)} tables agree")
+    )
+    print(f"{outcome}, at a tolerance of {tolerance:g} x (1 + |value|).")
+    print(f"The rerun's report is {results / 'report.html'}")
+    return not differing

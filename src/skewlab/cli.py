@@ -1,0 +1,124 @@
+"""The `skewlab` command. Each subcommand imports what it needs, so that `--help` is instant."""
+
+import argparse
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import skewlab
+from skewlab.errors import ERROR_MARK, InputError
+
+_FACTS = ("ticker", "date", "expiry", "spot")
+
+
+def _snapshot(arguments: argparse.Namespace) -> int:
+    from skewlab.sources.locations import SNAPSHOTS
+    from skewlab.sources.yahoo.collect import take_snapshots
+    from skewlab.tickers import clean_ticker
+
+    names = [name for argument in arguments.tickers for name in argument.split(",") if name]
+    collected = take_snapshots(list(dict.fromkeys(map(clean_ticker, names))), SNAPSHOTS)
+    for note in collected.notes:
+        print(f"skewlab warning: {note}", file=sys.stderr)
+    for paths in collected.files.values():
+        print(*paths, sep="\n")
+    return 1 if collected.failures else 0
+
+
+def _inspect(arguments: argparse.Namespace) -> int:
+    from skewlab.config.loading import load_study
+    from skewlab.sources.files import describe_file
+
+    study = load_study(arguments.configfile, arguments.config)
+    facts = {name: value for name in _FACTS if (value := getattr(arguments, name))}
+    print(describe_file(arguments.file, columns=study.columns, reading=study.reading, **facts))
+    return 0
+
+
+def _init(arguments: argparse.Namespace) -> int:
+    from skewlab.scaffold import lay_out
+
+    written = lay_out(arguments.folder)
+    print(f"Wrote {', '.join(written) or 'nothing new'} in {arguments.folder}. Next:")
+    print(f"  cd {shlex.quote(str(arguments.folder))}\n  snakemake --cores 4")
+    return 0
+
+
+def _bundle(arguments: argparse.Namespace) -> int:
+    from skewlab.bundles.packing import pack
+
+    output = arguments.output or Path(f"{arguments.name}.zip")
+    inputs = pack(arguments.name, output)
+    print(f"Wrote {output}: the config, {inputs} input file(s) and the result tables.")
+    print(
+        "skewlab warning: a bundle holds market data, and its vendors' terms may limit sharing it.",
+        file=sys.stderr,
+    )
+    return 0
+
+
+def _reproduce(arguments: argparse.Namespace) -> int:
+    from skewlab.bundles.comparing import TOLERANCE
+    from skewlab.bundles.reproducing import reproduce
+
+    tolerance = TOLERANCE if arguments.tolerance is None else arguments.tolerance
+    return 0 if reproduce(arguments.file, arguments.into, tolerance, arguments.cores) else 1
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="skewlab", description="Tools around a study. The study itself runs with snakemake."
+    )
+    parser.add_argument("--version", action="version", version=skewlab.__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    command = commands.add_parser("init", help="lay out a study folder")
+    command.add_argument("folder", type=Path, metavar="DIR")
+    command.set_defaults(run=_init)
+
+    command = commands.add_parser(
+        "inspect", help="say how a file of chains, closes or rates is read"
+    )
+    command.add_argument("file", type=Path, metavar="FILE")
+    for fact in _FACTS:
+        command.add_argument(f"--{fact}", help=f"the {fact}, if a chain file lacks it")
+    command.add_argument(
+        "--configfile", type=Path, nargs=1, default=[], help="use its `columns` and `reading`"
+    )
+    command.add_argument(
+        "--config", nargs="+", default=[], metavar="KEY=VALUE", help="as for snakemake"
+    )
+    command.set_defaults(run=_inspect)
+
+    command = commands.add_parser("snapshot", help="add today's Yahoo chains to data/snapshots")
+    command.add_argument("tickers", nargs="+", metavar="TICKER")
+    command.set_defaults(run=_snapshot)
+
+    command = commands.add_parser("bundle", help="pack results/NAME and its inputs for a reviewer")
+    command.add_argument("name", metavar="NAME")
+    command.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: NAME.zip")
+    command.set_defaults(run=_bundle)
+
+    command = commands.add_parser("reproduce", help="rerun a bundle offline and compare its tables")
+    command.add_argument("file", type=Path, metavar="FILE")
+    command.add_argument("--into", type=Path, metavar="DIR", help="default: a new folder here")
+    command.add_argument("--tolerance", type=float, help="times 1 + |value|; default: 1e-6")
+    command.add_argument("--cores", type=int, default=4)
+    command.set_defaults(run=_reproduce)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exits with 0, with 1 if a pull failed or a table differs, and with 2 on bad input."""
+    arguments = _parser().parse_args(argv)
+    try:
+        return int(arguments.run(arguments))
+    except InputError as error:
+        message = str(error)
+    except OSError as error:
+        message = f"{error.filename or 'a file'}: {error.strerror}. Check the path and the disk."
+    except KeyboardInterrupt:
+        return 130
+    print(f"{ERROR_MARK}{message}", file=sys.stderr)
+    return 2

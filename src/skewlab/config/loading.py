@@ -1,0 +1,124 @@
+"""Reading a config from files and the command line, with errors that name the key."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from skewlab.config.filters import Filters
+from skewlab.config.reading import Reading
+from skewlab.config.study import ChainFile, Papers, Study
+from skewlab.errors import InputError, suggestion
+
+_SECTIONS: dict[str, type[BaseModel]] = {
+    "chains": ChainFile,
+    "filters": Filters,
+    "papers": Papers,
+    "reading": Reading,
+}
+
+
+class _TextLoader(yaml.SafeLoader):
+    """Leaves every value but null as text, so that the tickers ON and 0700 stay themselves."""
+
+    yaml_implicit_resolvers: ClassVar[Any] = {  # type: ignore[misc]
+        first: [entry for entry in resolvers if entry[0].endswith((":null", ":merge"))]
+        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = []
+        for key, _ in node.value:
+            if key.value in seen:
+                problem = f"the key '{key.value}' is given twice"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.append(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def _read_file(path: Path) -> dict[str, Any]:
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"{path}: {error.strerror}. Name a config with --configfile, or run `skewlab init`."
+        ) from None
+    encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    try:
+        settings = yaml.load(text.replace("\N{NO-BREAK SPACE}", " "), _TextLoader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"{path}, line {mark.line + 1}" if mark else path
+        problem = getattr(error, "problem", None) or "this is not YAML"
+        raise InputError(
+            f"{place}: {problem}. Mend the YAML: indent with spaces, and put quotes around a "
+            "value that starts with *, { or %."
+        ) from None
+    if not isinstance(settings, dict | None):
+        raise InputError(f"{path}: a config is lines of `key: value`.")
+    return settings or {}
+
+
+def _read_override(argument: str) -> dict[str, Any]:
+    key, _, text = argument.partition("=")
+    try:
+        value = yaml.load(text, _TextLoader)
+    except yaml.YAMLError:
+        value = text
+    is_text = isinstance(value, str) and text[0] not in "'\""
+    return {key: text if is_text else value}
+
+
+def _merged(base: dict[str, Any], more: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in more.items():
+        nested = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = _merged(base[key], value) if nested else value
+    return merged
+
+
+def _complaint(error: Any) -> str:
+    # Pydantic also puts the names of a union's members in the location; keys have no brackets.
+    steps = [step for step in error["loc"] if isinstance(step, str) and "[" not in step]
+    steps = [step for step in steps if step not in ("Papers", "float", "constrained-str")]
+    key = ".".join(steps)
+    if error["type"] == "extra_forbidden":
+        schema = _SECTIONS[steps[0]] if len(steps) > 1 else Study
+        for section, inner in _SECTIONS.items():
+            if schema is Study and key in inner.model_fields and section != "chains":
+                return f"unknown key '{key}'. It belongs under '{section}'."
+        return f"unknown key '{key}'. {suggestion(steps[-1], schema.model_fields)}"
+    if error["type"] == "value_error":
+        return ": ".join(filter(None, [key, str(error["ctx"]["error"])]))
+    if error["type"] == "missing":
+        return f"the key '{key}' is missing. Add it."
+    advice = error["msg"].replace("Input should", "It should").partition(", unable")[0]
+    if error["type"] == "model_type":
+        advice = "It should hold `key: value` lines"
+    return f"{key}: {error['input']!r} will not do. {advice}."
+
+
+def validated(settings: dict[str, Any], source: str) -> Study:
+    try:
+        return Study.model_validate(settings)
+    except ValidationError as failure:
+        first_of_key: dict[Any, Any] = {}
+        for error in failure.errors():
+            first_of_key.setdefault(error["loc"][:1], error)
+        lines = [f"{source}: {_complaint(error)}" for error in first_of_key.values()]
+        raise InputError("\n".join(lines)) from None
+
+
+def load_study(files: Sequence[Path], overrides: Sequence[str] = ()) -> Study:
+    """The study in `files`, later ones and then `key=value` overrides winning."""
+    settings: dict[str, Any] = {}
+    for layer in [*map(_read_file, files), *map(_read_override, overrides)]:
+        settings = _merged(settings, layer)
+    sources = [path.name for path in files] + (["--config"] if overrides else [])
+    return validated(settings, " with ".join(sources))

@@ -1,0 +1,173 @@
+"""The schema of a study's config."""
+
+import datetime as dt
+import math
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    field_validator,
+    model_validator,
+)
+
+from skewlab.config.filters import Filters, as_list
+from skewlab.config.reading import Reading
+from skewlab.errors import suggestion
+from skewlab.models.registry import MODULES
+from skewlab.sources.files.vocabulary import COLUMN_NAMES
+from skewlab.tickers import clean_ticker, ticker_key
+
+_HIGHEST_RATE = 0.25
+
+
+def _iso_date(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    try:
+        return dt.datetime.fromisoformat(value.strip().replace("/", "-")).date()
+    except ValueError:
+        raise ValueError(f"'{value}' is not a date. Write it as YYYY-MM-DD.") from None
+
+
+Ticker = Annotated[str, AfterValidator(clean_ticker)]
+Date = Annotated[dt.date, BeforeValidator(_iso_date)]
+Text = Annotated[str, Field(min_length=1)]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class ChainFile(_Strict):
+    """A path or glob, with the facts that its files lack."""
+
+    path: Text
+    ticker: Ticker | None = None
+    date: Date | None = None
+    expiry: Date | None = None
+    spot: float | None = Field(None, gt=0)
+
+
+class Papers(_Strict):
+    closes: Text | None = None
+
+
+class Study(_Strict):
+    name: str = "study"
+    chains: list[ChainFile] | Literal["sample", "yahoo"] = "sample"
+    tickers: Annotated[list[Ticker] | None, BeforeValidator(as_list)] = None
+    closes: Text
+    rate: float | Text
+    start: Date | None = None
+    end: Date | None = None
+    window: int = Field(252, ge=4)
+    returns: Literal["adjusted", "close"] = "adjusted"
+    forward: Literal["auto", "parity", "dividends", "spot"] = "auto"
+    exercise: Literal["auto", "european", "american"] = "auto"
+    models: Annotated[list[str], BeforeValidator(as_list)] = Field(list(MODULES), min_length=1)
+    holdout: Literal["auto", "next_day", "strikes"] = "auto"
+    filters: Filters = Filters()
+    columns: dict[str, str] = {}
+    reading: Reading = Reading()
+    papers: Papers | Literal[False] = False
+    offline: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults(cls, given: dict[str, Any]) -> dict[str, Any]:
+        known = cls.model_fields
+        given = {
+            key: value for key, value in given.items() if value is not None or key not in known
+        }
+        source = "sample" if given.get("chains", "sample") == "sample" else "yahoo"
+        return {"closes": source, "rate": source} | given
+
+    @field_validator("name")
+    @classmethod
+    def _folder_name(cls, name: str) -> str:
+        if not re.fullmatch(r"\w[\w .+-]{0,63}", name) or name[-1] in " .":
+            raise ValueError(f"'{name}' cannot name a folder. Use letters, digits, '-' and '_'.")
+        if name.lower() == "papers":
+            raise ValueError("results/papers holds the papers' audit. Choose another name.")
+        return name
+
+    @field_validator("chains", mode="before")
+    @classmethod
+    def _chain_files(cls, chains: Any) -> Any:
+        if chains in ("sample", "yahoo"):
+            return chains
+        items = chains if isinstance(chains, list) else [chains]
+        if not items:
+            raise ValueError("the list is empty. Give a path, 'sample' or 'yahoo'.")
+        return [item if isinstance(item, dict) else {"path": item} for item in items]
+
+    @field_validator("tickers")
+    @classmethod
+    def _each_ticker_once(cls, tickers: list[str] | None) -> list[str] | None:
+        unique = {ticker_key(ticker): ticker for ticker in reversed(tickers or [])}
+        return sorted(unique.values()) or None
+
+    @field_validator("rate", mode="before")
+    @classmethod
+    def _decimal_rate(cls, rate: Any) -> Any:
+        text = str(rate).strip()
+        try:
+            number = float(text.removesuffix("%").replace(",", "."))
+        except ValueError:
+            return rate
+        if not math.isfinite(number):
+            raise ValueError(f"'{text}' is not a rate. Write a decimal, such as 0.0125.")
+        if text.endswith("%") or abs(number) >= _HIGHEST_RATE:
+            raise ValueError(
+                f"{text} looks like a percent. Write it as a decimal: {number / 100:g}. "
+                f"(A true rate of {_HIGHEST_RATE:.0%} or more must come from a file.)"
+            )
+        return number
+
+    @field_validator("models")
+    @classmethod
+    def _known_models(cls, names: list[str]) -> list[str]:
+        if names == ["all"]:
+            return list(MODULES)
+        for name in names:
+            if name not in MODULES:
+                raise ValueError(f"there is no model '{name}'. {suggestion(name, MODULES)}")
+        return [name for name in MODULES if name in names]
+
+    @field_validator("columns")
+    @classmethod
+    def _known_columns(cls, columns: dict[str, str]) -> dict[str, str]:
+        for name in columns:
+            if name not in COLUMN_NAMES:
+                raise ValueError(
+                    f"'{name}' is not one of skewlab's names, which go on the left of the colon. "
+                    + suggestion(name, COLUMN_NAMES)
+                )
+        return columns
+
+    @field_validator("papers", mode="before")
+    @classmethod
+    def _papers_switch(cls, papers: Any) -> Any:
+        if isinstance(papers, dict):
+            return papers
+        word = str(papers).lower()
+        if word not in ("true", "yes", "on", "false", "no", "off"):
+            raise ValueError(f"'{papers}' is not true, false, or {{closes: PATH or yahoo}}.")
+        return {} if word in ("true", "yes", "on") else False
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.chains == "yahoo" and not self.tickers:
+            raise ValueError("chains: yahoo needs tickers. Add, for example, tickers=AAPL,MSFT.")
+        if self.start and self.end and self.start > self.end:
+            raise ValueError(f"start ({self.start}) is after end ({self.end}). Swap them.")
+        if self.closes == "sample" and self.returns == "close":
+            raise ValueError(
+                "returns: the sample holds only returns with dividends. Use returns: adjusted."
+            )
+        return self

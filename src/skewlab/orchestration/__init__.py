@@ -1,0 +1,1 @@
+"""What the Snakemake files need: the plan of a study, fingerprints, and a safe restart."""

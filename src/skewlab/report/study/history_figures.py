@@ -1,0 +1,113 @@
+"""Figures of returns and their moments."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+
+from skewlab.estimation.moments import window_moments, windows_ending
+from skewlab.models.base import TRADING_DAYS
+from skewlab.models.black import normal_density
+from skewlab.report.study.results import Results, label
+from skewlab.report.style import GREY, INK, PALE, colour, legend_above, new_figure
+
+_MOST_POINTS = 600
+
+
+def _own(table: pd.DataFrame, ticker: str) -> pd.DataFrame:
+    return table[table["ticker"] == ticker]
+
+
+def _date_axis(axes: Any, panels: int) -> None:
+    locator = AutoDateLocator(minticks=2, maxticks=4 if panels > 2 else 8)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    axes.set_xlabel("Date")
+
+
+def _thinned(table: pd.DataFrame) -> pd.DataFrame:
+    """Keeps the page small for any number of dates, and keeps the last."""
+    return table.iloc[:: -(1 + len(table) // _MOST_POINTS)]
+
+
+def distributions(results: Results) -> Figure:
+    figure, panels = new_figure(len(results.latest), height=3)
+    for axes, ticker in zip(panels, results.latest, strict=True):
+        last = _own(results.moments, ticker).tail(1)
+        _, windows = windows_ending(
+            _own(results.returns, ticker), last["date"], results.config["window"]
+        )
+        returns, skewness = 100 * windows[0], last["skewness"].item()
+        deviation = returns.std(ddof=1)
+        x = np.linspace(*np.quantile(returns, [0, 1]) + np.array([-1, 1]) * deviation, 200)
+        z = (x - returns.mean()) / deviation
+        normal = normal_density(z) / deviation
+        axes.hist(returns, 40, density=True, histtype="stepfilled", color=PALE, label="Returns")
+        axes.plot(x, normal, color=colour("bs"), label="Normal")
+        skewed = normal * (1 + skewness * (z**3 - 3 * z) / 6)
+        axes.plot(x, skewed, color=colour("gc3"), linestyle="--", label="Gram-Charlier (GC-3)")
+        axes.set(title=ticker, xlabel="Daily log-return (%)")
+    panels[0].set_ylabel("Density (per percentage point)")
+    legend_above(figure)
+    return figure
+
+
+def moments_through_time(results: Results) -> Figure:
+    count = len(results.latest)
+    figure, panels = new_figure(count, 2, height=4.2, sharex="col", sharey="row")
+    for column, ticker in enumerate(results.latest):
+        returns, quoted = _own(results.returns, ticker), _own(results.moments, ticker)
+        first, last = quoted["date"].min() - pd.Timedelta(days=365), quoted["date"].max()
+        days = _thinned(returns[returns["date"].between(first, last)])["date"]
+        rolling, quoted = window_moments(returns, days, results.config["window"]), _thinned(quoted)
+        top, bottom = panels[column], panels[count + column]
+        for axes, moment, scale in ((top, "volatility", 100), (bottom, "skewness", 1)):
+            axes.plot(rolling["date"], scale * rolling[moment], color=GREY, label="Every day")
+            axes.plot(
+                quoted["date"], scale * quoted[moment], ".", ms=3, color=INK, label="Quote dates"
+            )
+        top.set_title(ticker)
+        bottom.axhline(0, color=GREY, linewidth=0.8)
+        _date_axis(bottom, count)
+    panels[0].set_ylabel("Volatility (% a year)")
+    panels[count].set_ylabel("Daily skewness (no unit)")
+    legend_above(figure)
+    return figure
+
+
+def skewness_table(results: Results) -> pd.DataFrame:
+    """`implied`, `daily` and `scaled` skewness by ticker and date; empty without an implied one."""
+    implied = pd.DataFrame(results.records["diagnostics"]["implied_skewness"])
+    if implied.empty:
+        return implied
+    implied = implied.assign(date=pd.to_datetime(implied["date"]), implied=implied["skewness"])
+    table = implied.drop(columns="skewness").merge(results.moments, on=["ticker", "date"])
+    horizon = np.sqrt(TRADING_DAYS * table["years"])
+    return table.assign(daily=table["skewness"], scaled=table["skewness"] / horizon)
+
+
+def implied_against_historical(results: Results, table: pd.DataFrame) -> Figure:
+    name = results.records["diagnostics"]["skewness_model"]
+    lines = {
+        "implied": (name, f"Fitted by {label(name)}"),
+        "daily": ("gc3", "History, one day"),
+        "scaled": ("gc3_scaled", "History, scaled to the horizon"),
+    }
+    count = len(results.latest)
+    figure, panels = new_figure(count, height=3, sharey=True)
+    for axes, ticker in zip(panels, results.latest, strict=True):
+        own = _thinned(_own(table, ticker).sort_values("date"))
+        for column, (owner, text) in lines.items():
+            marker = "o" if len(own) < 40 else ""
+            axes.plot(own["date"], own[column], color=colour(owner), marker=marker, label=text)
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        axes.set_title(ticker)
+        if len(own):
+            pad = pd.Timedelta(days=2)
+            axes.set_xlim(own["date"].min() - pad, own["date"].max() + pad)
+            _date_axis(axes, count)
+    panels[0].set_ylabel("Skewness (no unit)")
+    legend_above(figure)
+    return figure

@@ -1,0 +1,172 @@
+"""The report's answers, in sentences computed from the results."""
+
+import numpy as np
+import pandas as pd
+
+from skewlab.evaluation.comparison import FEWEST_DATES, LEVEL
+from skewlab.evaluation.scores import POOLED
+from skewlab.report.study.results import Results, label
+from skewlab.report.words import counted, listed, percent, significant
+
+_SLIGHT = 0.05  # a gain in RMSE below this share is called slight
+
+
+def _error(results: Results, name: str) -> str:
+    return significant(results.errors[name]) + (" bp" if results.pooled else "")
+
+
+def _gap(results: Results, name: str, against: str) -> float:
+    mine, theirs = results.errors[name], results.errors[against]
+    return float(mine / theirs - 1) if theirs else float(np.inf if mine else 0)
+
+
+def _relative(gap: float) -> str:
+    if gap == 0:
+        return "the same as"
+    if gap >= 1:
+        return f"{significant(gap + 1)} times"
+    size = "less than 0.1%" if abs(gap) < 0.0005 else percent(abs(gap))
+    return f"{size} {'below' if gap < 0 else 'above'}"
+
+
+def _p(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
+
+
+def headline(results: Results) -> str:
+    names = sorted(results.opening_models, key=results.errors.__getitem__)
+    best = names[0]
+    measure = "root-mean-square error" + (", in basis points of spot," if results.pooled else "")
+    if len(names) == 1:
+        return f"{label(best)} is the only model scored: its {measure} is {_error(results, best)}."
+    papers = names == sorted(results.family("published"), key=results.errors.__getitem__)
+    field = "the papers' models" if papers else listed(map(label, results.opening_models))
+    rivals = listed(
+        f"{_relative(_gap(results, best, name))} that of {label(name)} ({_error(results, name)})"
+        for name in names[1:]
+    )
+    return (
+        f"Of {field}, {label(best)} is closest to the market: its {measure} is "
+        f"{_error(results, best)}, {rivals}."
+    )
+
+
+def ticker_wins(results: Results) -> str:
+    scores = results.scores[(results.scores["ticker"] != POOLED) & (results.scores["n"] > 0)]
+    scores = scores[scores["model"].isin(results.opening_models)]
+    wins = scores.loc[scores.groupby("ticker")["mse"].idxmin(), "model"].value_counts()
+    return (
+        f"Of {counted(wins.sum(), 'ticker')}, "
+        + listed(f"{label(name)} is closest for {count}" for name, count in wins.items())
+        + "."
+    )
+
+
+def overall_winner(results: Results) -> str:
+    best = results.errors.idxmin()
+    sentence = (
+        f"Of all {len(results.models)} models, {label(best)} is closest ({_error(results, best)})"
+    )
+    if best != "bs" and "bs" in results.models:
+        sentence += f", {_relative(_gap(results, best, 'bs'))} {label('bs')}"
+    return sentence + "."
+
+
+def testability(results: Results) -> str:
+    dates = int(results.overall["dates"].iloc[0])
+    if dates < FEWEST_DATES:
+        return (
+            f"With {counted(dates, 'scored quote date')} no test is possible, as a test needs "
+            f"{FEWEST_DATES}. The differences here may be chance."
+        )
+    if len(results.models) == 1:
+        return "With one model there is nothing to test."
+    return (
+        f"Over {dates:,} quote dates, the {1 - LEVEL:.0%} model confidence set holds "
+        f"{listed(map(label, results.confidence_set), most=12)}."
+    )
+
+
+def _comparison(results: Results, name: str, against: str) -> tuple[str, str]:
+    """A verdict on whether `name` beats `against`, and the evidence."""
+    gap, p_value = _gap(results, name, against), results.p_value(name, against)
+    evidence = (
+        f"The error of {label(name)} is {_relative(gap)} that of {label(against)} "
+        f"({_error(results, name)} against {_error(results, against)}"
+        + ("" if p_value is None else f"; {_p(p_value)}")
+        + ")."
+    )
+    if gap >= 0:
+        return "No.", evidence
+    slight = -gap < _SLIGHT
+    if p_value is None:
+        return f"{'Slightly' if slight else 'Yes'} in this sample, but untested.", evidence
+    if p_value >= LEVEL:
+        return "Not by more than chance.", evidence
+    # The test weighs days equally and the RMSE weighs quotes, so they can point different ways.
+    tests = results.tests.set_index(["ticker", "model", "against"])
+    if tests.loc[(results.scope, name, against), "statistic"] > 0:
+        return "Unclear: on the average day it is worse.", evidence
+    return ("Slightly." if slight else "Yes."), evidence
+
+
+def questions(results: Results) -> list[tuple[str, str, str]]:
+    """Question, verdict and evidence, for each question that the study's models can answer."""
+    asked = {
+        "Does skewness from history help, used as published?": ("gc3", "bs"),
+        "Does skewness from history help, scaled to the option's horizon?": ("gc3_scaled", "bs"),
+        "Does implied skewness help?": ("gc3_implied", "bs_implied"),
+        "Does implied kurtosis help further?": ("gc4_implied", "gc3_implied"),
+        "Does the third-moment term help, with volatility from history?": ("third_moment", "bs"),
+        "Does it help once volatility is fitted for both?": ("third_moment_implied", "bs_implied"),
+    }
+    return [
+        (question, *_comparison(results, *pair))
+        for question, pair in asked.items()
+        if set(pair) <= set(results.models)
+    ]
+
+
+def bias(results: Results) -> str:
+    """A model that only adds to every price wins whenever Black-Scholes is too low."""
+    if "bs" not in results.models:
+        return ""
+    row = results.overall.loc["bs"]
+    return (
+        f"On average {label('bs')} is {significant(abs(row['bias']))} "
+        f"{'below' if row['bias'] < 0 else 'above'} the market price, and its mean absolute error "
+        f"is {significant(row['mae'])}."
+    )
+
+
+def worst_groups(results: Results) -> str:
+    name = results.opening_models[0]
+    own = results.ranking[results.ranking["model"] == name]
+    worst = own.loc[own.groupby("by")["rmse_bp"].idxmax()].set_index("by")
+    return (
+        f"{label(name)} misses most where strike / forward is {worst['group']['moneyness']} "
+        f"({significant(worst['rmse_bp']['moneyness'])} bp of spot), and at "
+        f"{worst['group']['maturity']} days to expiry "
+        f"({significant(worst['rmse_bp']['maturity'])} bp)."
+    )
+
+
+def skewness_gap(skewness: pd.DataFrame) -> str:
+    return (
+        f"The implied skewness has a median of {significant(skewness['implied'].median(), 2)} and "
+        f"is negative on {percent((skewness['implied'] < 0).mean(), 0)} of ticker-days. That of "
+        f"past daily returns has a median of {significant(skewness['daily'].median(), 2)}, which "
+        f"is {significant(skewness['scaled'].median(), 2)} at the same horizon."
+    )
+
+
+def input_weight(effects: pd.Series) -> str:
+    forward, exercise, gc3, third = (
+        significant(effects[key], 2) for key in ("forward", "early_exercise", "gc3", "third_moment")
+    )
+    return (
+        f"In basis points of spot (root mean square), the forward moves a price by {forward} from "
+        f"the papers' no-dividend one, and removing early exercise moves it by {exercise}. "
+        f"{label('gc3')} differs from {label('bs')} by {gc3}, "
+        f"and {label('third_moment')} by {third}."
+    )

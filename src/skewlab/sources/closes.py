@@ -1,0 +1,33 @@
+"""Making one ticker's closes a series: one row a day, none of them empty."""
+
+import pandas as pd
+
+from skewlab.errors import InputError
+from skewlab.sources.tables import CLOSES, conform
+
+
+def daily_closes(raw: pd.DataFrame, source: str) -> tuple[pd.DataFrame, list[str]]:
+    """The series, and a sentence counting each kind of row that was left out."""
+    closes = conform(raw, CLOSES).sort_values("date", kind="stable")
+    prices = ["close", "adj_close"]
+    # A column is null throughout only in the sample, which has no raw closes.
+    stated = [column for column in prices if closes[column].notna().any()] or prices
+    empty = closes[["date", *stated]].isna().any(axis=1)
+    # A split or dividend on an empty row still happened: the next close carries it.
+    next_close = (~empty)[::-1].cumsum()[::-1]
+    closes["split"] = closes["split"].groupby(next_close).transform("prod")
+    closes["dividend"] = closes["dividend"].groupby(next_close).transform("sum", min_count=1)
+    closes = closes[~empty]
+    repeated = closes.duplicated(["date", *prices])
+    closes = closes[~repeated]
+
+    for fault, rows in {
+        "has two different closes": closes["date"].duplicated(),
+        "has a close of zero or less": (closes[prices] <= 0).any(axis=1),
+    }.items():
+        if rows.any():
+            date = closes["date"][rows].iloc[0]
+            raise InputError(f"{source}: {date:%Y-%m-%d} {fault}. Correct or remove that row.")
+    counts = {"with no close": empty.sum(), "that repeat another": repeated.sum()}
+    notes = [f"{source}: left out {n:,} row(s) {why}." for why, n in counts.items() if n]
+    return closes.reset_index(drop=True), notes

@@ -1,0 +1,6 @@
+"""Where a study folder keeps what was fetched. No rule has these as outputs."""
+
+from pathlib import Path
+
+SNAPSHOTS = Path("data/snapshots")
+HISTORY = Path("data/history")

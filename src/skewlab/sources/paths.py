@@ -1,0 +1,73 @@
+"""The files that a config's paths, globs and `{ticker}` patterns stand for."""
+
+import glob
+import re
+from pathlib import Path
+
+from skewlab.errors import InputError, suggestion
+from skewlab.tickers import ticker_key
+
+_KEYWORDS = ("sample", "yahoo")
+
+
+def _missing(key: str, pattern: str) -> InputError:
+    hint = suggestion(pattern, _KEYWORDS)
+    if not hint.startswith("Did"):
+        hint = f"Check the path; a relative one starts from {Path.cwd()}."
+    return InputError(f"{key}: no file matches '{pattern}'. {hint}")
+
+
+def _files(pattern: str) -> list[Path]:
+    found = map(Path, glob.glob(pattern, recursive=True))  # noqa: PTH207 (it may be absolute)
+    return sorted(path for path in found if path.is_file())
+
+
+def matching_files(key: str, pattern: str) -> list[Path]:
+    """A file, the files of a folder, or those that a glob matches. `key` is for the error."""
+    path = Path(pattern).expanduser()
+    if path.is_file():
+        return [path]
+    files = _files(f"{glob.escape(str(path))}/*" if path.is_dir() else str(path))
+    if not files:
+        raise _missing(key, pattern)
+    return files
+
+
+def files_by_ticker(key: str, pattern: str) -> dict[str, Path]:
+    """The files that a pattern with `{ticker}` matches, by the text that stands in its place.
+
+    A path without `{ticker}` serves every ticker, and comes back under the empty string.
+    """
+    path = Path(pattern).expanduser()
+    pieces = str(path).split("{ticker}")
+    if len(pieces) == 1:
+        if path.is_dir() or (not path.exists() and _files(str(path))):
+            raise InputError(
+                f"{key}: '{pattern}' is not one file. For a file per ticker, write a path with "
+                "{ticker} in it, such as 'closes/{ticker}.csv'."
+            )
+        if not path.is_file():
+            raise _missing(key, pattern)
+        return {"": path}
+    first, *rest = map(re.escape, pieces)
+    shape = re.compile(first + "(.+)" + r"(?:\1)".join(rest))
+    matches = (shape.fullmatch(str(file)) for file in _files("*".join(map(glob.escape, pieces))))
+    files = {match[1]: Path(match[0]) for match in matches if match}
+    if not files:
+        raise _missing(key, pattern)
+    return files
+
+
+def file_for(ticker: str, key: str, pattern: str) -> Path:
+    """The ticker's file: under its own spelling, or else the one other spelling that is there."""
+    files = files_by_ticker(key, pattern)
+    for name in ("", ticker):
+        if name in files:
+            return files[name]
+    alike = [path for name, path in files.items() if ticker_key(name) == ticker_key(ticker)]
+    if len(alike) != 1:
+        raise InputError(
+            f"{key}: there is no file {pattern.replace('{ticker}', ticker)}. "
+            f"Add it, or list the tickers that you want, without {ticker}, under 'tickers'."
+        )
+    return alike[0]

@@ -1,0 +1,59 @@
+"""The sample: a vendor's smoothed volatility surfaces of five stocks through 2023."""
+
+import numpy as np
+import pandas as pd
+
+from skewlab.errors import InputError
+from skewlab.models.base import Contracts
+from skewlab.models.black import black_scholes
+from skewlab.sources.curve import curve_as_of
+from skewlab.sources.sample_files import sample_file
+from skewlab.sources.tables import CHAIN, CLOSES, RATES, conform
+
+_TICKERS = {12490: "IBM", 14541: "CVX", 14593: "AAPL", 18542: "CAT", 93436: "TSLA"}
+
+
+def _read(role: str) -> pd.DataFrame:
+    return pd.read_csv(sample_file(role), parse_dates=["date"], float_precision="round_trip")
+
+
+def sample_rates() -> pd.DataFrame:
+    zero = _read("rate").sort_values(["date", "days"])
+    return conform(zero.assign(years=zero["days"] / 365, rate=zero["rate"] / 100), RATES)
+
+
+def sample_chain() -> pd.DataFrame:
+    """Each point of the surface, priced by Black's formula at the sample's own rate."""
+    surface, rates = _read("chains"), sample_rates()
+    years = surface["days"].to_numpy() / 365
+    rate = np.full_like(years, np.nan)
+    for date, rows in surface.groupby("date").indices.items():
+        if curve := curve_as_of(rates, date):
+            rate[rows] = curve.at(years[rows])
+    sign = np.where(surface["delta"] < 0, -1.0, 1.0)
+    forward, strike = surface["f"].to_numpy(), surface["k"].to_numpy()
+    contracts = Contracts(sign, forward, strike, years, np.exp(-rate * years))
+    chain = surface.assign(
+        ticker=surface["id"].map(_TICKERS),
+        expiry=surface["date"] + pd.to_timedelta(surface["days"], unit="D"),
+        kind=np.where(sign < 0, "put", "call"),
+        strike=strike,
+        spot=surface["s"],
+        forward=forward,
+        price=black_scholes(contracts, surface["impl_volatility"].to_numpy()),
+    )
+    return conform(chain, CHAIN)
+
+
+def sample_closes(ticker: str) -> pd.DataFrame:
+    """A total-return index, from 1 on the day before the first return. It has no raw closes."""
+    column = {name: str(number) for number, name in _TICKERS.items()}.get(ticker)
+    if column is None:
+        raise InputError(
+            f"closes: the sample has no {ticker}, only {', '.join(_TICKERS.values())}. "
+            "Set closes to yahoo or to a file."
+        )
+    returns = _read("closes")
+    dates = [returns["date"].iloc[0] - pd.offsets.BDay(), *returns["date"]]
+    index = np.cumprod([1.0, *(1 + returns[column])])
+    return conform(pd.DataFrame({"date": dates, "adj_close": index}), CLOSES)

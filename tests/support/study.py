@@ -1,0 +1,68 @@
+"""Running real Snakemake studies in a temporary folder."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from skewlab.scaffold import lay_out
+
+BIN = Path(sys.executable).parent
+
+
+class Folder:
+    """A study folder as `skewlab init` makes it, with `config` as its config.yaml."""
+
+    def __init__(self, path, **config):
+        self.path = Path(path)
+        lay_out(self.path)
+        self.config = {}
+        self.configure(**config)
+
+    def configure(self, **changes):
+        self.config |= changes
+        (self.path / "config.yaml").write_text(yaml.safe_dump(self.config))
+
+    def run(self, program, *arguments, ok=True, env=None):
+        """The finished process, with all output in `stdout`. `ok=None` accepts any exit code."""
+        run = subprocess.run(
+            [BIN / program, *map(str, arguments)],
+            cwd=self.path,
+            env=os.environ | (env or {}),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        assert ok is None or (run.returncode == 0) == ok, run.stdout
+        assert "Traceback" not in run.stdout, run.stdout
+        return run
+
+    def snakemake(self, *arguments, cores=4, **options):
+        return self.run("snakemake", "--cores", cores, *arguments, **options)
+
+    def skewlab(self, *arguments, **options):
+        return self.run("skewlab", *arguments, **options)
+
+    def pending(self, *arguments, **options):
+        """The rules that a run would start."""
+        output = self.snakemake("--dry-run", *arguments, **options).stdout
+        return set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)) - {"all"}
+
+    @property
+    def results(self):
+        return self.path / "results" / self.config.get("name", "study")
+
+    def table(self, name):
+        """A result table: `scores`, `dropped`, `prices` and so on."""
+        if (self.results / name).is_dir():
+            return pd.read_parquet(self.results / name)
+        return pd.read_csv(
+            self.results / f"{name}.csv",
+            dtype={"ticker": str},
+            keep_default_na=False,
+            na_values=[""],
+        )

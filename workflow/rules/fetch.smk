@@ -1,0 +1,82 @@
+# These rules stay on the submitting host, as compute nodes often have no network. What they fetch
+# goes to data/, and is never an output: Snakemake deletes outputs.
+
+
+rule snapshots:
+    """Choose each ticker's snapshots, and pull today's chain for one that has none."""
+    output:
+        record=plan.record("snapshots"),
+    log:
+        plan.log("snapshots"),
+    localrule: True
+    conda:
+        "../envs/skewlab.yaml"
+    resources:
+        mem_mb=1000,
+        runtime=120,
+    params:
+        code=plan.code("snapshots"),
+        settings=plan.settings("snapshots"),
+    script:
+        "../scripts/stage.py"
+
+
+rule history:
+    """Fetch the closes that are not stored yet."""
+    input:
+        chains=plan.record("chains"),
+    output:
+        record=plan.record("history"),
+    log:
+        plan.log("history"),
+    localrule: True
+    conda:
+        "../envs/skewlab.yaml"
+    resources:
+        mem_mb=1000,
+        runtime=120,
+    params:
+        code=plan.code("history"),
+        settings=plan.settings("history"),
+    script:
+        "../scripts/stage.py"
+
+
+rule curve:
+    """Fetch the Treasury yields that are not stored yet."""
+    input:
+        chains=plan.record("chains"),
+    output:
+        record=plan.record("curve"),
+    log:
+        plan.log("curve"),
+    localrule: True
+    conda:
+        "../envs/skewlab.yaml"
+    resources:
+        mem_mb=1000,
+        runtime=15,
+    params:
+        code=plan.code("curve"),
+        settings=plan.settings("curve"),
+    script:
+        "../scripts/stage.py"
+
+
+rule paper_history:
+    """Fetch the closes of the first paper's stocks."""
+    output:
+        record=plan.record("paper_history"),
+    log:
+        plan.log("paper_history"),
+    localrule: True
+    conda:
+        "../envs/skewlab.yaml"
+    resources:
+        mem_mb=1000,
+        runtime=15,
+    params:
+        code=plan.code("paper_history"),
+        settings=plan.settings("paper_history"),
+    script:
+        "../scripts/stage.py"

@@ -1,0 +1,3 @@
+from skewlab.stages.job import run_job
+
+run_job(snakemake)

@@ -71,12 +71,14 @@ def snapshots(job: Job) -> Record:
         for key in ("start", "end")
     )
     with _alone():
+        # Listed first, so that a pull that lands during this job is new to the next run.
+        archive = set(list_snapshots(SNAPSHOTS, tickers))
         collected = collect_chains(
             tickers, SNAPSHOTS, start=start, end=end, offline=job.settings["offline"]
         )
     _require_any(collected, "an option chain")
     return _record(job, "chains", collected) | {
-        "archive": list_snapshots(SNAPSHOTS, tickers),
+        "archive": sorted(archive.union(*collected.files.values())),
         "quote_times": {
             ticker: max(snapshot_facts(path).quote_time for path in paths).isoformat()
             for ticker, paths in collected.files.items()

@@ -16,6 +16,7 @@ ONE_TICKER = {
     "investing.de": '"Datum","Zuletzt"\n"15.03.2024","1.020,25"\n"14.03.2024","1.010,50"\n',
     "marketwatch": 'Date,Open,Close\n03/15/2024,"9","1,020.25"\n03/14/2024,"9","1,010.50"\n',
     "pandas index": ",ZZZ\n2024-03-14,1010.5\n2024-03-15,1020.25\n",
+    "serial dates": "Price,Close\nTicker,ZZZ\nDate,\n45365,1010.5\n45366,1020.25\n",
     "spaces": "date        close\n2024-03-14  1010.5\n2024-03-15  1020.25\n",
 }
 MANY_TICKERS = {

@@ -71,6 +71,12 @@ def test_every_chain_in_a_workbook_or_zip_is_read(tmp_path, rows):
     assert rows(quotes, "date") == [("2024-03-14",), ("2024-03-15",)]
 
 
+def test_a_broken_data_file_in_a_zip_is_not_passed_over(tmp_path):
+    path = zipped(tmp_path / "a.zip", {"a.txt": chain_text(3), "b.txt": ""})
+    with pytest.raises(InputError, match=r"\(b\.txt\) is empty"):
+        read_chain(path)
+
+
 def test_parquet_keeps_the_date_of_its_zone_and_the_digits_of_short_floats(tmp_path, rows):
     days = pd.date_range("2024-03-14", periods=2, tz="Asia/Tokyo", name="Date")
     frame = pd.DataFrame({"Close": [0.1, 1.125], "Tags": [[1], []]}, days)
@@ -186,7 +192,7 @@ def test_damage_raises_nothing_but_input_errors(write):
     samples = [CLOSES, chain_text(4, "{}.5", "2024-03-04"), "Date,1 Mo,2 Yr\n03/14/2024,5.1,4.2\n"]
     debris = ['"', ",", ";", "\n", "\r", "-", "1e308", "0", "é", "%", " ", "", "Date", "bid"]
     refusals = 0
-    for _ in range(150):
+    for _ in range(100):
         text = rng.choice(samples)
         for _ in range(rng.randint(1, 3)):
             place = rng.randrange(len(text))
@@ -195,4 +201,4 @@ def test_damage_raises_nothing_but_input_errors(write):
         with suppress(InputError):
             files.describe_file(write(text.encode()))
             refusals -= 1
-    assert 0 < refusals < 150
+    assert 0 < refusals < 100

@@ -46,6 +46,12 @@ def test_a_fact_that_agrees_leaves_the_column(write, rows):
     assert rows(quotes, "ticker spot") == [("^SPX", 54.200001)]
 
 
+def test_one_spot_does_not_serve_two_days(write):
+    path = write("date,symbol,bid,ask\n2024-03-14,Z240621C50,1,2\n2024-03-15,Z240621C50,1,2\n")
+    with pytest.raises(InputError, match="one spot of 54 cannot be right for all"):
+        read_chain(path, spot=54)
+
+
 def test_a_fact_outranks_the_name(write, rows):
     path = write(BARE, "zzz-options-exp-2024-06-21-monthly-03-16-2024.csv")
     quotes = read_chain(path, date="2024-03-15", ticker="YYY")

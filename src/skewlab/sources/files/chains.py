@@ -14,6 +14,7 @@ from skewlab.sources.files.contracts import Contracts
 from skewlab.sources.files.date_order import Witness
 from skewlab.sources.files.facts import (
     Facts,
+    check_against_column,
     checked_facts,
     date_in_name,
     kind_in_name,
@@ -28,8 +29,6 @@ from skewlab.sources.files.terms import contract_terms, ticker_of_root
 from skewlab.sources.files.values import Values
 from skewlab.sources.tables import CHAIN
 from skewlab.tickers import ticker_key
-
-_SPOT_TOLERANCE = 1e-4  # a spot typed to the cent agrees with the file's longer one
 
 
 def read_chain(
@@ -71,6 +70,7 @@ class ChainReader:
         dated = [shared[name] for name in ("date", "expiry") if name in shared]
         self.values = Values(table, request.reading, dated)
         self.divisor: int | None = None
+        self._snapshots: set[tuple[str, pd.Timestamp]] = set()
         side, names = self.layout.quotes()[0]
         in_symbols = ("expiry", "kind") if "contract" in names else ()
         self._in_columns = {*names, *in_symbols, *(["kind"] if side else [])}
@@ -110,7 +110,10 @@ class ChainReader:
                 if self.layout.sides_assumed:
                     self._check_calls_are_left(*sides)
             quotes = sides[0] if len(sides) == 1 else pd.concat(sides).sort_index(kind="stable")
-            yield self._with_facts(quotes)[list(CHAIN)].reset_index(drop=True)
+            quotes = self._with_facts(quotes)[list(CHAIN)].reset_index(drop=True)
+            if "spot" in self.facts:
+                self._check_one_spot_suffices(quotes)
+            yield quotes
 
     def _quotes(self, piece: Piece, side: str | None, names: Names) -> pd.DataFrame:
         contracts = None
@@ -130,8 +133,8 @@ class ChainReader:
                 in_symbols = contracts.strikes() if contracts else None
                 self.divisor = strike_divisor(self.table, quotes, in_symbols, self.request.reading)
             quotes["strike"] /= self.divisor
-        for name in self.given:
-            self._check_fact(piece, quotes[name], name)
+        for name, fact in self.given.items():
+            check_against_column(self.table, piece, quotes[name], name, fact)
         if "ticker" in self.facts:
             quotes["ticker"] = self.facts["ticker"][0]
         return quotes.assign(
@@ -185,24 +188,6 @@ class ChainReader:
     def _given_day(self, name: str) -> Witness:
         return lambda: np.array([self.given.get(name)], "datetime64[D]")
 
-    def _check_fact(self, piece: Piece, own: pd.Series, name: str) -> None:
-        fact = self.given[name]
-        if name == "ticker":
-            same = [each for each in own.dropna().unique() if ticker_key(each) == ticker_key(fact)]
-            agrees = own.isin(same)
-        elif name == "spot":
-            agrees = (own - fact).abs() <= _SPOT_TOLERANCE * fact
-        else:
-            agrees = own == pd.Timestamp(fact)
-        if (differs := own.notna() & ~agrees).any():
-            row = int(differs.argmax())
-            written = own[row].date() if name in ("date", "expiry") else own[row]
-            raise self.table.fault(
-                piece.lines[row],
-                f"the file gives the {name} as {written}, but `{name}: {fact}` is given for it. "
-                "Remove or correct that fact; `tickers`, `start` and `end` select rows.",
-            )
-
     def _with_facts(self, quotes: pd.DataFrame) -> pd.DataFrame:
         for name, value in self.given.items():
             quotes[name] = quotes[name].fillna(_typed(value))
@@ -218,6 +203,16 @@ class ChainReader:
             expiries = pd.Series([_typed(self.facts["expiry"][0])])
         if expiries.min() >= _typed(day) and expiries.max() > _typed(day):
             self.facts["date"] = day, "the file's name"
+
+    def _check_one_spot_suffices(self, quotes: pd.DataFrame) -> None:
+        pairs = quotes[["ticker", "date"]].dropna().drop_duplicates()
+        self._snapshots |= {(ticker_key(ticker), day) for ticker, day in pairs.to_numpy()}
+        if len(self._snapshots) > 1:
+            raise InputError(
+                f"{self.table.name} holds several dates or tickers, and one spot of "
+                f"{self.facts['spot'][0]:g} cannot be right for all. Remove it, so that each "
+                "day's close is taken, or add a column `spot`."
+            )
 
     def _check_calls_are_left(self, left: pd.DataFrame, right: pd.DataFrame) -> None:
         """By parity, a call less a put falls as the strike rises."""

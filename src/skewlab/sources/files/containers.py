@@ -66,7 +66,7 @@ class Text:
             if packed.peek(2).startswith(_GZIP):
                 stream = stack.enter_context(gzip.GzipFile(fileobj=packed))
             unpacked = 0
-            for block in utf8_blocks(self.name, stream, size):
+            for block in utf8_blocks(self.name, stream, size, stack):
                 unpacked += len(block)
                 limits.check_unpacked(self.name, unpacked, packed.tell())
                 yield block

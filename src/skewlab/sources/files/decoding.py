@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from typing import Any
 
 from skewlab.errors import InputError
@@ -31,8 +32,8 @@ def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(_OR_WINDOWS, _as_windows_text)
 
 
-def utf8_blocks(name: str, stream: Any, size: int) -> Iterator[bytes]:
-    read, read_line = _readers(stream)
+def utf8_blocks(name: str, stream: Any, size: int, stack: ExitStack) -> Iterator[bytes]:
+    read, read_line = _readers(stream, stack)
     while block := read(size):
         block += _rest_of_record(name, read_line, block)
         if b"\0" in block:
@@ -43,14 +44,14 @@ def utf8_blocks(name: str, stream: Any, size: int) -> Iterator[bytes]:
         yield block if block.isascii() else block.decode("utf-8", _OR_WINDOWS).encode()
 
 
-def _readers(stream: Any) -> tuple[Read, Read]:
+def _readers(stream: Any, stack: ExitStack) -> tuple[Read, Read]:
     """The stream's own `read` and `readline` where they serve, for decoding doubles the time."""
     start = stream.peek(_SNIFFED_BYTES)[:_SNIFFED_BYTES]
     encoding = _encoding(start[:64])
     if encoding == "utf-8" and b"\n" in start and not re.search(rb"\r[^\n]", start):
         return stream.read, stream.readline
     errors = _OR_WINDOWS if encoding.startswith("utf-8") else "strict"
-    text = io.TextIOWrapper(stream, encoding, errors)
+    text = stack.enter_context(io.TextIOWrapper(stream, encoding, errors))
     return lambda size: text.read(size).encode(), lambda size: text.readline(size).encode()
 
 

@@ -87,7 +87,7 @@ def _chain(table: Table, request: Request, given: Facts) -> list[str]:
     ]
     if first["spot"].isna().all():
         lines += ["", "The spot is not given, so a study takes the close of the quote date."]
-    if (seen["date"].dt.dayofweek > 4).any():
+    if (seen["date"].dt.day_of_week > 4).any():
         lines += ["", _WEEKEND_NOTE]
     if fault := reader.lack():
         lines += ["", str(fault)]

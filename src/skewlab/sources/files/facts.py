@@ -8,17 +8,22 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError, suggestion
 from skewlab.sources.files.dates import date_readings
 from skewlab.sources.files.numbers import number_readings
-from skewlab.sources.files.table import Table
-from skewlab.tickers import clean_ticker
+from skewlab.sources.files.table import Piece, Table
+from skewlab.tickers import clean_ticker, ticker_key
 
 Facts = dict[str, Any]
 
 _EXAMPLES = {"ticker": "AAPL", "date": "2024-03-28", "expiry": "2024-06-21", "spot": "171.48"}
 _MEANINGS = {"ticker": "the underlying", "date": "the day of the quotes", "expiry": "the expiry"}
+
+# A rounded spot agrees with the file's longer one.
+_HALF_A_CENT, _SPOT_TOLERANCE = 0.005, 1e-4
 
 _A_DATE = (
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|[a-z]{3,9}\.? \d{1,2},? \d{4}"
@@ -87,6 +92,24 @@ def _parse(name: str, text: str, tie_break: str | None) -> Any:
     else:
         return None
     return value if name != "spot" or 0 < value < math.inf else None
+
+
+def check_against_column(table: Table, piece: Piece, own: pd.Series, name: str, fact: Any) -> None:
+    if name == "ticker":
+        same = [each for each in own.dropna().unique() if ticker_key(each) == ticker_key(fact)]
+        agrees = own.isin(same)
+    elif name == "spot":
+        agrees = (own - fact).abs() <= max(_HALF_A_CENT, _SPOT_TOLERANCE * fact)
+    else:
+        agrees = own == pd.Timestamp(fact)
+    if (differs := own.notna() & ~agrees).any():
+        row = int(differs.argmax())
+        written = own[row].date() if name in ("date", "expiry") else own[row]
+        raise table.fault(
+            piece.lines[row],
+            f"the file gives the {name} as {written}, but `{name}: {fact}` is given for it. "
+            "Remove or correct that fact; `tickers`, `start` and `end` select rows.",
+        )
 
 
 def stated_facts(table: Table, path: Path, reading: Reading) -> dict[str, tuple[Any, str]]:

@@ -117,11 +117,19 @@ def _holds_dates(table: Table, column: int) -> bool:
     return any(map(date_readings, table.sample_of(column)))
 
 
+def dated_columns(table: Table) -> list[int]:
+    """Columns of dates. Plain numbers count only under pandas' index, which may have no header."""
+    dated = [i for i in range(len(table.header)) if any(map(is_date, table.sample_of(i)[:5]))]
+    labels = [table.keys[0], *(key(row[0]) for row in table.below)]
+    is_index = "" in labels or "date" in labels
+    return dated or ([0] if is_index and _holds_dates(table, 0) else [])
+
+
 def with_date_column(table: Table, names: Names, columns: Mapping[str, str]) -> Names:
     """A series has one date, so the only column of dates is it, whatever its header."""
     if "date" in names:
         return names
-    dated = [i for i in range(len(table.header)) if any(map(is_date, table.sample_of(i)[:5]))]
+    dated = dated_columns(table)
     if len(dated) == 1:
         return {**{name: i for name, i in names.items() if i != dated[0]}, "date": dated[0]}
     if "date" in columns:

@@ -1,5 +1,6 @@
 """From a path and the user's settings to the tables of one kind."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,11 +10,10 @@ from pydantic import ValidationError
 
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError, suggestion
-from skewlab.sources.files.cells import is_date
 from skewlab.sources.files.containers import unpack
 from skewlab.sources.files.contracts import holds_contracts
 from skewlab.sources.files.header import find_table
-from skewlab.sources.files.naming import matching_columns
+from skewlab.sources.files.naming import dated_columns, matching_columns
 from skewlab.sources.files.parquet import parquet_table
 from skewlab.sources.files.series import looks_like_rates
 from skewlab.sources.files.table import Table
@@ -22,7 +22,8 @@ from skewlab.sources.files.vocabulary import CHAIN_HEADERS, CLOSES_HEADERS, COLU
 Columns = Mapping[str, str] | None
 ReadingLike = Reading | Mapping[str, Any] | None
 
-_DATA_ENDINGS = (".csv", ".tsv", ".dat", ".gz", ".xlsx", ".parquet", ".zip")
+# A part of a zip that is meant as data, so that a fault in it must not pass in silence.
+_DATA_FILE = re.compile(r"(?!read.?me|licen[cs]e).*\.(csv|tsv|txt|dat|gz|xlsx|parquet|zip)", re.I)
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Request:
             try:
                 tables.append(find_table(text, self.columns.values()))
             except InputError as fault:
-                if text.title.lower().endswith(_DATA_ENDINGS):
+                if _DATA_FILE.fullmatch(text.title):
                     raise
                 faults.append(fault)
         if not tables:
@@ -83,8 +84,7 @@ class Request:
             or any(holds_contracts(table.sample_of(i)[:5]) for i in range(len(table.header)))
         ):
             return "chain"
-        has_dates = any(is_date(cell) for row in table.sample[:5] for cell in row)
-        if not has_dates and not matching_columns(table.header, CLOSES_HEADERS["date"]):
+        if not dated_columns(table) and not matching_columns(table.header, CLOSES_HEADERS["date"]):
             return None
         return "rates" if is_mapped("rate") or looks_like_rates(table) else "closes"
 

@@ -80,11 +80,11 @@ def test_a_live_study_goes_on_past_every_failure_and_tries_again(yahoo, tmp_path
     yahoo.heal()
     yahoo.add("BLANK")
     yahoo.requests.clear()
-    folder.snakemake("collect", *live)
+    folder.snakemake("moments", *live)
     assert set(yahoo.asked("options")) == REASONS.keys() - {"BARLESS"}
     mended = REASONS.keys() - {"NOPE", "BTC-USD"}
     assert set(yahoo.asked("chart")) == mended
-    assert set(folder.table("prices")["ticker"]) == sound | mended
+    assert set(folder.table("moments")["ticker"]) == sound | mended
 
 
 def test_a_panel_grows_and_outlives_whatever_snakemake_is_told(yahoo, tmp_path):
@@ -100,7 +100,7 @@ def test_a_panel_grows_and_outlives_whatever_snakemake_is_told(yahoo, tmp_path):
         assert "Unknown ticker" in said_about("NOPE", pull.stdout)
     (tmp_path / "config.yaml").write_text("chains: yahoo\nmodels: [bs, gc3]\ntickers: [AAPL, ON]\n")
     yahoo.requests.clear()
-    folder.snakemake("scores", "moments")
+    folder.snakemake("scores")
     assert yahoo.asked("options") == ["ON"]
     prices = folder.table("prices")
     closes = yahoo.listings["AAPL"].closes

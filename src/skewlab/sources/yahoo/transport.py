@@ -4,11 +4,9 @@ yfinance reports a refused request as a ticker without options, and an outage as
 Only the replies themselves say what happened.
 """
 
-import atexit
 import json
 import logging
-import shutil
-import tempfile
+import os
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -36,10 +34,9 @@ class Transport:
         import yfinance
         from yfinance.data import YfData, new_session
 
-        # Processes that share yfinance's SQLite cache lock each other out.
-        cache_folder = tempfile.mkdtemp(prefix="skewlab-yfinance-")
-        atexit.register(shutil.rmtree, cache_folder, ignore_errors=True)
-        yfinance.set_tz_cache_location(cache_folder)
+        # Processes that share yfinance's SQLite cache lock each other out. Given a folder that it
+        # cannot make, it does without one, and a killed job leaves nothing behind.
+        yfinance.set_tz_cache_location(os.devnull)
         yfinance.config.debug.hide_exceptions = False
         logging.getLogger("yfinance").setLevel(logging.CRITICAL)
 

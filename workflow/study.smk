@@ -1,5 +1,6 @@
 from skewlab.orchestration.plan import PAPERS
 from skewlab.orchestration.running import begin, explain_failure, prepare
+from skewlab.orchestration.workers import run_stage
 
 plan = prepare(workflow)
 study, RESULTS, CACHE = plan.study, plan.results, plan.cache

@@ -2,3 +2,5 @@
 # skewlab takes one that ends with the process.
 rerun-incomplete: true
 nolock: true
+# Each job starts its own process, so Snakemake need not start a copy of itself for it.
+force-use-threads: true

@@ -9,16 +9,14 @@ rule scores:
         csv=report(f"{RESULTS}/scores.csv", category="Tables"),
     log:
         plan.log("scores"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=2000,
         runtime=60,
     params:
         code=plan.code("scores"),
         settings=plan.settings("scores"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule tests:
@@ -32,16 +30,14 @@ rule tests:
         ranking=report(f"{RESULTS}/ranking.csv", category="Tables"),
     log:
         plan.log("tests"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=2000,
         runtime=60,
     params:
         code=plan.code("tests"),
         settings=plan.settings("tests"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule diagnostics:
@@ -55,13 +51,11 @@ rule diagnostics:
         record=plan.record("diagnostics"),
     log:
         plan.log("diagnostics"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=2000,
         runtime=60,
     params:
         code=plan.code("diagnostics"),
         settings=plan.settings("diagnostics"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())

@@ -9,16 +9,14 @@ rule snapshots:
     log:
         plan.log("snapshots"),
     localrule: True
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=1000,
         runtime=120,
     params:
         code=plan.code("snapshots"),
         settings=plan.settings("snapshots"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule history:
@@ -30,16 +28,14 @@ rule history:
     log:
         plan.log("history"),
     localrule: True
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=1000,
         runtime=120,
     params:
         code=plan.code("history"),
         settings=plan.settings("history"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule curve:
@@ -51,16 +47,14 @@ rule curve:
     log:
         plan.log("curve"),
     localrule: True
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=1000,
         runtime=15,
     params:
         code=plan.code("curve"),
         settings=plan.settings("curve"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule paper_history:
@@ -70,13 +64,11 @@ rule paper_history:
     log:
         plan.log("paper_history"),
     localrule: True
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=1000,
         runtime=15,
     params:
         code=plan.code("paper_history"),
         settings=plan.settings("paper_history"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())

@@ -7,16 +7,14 @@ rule returns:
         table=f"{CACHE}/returns.parquet",
     log:
         plan.log("returns"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=1000,
         runtime=15,
     params:
         code=plan.code("returns"),
         settings=plan.settings("returns"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule moments:
@@ -31,16 +29,14 @@ rule moments:
         csv=report(f"{RESULTS}/moments.csv", category="Tables"),
     log:
         plan.log("moments"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=1000,
         runtime=15,
     params:
         code=plan.code("moments"),
         settings=plan.settings("moments"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule checks:
@@ -54,13 +50,11 @@ rule checks:
         record=plan.record("checks"),
     log:
         plan.log("checks"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=1000,
         runtime=15,
     params:
         code=plan.code("checks"),
         settings=plan.settings("checks"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())

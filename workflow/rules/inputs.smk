@@ -6,16 +6,14 @@ rule chains:
         record=plan.record("chains"),
     log:
         plan.log("chains"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=4000,
         runtime=60,
     params:
         code=plan.code("chains"),
         settings=plan.settings("chains"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule closes:
@@ -28,16 +26,14 @@ rule closes:
         table=f"{CACHE}/closes.parquet",
     log:
         plan.log("closes"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=2000,
         runtime=15,
     params:
         code=plan.code("closes"),
         settings=plan.settings("closes"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule rates:
@@ -49,13 +45,11 @@ rule rates:
         record=plan.record("rates"),
     log:
         plan.log("rates"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=1000,
         runtime=15,
     params:
         code=plan.code("rates"),
         settings=plan.settings("rates"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())

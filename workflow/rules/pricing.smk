@@ -8,16 +8,14 @@ rule quotes:
         record=plan.record("quotes-{scatteritem}"),
     log:
         plan.log("quotes-{scatteritem}"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=2000,
         runtime=120,
     params:
         code=plan.code("quotes"),
         settings=plan.settings("quotes"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule panel:
@@ -28,16 +26,14 @@ rule panel:
         record=plan.record("panel"),
     log:
         plan.log("panel"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=1000,
         runtime=15,
     params:
         code=plan.code("panel"),
         settings=plan.settings("panel"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule fits:
@@ -48,16 +44,14 @@ rule fits:
         record=plan.record("fits-{scatteritem}"),
     log:
         plan.log("fits-{scatteritem}"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=2000,
         runtime=240,
     params:
         code=plan.code("fits"),
         settings=plan.settings("fits"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule prices:
@@ -70,16 +64,14 @@ rule prices:
         record=plan.record("prices-{scatteritem}"),
     log:
         plan.log("prices-{scatteritem}"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=2000,
         runtime=60,
     params:
         code=plan.code("prices"),
         settings=plan.settings("prices"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule collect:
@@ -95,13 +87,11 @@ rule collect:
         dropped=report(f"{RESULTS}/dropped.csv", category="Tables"),
     log:
         plan.log("collect"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=1000,
         runtime=15,
     params:
         code=plan.code("collect"),
         settings=plan.settings("collect"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())

@@ -13,16 +13,14 @@ rule manifest:
         manifest=f"{RESULTS}/manifest.json",
     log:
         plan.log("manifest"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=1000,
         runtime=15,
     params:
         code=plan.code("manifest"),
         settings=plan.settings("manifest"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule report:
@@ -44,16 +42,14 @@ rule report:
         tables=directory(f"{RESULTS}/tables"),
     log:
         plan.log("report"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=2000,
         runtime=30,
     params:
         code=plan.code("report"),
         settings=plan.settings("report"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())
 
 
 rule papers:
@@ -69,13 +65,11 @@ rule papers:
         findings=f"{PAPERS}/findings.csv",
     log:
         plan.log("papers"),
-    conda:
-        "../envs/skewlab.yaml"
     resources:
         mem_mb=1000,
         runtime=15,
     params:
         code=plan.code("papers"),
         settings=plan.settings("papers"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(locals())

@@ -1,8 +1,13 @@
 """Settings that decide how a file is read, where the file itself cannot."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+
+def _whole(value: Any) -> Any:
+    """A config is read as text, which a literal number does not accept."""
+    return int(value) if isinstance(value, str) and value.isdigit() else value
 
 
 class Reading(BaseModel):
@@ -26,7 +31,7 @@ class Reading(BaseModel):
         default=None,
         description="How the rate file's rates compound, in place of what its headers imply.",
     )
-    strike_divisor: Literal[1, 1000] | None = Field(
+    strike_divisor: Annotated[Literal[1, 1000], BeforeValidator(_whole)] | None = Field(
         default=None,
         description="What to divide an OptionMetrics file's strikes by, where it does not tell.",
     )

@@ -11,10 +11,24 @@ from skewlab.models.black import vega
 from skewlab.models.inversion import black_volatility
 
 _SKETCH = 24  # quotes of a slice on which the starts compete
-# Starts that go on, steps and tolerance: first on the sketch, then on the whole slice.
-_HEATS = ((None, 12, 1e-3), (4, 60, 1e-5))
-_FINAL = (2, 150, 1e-7)
+_SAME_MINIMUM = 1e-4  # relative difference in loss
 _CELLS = 16384  # prices per evaluation, so that its temporaries stay in the processor's cache
+
+
+class _Heat(NamedTuple):
+    runners: int  # points per slice that go on
+    behind: float  # and the most that their loss may be, as a multiple of the leader's
+    steps: int
+    tolerance: float
+
+
+_SKETCH_HEATS = (_Heat(1000, np.inf, 10, 1e-3), _Heat(5, 30, 40, 1e-5))
+_FINAL = _Heat(3, 2, 100, 1e-7)
+
+
+class _Field(NamedTuple):
+    points: Array  # (points, slices, parameters)
+    losses: Array  # (points, slices); NaN before the first heat
 
 
 class _Grid(NamedTuple):
@@ -42,7 +56,8 @@ def _grid(contracts: Contracts, market: Array, slices: Sequence[np.ndarray], wid
 def _smiles(grid: _Grid) -> Smiles:
     volatility = np.nan_to_num(black_volatility(grid.contracts, grid.market))
     weight = grid.weight * (vega(grid.contracts, volatility) ** 2 + 1e-30)
-    return Smiles(grid.contracts.smile_position(), volatility, weight / weight.sum(1)[:, None])
+    position = grid.contracts.smile_position()
+    return Smiles(position, volatility, weight / weight.sum(1)[:, None])
 
 
 def _by_differences(model: Model, contracts: Contracts, point: Array) -> tuple[Array, Array]:
@@ -78,23 +93,26 @@ def _residuals(model: Model, fit: Fit, grid: _Grid, slice_of: np.ndarray) -> Res
     return residuals
 
 
-def _race(
-    model: Model, fit: Fit, grid: _Grid, starts: Array, heat: tuple[int | None, int, float]
-) -> tuple[Array, Array]:
-    """Improve the leading starts of every slice; return points and losses, best first."""
-    runners, steps, tolerance = heat
-    starts = starts[:runners]
-    count, slices, size = starts.shape
-    points, losses = minimise(
-        _residuals(model, fit, grid, np.tile(np.arange(slices), count)),
-        starts.reshape(-1, size),
-        np.array(list(fit.bounds.values())).T,
-        steps=steps,
-        tolerance=tolerance,
+def _race(model: Model, fit: Fit, grid: _Grid, field: _Field, heat: _Heat) -> _Field:
+    """Improve the leading points of every slice, and order them by their new loss."""
+    # A point that has reached its neighbour's minimum, or is far behind, is not worth the time.
+    with np.errstate(invalid="ignore"):
+        twin = np.diff(field.losses, axis=0, prepend=-np.inf) < _SAME_MINIMUM * field.losses
+        wanted = ~twin & ~(field.losses > heat.behind * field.losses[0])
+    wanted[1:] &= ~np.isinf(field.losses[1:])
+    runner, slice_of = np.nonzero(wanted & (wanted.cumsum(axis=0) <= heat.runners))
+    points, losses = field.points.copy(), np.full(field.losses.shape, np.inf)
+    points[runner, slice_of], losses[runner, slice_of] = minimise(
+        _residuals(model, fit, grid, slice_of),
+        points[runner, slice_of],
+        fit.box(grid.contracts.years[slice_of, 0]),
+        steps=heat.steps,
+        tolerance=heat.tolerance,
     )
-    points, losses = points.reshape(starts.shape), losses.reshape(count, slices)
     order = np.argsort(losses, axis=0, kind="stable")
-    return np.take_along_axis(points, order[:, :, None], 0), np.take_along_axis(losses, order, 0)
+    return _Field(
+        np.take_along_axis(points, order[:, :, None], 0), np.take_along_axis(losses, order, 0)
+    )
 
 
 def _by_width(sizes: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
@@ -120,12 +138,15 @@ def fit_slices(
         return parameters, errors
 
     sketch = _grid(contracts, market, slices, _SKETCH)
-    points = fit.starts(_smiles(sketch))
-    for heat in _HEATS if len(points) > 1 else ():
-        points, _ = _race(model, fit, sketch, points, heat)
+    starts = fit.starts(_smiles(sketch))
+    field = _Field(starts, np.full(starts.shape[:2], np.nan))
+    for heat in _SKETCH_HEATS:
+        field = _race(model, fit, sketch, field, heat)
     for width, members in _by_width(np.array([len(rows) for rows in slices])):
         grid = _grid(contracts, market, [slices[member] for member in members], width)
-        found, losses = _race(model, fit, grid, points[:, members], _FINAL)
+        found, losses = _race(
+            model, fit, grid, _Field(*(part[:, members] for part in field)), _FINAL
+        )
         valid = np.isfinite(losses[0])
         parameters[members[valid]], errors[members[valid]] = found[0, valid], losses[0, valid]
     return parameters, errors * contracts.forward[[rows[0] for rows in slices]] ** 2

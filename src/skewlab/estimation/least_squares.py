@@ -29,8 +29,7 @@ def minimise(
     residuals: Residuals, start: Array, bounds: Array, *, steps: int, tolerance: float
 ) -> tuple[Array, Array]:
     """The best point found for each row of `start`, and its loss: infinite where none is valid."""
-    lower, upper = bounds
-    best = np.clip(start, lower, upper)
+    best = np.clip(start, *bounds)
     identity = np.eye(best.shape[1])
     with np.errstate(all="ignore"):
         losses, gradient, curvature = _quadratic(residuals, np.arange(len(best)), best)
@@ -40,7 +39,7 @@ def minimise(
         for _ in range(steps):
             if not len(rows):
                 break
-            point, loss = best[rows], losses[rows]
+            point, loss, (lower, upper) = best[rows], losses[rows], bounds[:, rows]
             scale = np.maximum(scale, np.diagonal(curvature, axis1=1, axis2=2))
             ridge = damping[:, None] * (scale + 1e-9 * scale.max(axis=1, keepdims=True) + 1e-100)
             free = ~np.where(gradient > 0, point <= lower, point >= upper)

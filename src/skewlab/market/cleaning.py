@@ -105,13 +105,14 @@ def _outside_bounds(rows: pd.DataFrame, american: bool) -> Any:
     return (rows["quote"] < lower - _ROUNDING * contracts.strike) | (rows["quote"] >= upper)
 
 
-def _wanted_strikes(sieve: _Sieve, filters: Filters) -> None:
+def _wanted_strikes(sieve: _Sieve, filters: Filters, american: bool) -> None:
     rows = sieve.rows
     if filters.kinds:
         rows = sieve.drop(reasons.OTHER_KIND, ~rows["kind"].isin(filters.kinds))
     if filters.moneyness is not None:
         distance = (rows["strike"] / rows["forward"] - 1).abs()
         rows = sieve.drop(reasons.TOO_FAR, distance > filters.moneyness + _ROUNDING)
+    rows = sieve.drop(reasons.ARBITRAGE, _outside_bounds(rows, american))
     if filters.otm_only:
         above = rows["strike"] >= rows["forward"]
         rows = sieve.drop(reasons.IN_THE_MONEY, (rows["kind"] == "call") != above)
@@ -137,8 +138,7 @@ def clean_chain(
     rows = sieve.rows.assign(slice=sieve.rows.groupby(SLICE).ngroup())
     forwards = slice_forwards(rows, forward, american)
     sieve.rows = rows.drop(columns="forward").join(forwards, on="slice")
-    sieve.drop(reasons.ARBITRAGE, _outside_bounds(sieve.rows, american))
-    _wanted_strikes(sieve, filters)
+    _wanted_strikes(sieve, filters, american)
 
     rows = sieve.rows
     market = rows["quote"].to_numpy()

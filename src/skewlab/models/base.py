@@ -1,6 +1,6 @@
 """What every model is given, and what it must say about itself."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Limit = float | Callable[[Array], Array]  # a number, or a function of the years to expiry
 TRADING_DAYS = 252
 MOMENTS = ("volatility", "skewness", "excess_kurtosis")
 
@@ -56,9 +57,17 @@ class Fit:
     (slices, parameters, quotes). Without it, derivatives are taken by differences.
     """
 
-    bounds: dict[str, tuple[float, float]]
+    bounds: Mapping[str, tuple[Limit, Limit]]
     starts: Callable[[Smiles], Array]
     slopes: Callable[..., tuple[Array, Array]] | None = None
+
+    def box(self, years: Array) -> Array:
+        """The lower and upper bounds, shaped (2, slices, parameters)."""
+        limits = [
+            [limit(years) if callable(limit) else np.full_like(years, limit) for limit in pair]
+            for pair in self.bounds.values()
+        ]
+        return np.array(limits).transpose(1, 2, 0)
 
 
 @dataclass(frozen=True)

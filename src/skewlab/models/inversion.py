@@ -83,9 +83,10 @@ def black_volatility(contracts: Contracts, price: Array) -> Array:
             lower,
         )
         volatility = _deviation(k.ravel(), c.ravel()).reshape(c.shape) / np.sqrt(years)
-        if not ((c > 0) & (c < 1) & (years > 0)).all():
-            # An intrinsic value is a difference of large numbers, and carries their rounding.
-            slack = np.where(lower > 0, _ROUNDING * (1 + lower / room), 0)
-            volatility = np.where(c > 0, volatility, np.where(c >= -slack, 0.0, np.nan))
-            volatility = np.where((c < 1) & (years > 0), volatility, np.nan)
+        # An intrinsic value is a difference of large numbers, and carries their rounding.
+        slack = _ROUNDING * (1 + lower / room)
+        solvable = (c < 1 - slack) & (years > 0)
+        if not (solvable & (c > 0)).all():
+            at_floor = np.where(c >= -slack * (lower > 0), 0.0, np.nan)
+            volatility = np.where(solvable, np.where(c > 0, volatility, at_floor), np.nan)
     return volatility

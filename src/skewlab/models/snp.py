@@ -49,15 +49,28 @@ def snp(contracts: Contracts, scale: Array, *shape: Array) -> Array:
 
 def _slopes(contracts: Contracts, scale: Array, *shape: Array) -> tuple[Array, Array]:
     unit, products, coefficients = _square(shape)
-    directions = (
-        2 * unit[..., None][:, 0, :1] * (products[:, 0, 1:] - unit[:, 0, 1:, None] * coefficients)
-    )
+    directions = 2 * unit[:, :, :1] * (products[:, 0, 1:] - unit[:, 0, 1:, None] * coefficients)
     return series_slopes(contracts, scale, coefficients, directions)
 
 
-# The loss has several minima, so the starts are spread over both signs of every coefficient.
+# The loss has several minima. These starts lie in the basins that held the lowest in-sample loss
+# on index and stock slices; their mirror images serve smiles that lean the other way.
+_LEANING = [
+    (0.88, 0.2, -0.35, 0.02, -0.26),
+    (0.72, 0.13, -0.3, 0.15, -0.36),
+    (0.74, 0.22, 0.26, -0.03, 0.13),
+    (0.6, 0.7, 1.0, 0.4, 0.6),
+    (0.8, 1.5, 1.2, 0.8, 1.0),
+    (1.4, 1.4, 0.6, -0.2, -0.5),
+    (0.8, -1.3, -6.9, -8.9, -7.1),
+    (0.6, 0.3, -3.1, -4.0, -4.5),
+]
 _STARTS = [
-    (1.0, 0.0, 0.0, 0.0, 0.05),
+    (0.84, 0.04, 0.09, 0.0, 0.12),
+    (1.2, 0.0, -0.13, 0.0, 0.12),
+    (1.0, 0.0, 0.0, 0.0, 0.0),
+    *_LEANING,
+    *((scale, -a1, a2, -a3, a4) for scale, a1, a2, a3, a4 in _LEANING[:6]),
 ]
 
 SNP_IMPLIED = Model(

@@ -1,8 +1,8 @@
 """Gatheral's SVI smile in x = ln(K/F) / sqrt(T).
 
-The variance a + b (rho y + sqrt(y^2 + width^2)), with y = x - centre, is written with the slopes of
-its wings, left = b (1 - rho) and right = b (1 + rho). It is linear in those, and they are only
-bounded below, which a fit finds far easier than b and rho.
+The variance a + b (rho y + sqrt(y^2 + width^2)), with y = x - centre, is written with its value at
+the money in place of a, and the slopes of its wings, left = b (1 - rho) and right = b (1 + rho).
+It is linear in those three and their bounds are a box, which a fit finds far easier.
 """
 
 import numpy as np
@@ -12,53 +12,59 @@ from skewlab.models.black import black_scholes, vega
 
 _VARIANCE_FLOOR = 0.01**2
 # Centre and width of each start, in units of the smile's level.
-_SHAPES = [(-1.0, 1.0), (0.0, 0.5), (1.0, 0.5), (1.0, 2.0), (2.5, 1.0)]
+_SHAPES = [(centre, width) for centre in (-2, -0.7, 0.3, 1, 2.5) for width in (0.15, 0.7, 2.5)]
+
+
+def _steepest_wing(years: Array) -> Array:
+    """Lee's moment formula: without arbitrage, total variance rises at most 2 per unit ln(K/F)."""
+    return 2 / np.sqrt(years)
 
 
 def _wings(x: Array, centre: Array, width: Array) -> tuple[Array, Array]:
-    y = x - centre
-    radius = np.sqrt(y * y + width * width)
-    return (radius - y) / 2, (radius + y) / 2
+    """The variance that a unit of each slope adds, from the money to x."""
+    rise = np.sqrt((x - centre) ** 2 + width**2) - np.sqrt(centre**2 + width**2)
+    return (rise - x) / 2, (rise + x) / 2
 
 
-def _volatility(wings: tuple[Array, Array], a: Array, left: Array, right: Array) -> Array:
-    return np.sqrt(np.maximum(a + left * wings[0] + right * wings[1], _VARIANCE_FLOOR))
+def _volatility(wings: tuple[Array, Array], variance: Array, left: Array, right: Array) -> Array:
+    return np.sqrt(np.maximum(variance + left * wings[0] + right * wings[1], _VARIANCE_FLOOR))
 
 
 def svi(
-    contracts: Contracts, a: Array, left: Array, right: Array, centre: Array, width: Array
+    contracts: Contracts, variance: Array, left: Array, right: Array, centre: Array, width: Array
 ) -> Array:
     wings = _wings(contracts.smile_position(), centre, width)
-    return black_scholes(contracts, _volatility(wings, a, left, right))
+    return black_scholes(contracts, _volatility(wings, variance, left, right))
 
 
 def _slopes(
-    contracts: Contracts, a: Array, left: Array, right: Array, centre: Array, width: Array
+    contracts: Contracts, variance: Array, left: Array, right: Array, centre: Array, width: Array
 ) -> tuple[Array, Array]:
-    low, high = _wings(contracts.smile_position(), centre, width)
-    volatility = _volatility((low, high), a, left, right)
+    x = contracts.smile_position()
+    low, high = _wings(x, centre, width)
+    volatility = _volatility((low, high), variance, left, right)
     per_variance = vega(contracts, volatility) * (volatility > np.sqrt(_VARIANCE_FLOOR))
     per_variance /= 2 * volatility
-    per_radius = per_variance / (low + high)
+    per_rise = per_variance * ((left + right) / 2)
+    at_money = np.sqrt(centre**2 + width**2)
+    radius = low + high + at_money
     slopes = [
         per_variance,
         per_variance * low,
         per_variance * high,
-        per_radius * (left * low - right * high),
-        per_radius * ((left + right) * width / 2),
+        per_rise * ((centre - x) / radius - centre / at_money),
+        per_rise * (width / radius - width / at_money),
     ]
     return black_scholes(contracts, volatility), np.stack(slopes, axis=1)
 
 
 def _starts(smiles: Smiles) -> Array:
-    level, variance = smiles.level(), smiles.volatility**2
+    level, target = smiles.level(), smiles.volatility**2
     points = []
     for centre, width in _SHAPES:
         low, high = _wings(smiles.position, centre * level[:, None], width * level[:, None])
-        _, left, right = smiles.regress(variance, [np.ones_like(low), low, high]).T
-        left, right = np.maximum(left, 0), np.maximum(right, 0)
-        a = (smiles.weight * (variance - left[:, None] * low - right[:, None] * high)).sum(axis=1)
-        points.append(np.stack([a, left, right, centre * level, width * level], axis=1))
+        variance, *slopes = smiles.regress(target, [np.ones_like(low), low, high]).T
+        points.append(np.stack([variance, *slopes, centre * level, width * level], axis=1))
     return np.stack(points)
 
 
@@ -70,9 +76,9 @@ SVI_IMPLIED = Model(
     price=svi,
     fit=Fit(
         {
-            "a": UNBOUNDED,
-            "left": (0.0, np.inf),
-            "right": (0.0, np.inf),
+            "variance": UNBOUNDED,
+            "left": (0.0, _steepest_wing),
+            "right": (0.0, _steepest_wing),
             "centre": (-10.0, 10.0),
             "width": (1e-4, 10.0),
         },

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from skewlab.models.registry import model
-from skewlab.report.words import fixed
+from skewlab.words import fixed
 
 
 def label(name: str) -> str:

@@ -11,7 +11,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from skewlab.report import latex, words
+from skewlab import words
+from skewlab.report import latex
 from skewlab.storage import replacing
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -22,7 +23,7 @@ class Page:
     """Writes `report.html`, `figures/*.pdf` and `tables/*.tex` into one folder.
 
     Templates extend `base.html`. They are escaped automatically, and have the functions of
-    `skewlab.report.words` as filters.
+    `skewlab.words` as filters.
     """
 
     def __init__(self, folder: Path, templates: Path = _TEMPLATES) -> None:
@@ -47,9 +48,11 @@ class Page:
 
     def figure(self, name: str, figure: Figure, caption: str) -> Markup:
         """Save `figures/<name>.pdf`, and return the figure's HTML."""
+        if layout := figure.get_layout_engine():
+            layout.execute(figure)  # once, where saving would do it for each format
+            figure.set_layout_engine(None)
         image = io.BytesIO()
         figure.savefig(image, format="svg", metadata={"Date": None})
-        figure.set_layout_engine("none")  # the first drawing settled the layout
         figure.savefig(self._folder / "figures" / f"{name}.pdf", metadata={"CreationDate": None})
         encoded = base64.b64encode(image.getvalue()).decode()
         return self._render("figure.html", name=name, image=encoded, caption=caption)

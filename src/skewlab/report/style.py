@@ -17,12 +17,15 @@ _COLOURS = [
     *("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"),
     *("#999933", "#882255", "#332288", "#44AA99", "#AA4499", "#DDCC77"),
 ]
+_WIDTH = 9  # inches
 _MARKERS = "os^Dv<>PXph*"
 
 _SETTINGS: Any = {
-    "font.size": 9.5,
-    "axes.titlesize": 10,
+    "font.family": ["STIXGeneral", "DejaVu Sans"],  # ships with Matplotlib, and embeds quickly
+    "font.size": 11,
+    "axes.titlesize": 11.5,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": GREY,
@@ -55,8 +58,33 @@ def new_figure(
 ) -> tuple[Figure, list[Any]]:
     """A figure as wide as the page's text, and its axes in reading order."""
     mpl.rcParams.update(_SETTINGS)
-    figure = Figure(figsize=(9, height), layout="constrained")
+    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+
+
+def new_panels(
+    columns: int, rows: int = 1, *, height: float, labelled: bool = True, **sharing: Any
+) -> tuple[Figure, list[Any]]:
+    """Like `new_figure`, with fixed margins: measuring the labels of many panels takes seconds.
+
+    `labelled` leaves room for axis labels between the panels, and not only around them.
+    """
+    figure, panels = new_figure(columns, rows, height=height, **sharing)
+    figure.set_layout_engine(None)
+    across, down = (0.75, 0.8) if labelled else (0.2 if sharing.get("sharey") else 0.5, 0.15)
+    left, right, top, bottom = 0.75, 0.15, 0.65, 0.55  # inches
+    figure.subplots_adjust(
+        left=left / _WIDTH,
+        right=1 - right / _WIDTH,
+        top=1 - top / height,
+        bottom=bottom / height,
+        wspace=across * columns / (_WIDTH - left - right - across * (columns - 1)),
+        hspace=down * rows / (height - top - bottom - down * (rows - 1)),
+    )
+    for axes in panels:
+        axes.locator_params(axis="y", nbins=5)
+        axes.locator_params(axis="x", nbins=12 // columns + 1)
+    return figure, panels
 
 
 def legend_above(figure: Figure, columns: int = 5) -> None:
@@ -66,4 +94,5 @@ def legend_above(figure: Figure, columns: int = 5) -> None:
         for axes in figure.axes
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+    place: Any = "outside upper center" if figure.get_layout_engine() else "upper center"
+    figure.legend(entries.values(), entries, loc=place, ncols=columns)

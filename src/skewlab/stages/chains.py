@@ -10,7 +10,6 @@ import pandas as pd
 
 from skewlab.errors import InputError
 from skewlab.market import reasons
-from skewlab.report.words import listed
 from skewlab.sources.files import iter_chain
 from skewlab.sources.sample import sample_chain
 from skewlab.sources.yahoo.snapshots import read_snapshot
@@ -18,6 +17,7 @@ from skewlab.stages.job import Job, Record
 from skewlab.stages.parts import write_table
 from skewlab.storage import digest, read_json, write_json
 from skewlab.tickers import file_stem, ticker_key
+from skewlab.words import listed
 
 _NO_TICKER = "(none)"
 

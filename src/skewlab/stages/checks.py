@@ -4,11 +4,11 @@ from collections import defaultdict
 
 import pandas as pd
 
+from skewlab.estimation import checks
 from skewlab.estimation.moments import skewness_interval, windows_ending
-from skewlab.market import checks
-from skewlab.report.words import listed
 from skewlab.stages.job import Job, Record
 from skewlab.stages.parts import read_table
+from skewlab.words import listed
 
 
 def run(job: Job) -> Record:

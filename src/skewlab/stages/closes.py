@@ -6,7 +6,6 @@ from pathlib import Path
 import pandas as pd
 
 from skewlab.errors import InputError
-from skewlab.report.words import listed
 from skewlab.sources.closes import daily_closes
 from skewlab.sources.files import read_closes
 from skewlab.sources.paths import file_for
@@ -15,6 +14,7 @@ from skewlab.sources.yahoo.history import read_history
 from skewlab.stages.job import Job, Record
 from skewlab.stages.parts import write_table
 from skewlab.tickers import ticker_key
+from skewlab.words import listed
 
 
 def _own_rows(table: pd.DataFrame, ticker: str, path: Path) -> pd.DataFrame:

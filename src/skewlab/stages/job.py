@@ -1,6 +1,5 @@
-"""What a stage is handed, and how Snakemake's job becomes a call of it."""
+"""What a stage is handed, and how it is called."""
 
-import json
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Sequence
@@ -8,7 +7,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from time import monotonic
-from typing import IO, Any, TypeVar
+from typing import Any, TypeVar
 
 from skewlab.errors import ERROR_MARK, InputError
 from skewlab.storage import digest, read_json, write_json
@@ -27,7 +26,7 @@ class Job:
     settings: dict[str, Any]
     code: str
     shard: tuple[int, int]  # which one, from 0, and of how many
-    log: IO[str]
+    log: Path
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -48,9 +47,9 @@ class Job:
         return digest(self.code, self.settings, *values)
 
     def say(self, message: str) -> None:
-        for stream in (sys.stderr, self.log):
-            stream.write(message + "\n")
-            stream.flush()
+        sys.stderr.write(message + "\n")
+        with self.log.open("a", encoding="utf-8") as log:
+            log.write(message + "\n")
 
     def warn(self, message: str) -> None:
         """Tell the terminal now, and the report later."""
@@ -61,8 +60,8 @@ class Job:
         last = monotonic()
         for done, item in enumerate(items, start=1):
             yield item
-            if monotonic() - last > _QUIET_SECONDS:
-                self.say(f"{self.rule}: {done} of {len(items)} {noun}")
+            if monotonic() - last > _QUIET_SECONDS and done < len(items):
+                self.say(f"{self.outputs['record'].stem}: {done} of {len(items)} {noun}")
                 last = monotonic()
 
 
@@ -71,28 +70,19 @@ def entry_point(rule: str) -> tuple[str, str]:
     return ("skewlab.stages.fetch", rule) if rule in FETCHING else (f"skewlab.stages.{rule}", "run")
 
 
-def run_job(snakemake: Any) -> None:
-    """Run the rule's stage, and save the record that it returns."""
-    module, function = entry_point(snakemake.rule)
-    index, _, count = snakemake.wildcards.get("scatteritem", "1-of-1").partition("-of-")
-    with Path(snakemake.log[0]).open("w", encoding="utf-8") as log:
-        job = Job(
-            rule=snakemake.rule,
-            inputs={name: value for name, value in snakemake.input.items() if value},
-            outputs={name: Path(path) for name, path in snakemake.output.items()},
-            settings=json.loads(snakemake.params.settings),
-            code=snakemake.params.code,
-            shard=(int(index) - 1, int(count)),
-            log=log,
-        )
-        run: Callable[[Job], Record | None] = getattr(import_module(module), function)
-        try:
-            record = run(job) or {}
-        except InputError as error:
-            job.say(f"{ERROR_MARK}{error}")
-            sys.exit(1)
-        except Exception:
-            traceback.print_exc(file=log)
-            raise
-        write_json(job.outputs["record"], {"inputs": [], **record, "notes": job.notes})
-        log.write("done\n")
+def run_job(job: Job) -> None:
+    """Run the rule's stage, and save the record that it returns. Bad input exits with 1."""
+    module, function = entry_point(job.rule)
+    job.log.write_text(f"{job.rule}: {job.outputs['record']}\n", encoding="utf-8")
+    run: Callable[[Job], Record | None] = getattr(import_module(module), function)
+    try:
+        record = run(job) or {}
+    except InputError as error:
+        job.say(f"{ERROR_MARK}{error}")
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except Exception:
+        job.say(traceback.format_exc())
+        sys.exit(1)
+    write_json(job.outputs["record"], {"inputs": [], **record, "notes": job.notes})

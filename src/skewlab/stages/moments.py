@@ -4,9 +4,9 @@ import pandas as pd
 
 from skewlab.errors import InputError
 from skewlab.estimation.moments import window_moments
-from skewlab.report.words import counted
 from skewlab.stages.job import Job
 from skewlab.stages.parts import read_table, write_csv, write_table
+from skewlab.words import counted
 
 _MOST_SHOWN = 5
 

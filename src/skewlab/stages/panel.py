@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 
 from skewlab.errors import InputError
 from skewlab.evaluation.schedule import choose_holdout, previous_days
-from skewlab.report.words import counted, listed
 from skewlab.stages.job import Job, Record
+from skewlab.words import counted, listed
 
 _OTHER_SCALE = math.log(1.2)
 

@@ -5,12 +5,12 @@ from pathlib import Path
 import pandas as pd
 
 from skewlab.errors import InputError
-from skewlab.report.words import counted
 from skewlab.sources.curve import curve_as_of
 from skewlab.sources.files import read_rates
 from skewlab.sources.sample import sample_rates
 from skewlab.sources.yahoo.history import read_curve
 from skewlab.stages.job import Job, Record
+from skewlab.words import counted
 
 _STALE_DAYS = 7
 

@@ -6,9 +6,9 @@ import pandas as pd
 
 from skewlab.errors import InputError
 from skewlab.evaluation.scores import error_sums, pooled, score_table, ticker_group
-from skewlab.report.words import listed
 from skewlab.stages.job import Job, Record
 from skewlab.stages.parts import read_table, write_csv, write_table
+from skewlab.words import listed
 
 
 def run(job: Job) -> Record:

@@ -11,7 +11,7 @@ from skewlab.papers.printed import STOCKS
 from skewlab.papers.utama import figures, pricing
 from skewlab.papers.utama.audit import Audit
 from skewlab.report.page import Page
-from skewlab.report.words import fixed, percent
+from skewlab.words import fixed, percent
 
 _MSE = "Mean squared errors (MSE) are in dollars squared"
 

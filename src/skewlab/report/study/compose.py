@@ -8,7 +8,7 @@ from markupsafe import Markup
 from skewlab.report.page import Page
 from skewlab.report.study import history_figures, price_figures, tables, verdicts
 from skewlab.report.study.results import Results, label
-from skewlab.report.words import listed
+from skewlab.words import listed
 
 _MOST_WARNINGS = 60
 _MODELS_PER_TABLE = 4

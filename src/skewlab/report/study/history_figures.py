@@ -11,7 +11,7 @@ from skewlab.estimation.moments import window_moments, windows_ending
 from skewlab.models.base import TRADING_DAYS
 from skewlab.models.black import normal_density
 from skewlab.report.study.results import Results, label
-from skewlab.report.style import GREY, INK, PALE, colour, legend_above, new_figure
+from skewlab.report.style import GREY, INK, PALE, colour, legend_above, new_panels
 
 _MOST_POINTS = 600
 
@@ -20,11 +20,13 @@ def _own(table: pd.DataFrame, ticker: str) -> pd.DataFrame:
     return table[table["ticker"] == ticker]
 
 
-def _date_axis(axes: Any, panels: int) -> None:
+def _date_axis(axes: Any, dates: pd.Series, panels: int) -> None:
+    margin = max(pd.Timedelta(days=2), (dates.max() - dates.min()) / 30)
+    axes.set_xlim(dates.min() - margin, dates.max() + margin)
     locator = AutoDateLocator(minticks=2, maxticks=4 if panels > 2 else 8)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-    axes.set_xlabel("Date")
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))
+    axes.set_xlabel(f"Date, to {dates.max():%b %Y}")
 
 
 def _thinned(table: pd.DataFrame) -> pd.DataFrame:
@@ -33,7 +35,7 @@ def _thinned(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def distributions(results: Results) -> Figure:
-    figure, panels = new_figure(len(results.latest), height=3)
+    figure, panels = new_panels(len(results.latest), height=3, labelled=False)
     for axes, ticker in zip(panels, results.latest, strict=True):
         last = _own(results.moments, ticker).tail(1)
         _, windows = windows_ending(
@@ -56,7 +58,7 @@ def distributions(results: Results) -> Figure:
 
 def moments_through_time(results: Results) -> Figure:
     count = len(results.latest)
-    figure, panels = new_figure(count, 2, height=4.2, sharex="col", sharey="row")
+    figure, panels = new_panels(count, 2, height=4.6, labelled=False, sharex="col", sharey="row")
     for column, ticker in enumerate(results.latest):
         returns, quoted = _own(results.returns, ticker), _own(results.moments, ticker)
         first, last = quoted["date"].min() - pd.Timedelta(days=365), quoted["date"].max()
@@ -70,7 +72,7 @@ def moments_through_time(results: Results) -> Figure:
             )
         top.set_title(ticker)
         bottom.axhline(0, color=GREY, linewidth=0.8)
-        _date_axis(bottom, count)
+        _date_axis(bottom, rolling["date"], count)
     panels[0].set_ylabel("Volatility (% a year)")
     panels[count].set_ylabel("Daily skewness (no unit)")
     legend_above(figure)
@@ -96,18 +98,16 @@ def implied_against_historical(results: Results, table: pd.DataFrame) -> Figure:
         "scaled": ("gc3_scaled", "History, scaled to the horizon"),
     }
     count = len(results.latest)
-    figure, panels = new_figure(count, height=3, sharey=True)
+    figure, panels = new_panels(count, height=3, labelled=False, sharey=True)
     for axes, ticker in zip(panels, results.latest, strict=True):
         own = _thinned(_own(table, ticker).sort_values("date"))
         for column, (owner, text) in lines.items():
-            marker = "o" if len(own) < 40 else ""
+            marker = "o" if len(own) < 8 else ""
             axes.plot(own["date"], own[column], color=colour(owner), marker=marker, label=text)
         axes.axhline(0, color=GREY, linewidth=0.8)
         axes.set_title(ticker)
         if len(own):
-            pad = pd.Timedelta(days=2)
-            axes.set_xlim(own["date"].min() - pad, own["date"].max() + pad)
-            _date_axis(axes, count)
+            _date_axis(axes, own["date"], count)
     panels[0].set_ylabel("Skewness (no unit)")
     legend_above(figure)
     return figure

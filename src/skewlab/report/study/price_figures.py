@@ -1,5 +1,6 @@
 """Figures of prices and errors. Each shows a few models that make one point."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,8 @@ from skewlab.evaluation.scores import MATURITY, MONEYNESS
 from skewlab.market.contracts import contracts_of
 from skewlab.models.inversion import black_volatility
 from skewlab.report.study.results import Results, label
-from skewlab.report.style import GREY, INK, colour, legend_above, line_style, new_figure
-from skewlab.report.words import significant
+from skewlab.report.style import GREY, INK, colour, legend_above, line_style, new_figure, new_panels
+from skewlab.words import significant
 
 _MOST_STRIKES = 60
 FAMILIES = {
@@ -80,7 +81,7 @@ def _slice_title(ticker: str, quotes: pd.DataFrame) -> str:
 
 def prices_by_strike(results: Results) -> Figure:
     count = len(results.latest)
-    figure, panels = new_figure(2, count, height=1.2 + 2 * count)
+    figure, panels = new_panels(2, count, height=0.9 + 2.2 * count)
     for row, (ticker, quotes) in enumerate(results.latest.items()):
         left, right = panels[2 * row : 2 * row + 2]
         _by_strike(left, quotes, results.opening_models, volatility=False)
@@ -95,7 +96,7 @@ def fitted_smiles(results: Results) -> Figure:
     count = len(results.latest)
     columns = min(count, 3 if count != 4 else 2)
     rows = -(-count // columns)
-    figure, panels = new_figure(columns, rows, height=1 + 2.3 * rows)
+    figure, panels = new_panels(columns, rows, height=0.7 + 2.6 * rows)
     for axes, (ticker, quotes) in zip(panels, results.latest.items(), strict=False):
         _by_strike(axes, quotes, ladder(results), volatility=True)
         axes.set(title=ticker, ylabel="Implied volatility (%)")
@@ -105,8 +106,12 @@ def fitted_smiles(results: Results) -> Figure:
     return figure
 
 
+def _tick(group: str) -> str:
+    return re.sub(r"(?<=\d) to ", "\N{EN DASH}", group).replace(" and above", " up")
+
+
 def errors_by_group(results: Results, names: list[str]) -> Figure:
-    figure, panels = new_figure(2, height=3.2, sharey=True)
+    figure, panels = new_panels(2, height=3.2, labelled=False, sharey=True)
     groupings = (
         ("moneyness", MONEYNESS, "Strike / forward (ratio)"),
         ("maturity", MATURITY, "Time to expiry (calendar days)"),
@@ -120,7 +125,7 @@ def errors_by_group(results: Results, names: list[str]) -> Figure:
             axes.plot(x, own["rmse_bp"], **line_style(name))
             band = own["rmse_bp_low"], own["rmse_bp_high"]
             axes.fill_between(x, *band, color=colour(name), alpha=0.13, linewidth=0)
-        axes.set_xticks(x, [group.replace(" ", "\n", 1) for group in groups])
+        axes.set_xticks(x, [_tick(group) for group in groups], fontsize=10)
         axes.set(xlabel=title, xlim=(-0.3, len(groups) - 0.7))
     panels[0].set(ylabel="RMSE (basis points of spot)", ylim=(0, None))
     legend_above(figure)

@@ -12,10 +12,11 @@ from skewlab.models.registry import model
 from skewlab.report.page import Page
 from skewlab.report.study.price_figures import evenly
 from skewlab.report.study.results import Results, label
-from skewlab.report.words import fixed, listed, percent, significant
 from skewlab.tickers import file_stem
+from skewlab.words import fixed, listed, percent, significant
 
 _MOST_STRIKES = 20
+_DASH = "\N{EN DASH}"
 _four_digits = partial(significant, digits=4)
 
 
@@ -36,7 +37,9 @@ def mse_by_ticker(page: Page, results: Results) -> Markup:
 
 def _interval(rows: pd.DataFrame) -> pd.Series:
     limits = zip(rows["rmse_bp_low"], rows["rmse_bp_high"], strict=True)
-    text = [f"{significant(a)} to {significant(b)}" if np.isfinite(a) else None for a, b in limits]
+    text = [
+        f"{significant(a)}{_DASH}{significant(b)}" if np.isfinite(a) else None for a, b in limits
+    ]
     return pd.Series(text, rows.index, dtype="str")
 
 

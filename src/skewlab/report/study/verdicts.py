@@ -6,7 +6,7 @@ import pandas as pd
 from skewlab.evaluation.comparison import FEWEST_DATES, LEVEL
 from skewlab.evaluation.scores import POOLED
 from skewlab.report.study.results import Results, label
-from skewlab.report.words import counted, listed, percent, significant
+from skewlab.words import counted, listed, percent, significant
 
 _SLIGHT = 0.05  # a gain in RMSE below this share is called slight
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from skewlab.estimation.moments import sample_moments, windows_ending
-from skewlab.report.words import counted, listed
+from skewlab.words import counted, listed
 
 _MATERIAL_SKEWNESS = 1.0
 _SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50)

@@ -1,0 +1,86 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from skewlab.estimation.fits import fit_quotes
+from skewlab.evaluation.holdout import price_quotes
+from skewlab.evaluation.schedule import choose_holdout, previous_days
+from skewlab.market.contracts import contracts_of
+from skewlab.models.inversion import black_volatility
+from skewlab.models.registry import MODULES, model
+from tests.support import made_up
+
+MODELS = [model(name) for name in MODULES]
+IMPLIED = [each.name for each in MODELS if each.fit]
+
+
+def priced(chain, holdout, models=MODELS):
+    quotes, _ = made_up.clean(chain, forward="spot", min_price=None)
+    dates = quotes["date"].drop_duplicates()
+    moments = pd.DataFrame(
+        {"date": dates, "volatility": 0.2, "skewness": -0.3, "excess_kurtosis": 2.0}
+    )
+    fits = fit_quotes(quotes, [each for each in models if each.fit], folds=holdout == "strikes")
+    previous = previous_days(list(dates.dt.strftime("%Y-%m-%d"))) if holdout == "next_day" else None
+    return price_quotes(quotes, models, moments, fits, previous)
+
+
+def raised(chain, rows):
+    return chain.assign(bid=chain["bid"] + 0.3 * rows, ask=chain["ask"] + 0.3 * rows)
+
+
+def moved(before, after):
+    return before[list(MODULES)].fillna(-1) != after[list(MODULES)].fillna(-1)
+
+
+def test_a_days_quotes_move_only_the_next_days_implied_prices():
+    chain = made_up.chain(dates=4)
+    days = chain["date"].unique()
+    before = priced(chain, "next_day")
+    changes = moved(before, priced(raised(chain, chain["date"] == days[1]), "next_day"))
+    assert not changes[before["date"] != days[2]].any(axis=None)
+    assert list(changes.columns[changes[before["date"] == days[2]].all()]) == IMPLIED
+    assert before.loc[before["date"] == days[0], IMPLIED].isna().all(axis=None)
+
+
+def test_a_strikes_quotes_never_move_its_own_prices():
+    chain = made_up.chain()
+    before = priced(chain, "strikes")
+    changes = moved(before, priced(raised(chain, chain["strike"] == 103), "strikes"))
+    assert before[IMPLIED].notna().all(axis=None)
+    assert not changes[before["strike"] == 103].any(axis=None)
+    assert changes.loc[before["strike"] == 101, IMPLIED].all(axis=None)
+
+
+def test_the_same_expiry_lends_its_fit_or_else_the_nearest_maturity():
+    def slice_of(date, expiry, price, root=""):
+        rows = {
+            "strike": [104.0, 105],
+            "price": [price, price - 0.2],
+            "spot": 100.0,
+            "kind": "call",
+        }
+        return pd.DataFrame(rows).assign(ticker="XYZ", date=date, expiry=expiry, root=root)
+
+    before = [("04-19", 1), ("04-18", 2), ("04-19", 3, "W"), ("07-19", 7)]
+    after = [("04-19", 1), ("04-19", 1, "W"), ("06-21", 1)]
+    chain = pd.concat(
+        slice_of(date, f"2024-{expiry}", *rest)
+        for date, slices in (("2024-03-07", before), ("2024-03-08", after))
+        for expiry, *rest in slices
+    )
+    prices = priced(chain, "next_day", [model("bs_implied")]).query("strike == 104")
+    market, lent = (
+        black_volatility(contracts_of(prices), prices[column].to_numpy())
+        for column in ("market", "bs_implied")
+    )
+    assert list(lent[4:]) == pytest.approx(market[[1, 2, 3]], abs=0.01)
+    assert np.diff(np.sort(market[:4])).min() > 0.02
+
+
+def test_auto_is_next_day_where_most_dates_follow_another_within_a_week():
+    weekly = ["2024-03-01", "2024-03-08", "2024-03-15"]
+    assert choose_holdout("auto", {"A": weekly}) == "next_day"
+    assert choose_holdout("auto", {"A": weekly[:2]}) == "strikes"
+    assert choose_holdout("auto", {"A": ["2024-03-01", "2024-03-09", "2024-03-17"]}) == "strikes"
+    assert choose_holdout("strikes", {"A": weekly}) == "strikes"

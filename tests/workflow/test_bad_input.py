@@ -1,0 +1,91 @@
+"""Each fault stops the run with its remedy as the last word, and no trace of Python."""
+
+import pandas as pd
+import pytest
+
+from skewlab.errors import ERROR_MARK
+
+
+def edit(path, change):
+    change(pd.read_csv(path)).to_csv(path, index=False)
+
+
+def error(study, *arguments):
+    output = study.snakemake(*arguments, ok=False).stdout
+    assert '  File "' not in output
+    return output, output.rpartition(ERROR_MARK)[2].splitlines()[0]
+
+
+def test_a_config_error_comes_before_any_job(small):
+    output, message = error(small, "--config", "rate=4.5")
+    assert "0.045" in message
+    assert len(output.splitlines()) <= 3
+    assert not (small.path / "results").exists()
+
+
+def test_nothing_of_config_yaml_leaks_into_a_users_file(small):
+    (small.path / "mine.yaml").write_text("window: 100")
+    small.configure(name="leak", papers=True)
+    output = small.snakemake("--dry-run", "--configfile", "mine.yaml").stdout
+    assert "results/study/report.html" in output
+    assert "rule fits" in output
+    assert "leak" not in output.replace(str(small.path), "")
+    assert "rule papers" not in output
+
+
+@pytest.mark.parametrize(
+    ("file", "change", "words"),
+    [
+        ("chains.csv", lambda t: t.drop(columns="strike"), ["chains.csv", "strike"]),
+        (
+            "closes/XYZ.csv",
+            lambda t: t.assign(close=t["close"].mask(t.index == 7, 0)),
+            ["XYZ.csv", "line 9"],
+        ),
+        (
+            "closes/XYZ.csv",
+            lambda t: t.tail(100),
+            ["XYZ", "too short", "99 returns", "lower window"],
+        ),
+        (
+            "chains.csv",
+            lambda t: t.assign(expiry="2030-01-18"),
+            ["No quote is left", "max_days: 128"],
+        ),
+    ],
+)
+def test_bad_data(small, file, change, words):
+    edit(small.path / file, change)
+    _, message = error(small)
+    assert all(word in message for word in words), message
+
+
+def test_doubtful_data_warns_on_the_terminal_and_in_the_report(small):
+    def wrong_first_close(closes):
+        closes.loc[300 - 253, "close"] *= 0.8
+        return closes.tail(253)
+
+    edit(small.path / "closes/XYZ.csv", wrong_first_close)
+    edit(
+        small.path / "chains.csv",
+        lambda t: t[t["strike"].between(97, 103)].rename(columns={"strike": "Ausübung"}),
+    )
+    (small.path / "rates.csv").write_text(
+        "observation_date,DGS3MO\n2024-01-31,5.00\n2024-03-11,9.00\n"
+    )
+    small.configure(
+        rate="rates.csv", models=["bs", "gc3", "svi_implied"], columns={"strike": "Ausübung"}
+    )
+    output = small.snakemake().stdout
+    page = (small.results / "report.html").read_text()
+    for words in (
+        "makes most of the skewness",
+        "rate is stale",
+        "too short for 1 quote date",
+        "svi_implied priced no quote",
+    ):
+        assert words in output
+        assert words in page
+    assert "no test is possible" in page
+    assert small.table("prices")["rate"].unique() == pytest.approx([0.049385], abs=1e-6)
+    assert small.table("dropped").set_index("reason")["n"]["history shorter than window"] == 8

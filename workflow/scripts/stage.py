@@ -1,3 +1,0 @@
-from skewlab.stages.job import run_job
-
-run_job(snakemake)

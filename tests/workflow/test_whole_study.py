@@ -111,9 +111,9 @@ def test_the_report_opens_with_its_answer(study, tmp_path):
 def test_the_tables_and_figures_compile_in_a_manuscript(study, tmp_path):
     for kind in ("tables", "figures"):
         shutil.copytree(study.results / kind, tmp_path / kind)
-    body = [rf"\input{{tables/{path.name}}}\par" for path in (tmp_path / "tables").iterdir()]
+    body = [rf"\input{{tables/{path.name}}}\par" for path in tmp_path.glob("tables/*.tex")]
     body += [
-        rf"\includegraphics{{figures/{path.name}}}\par" for path in (tmp_path / "figures").iterdir()
+        rf"\includegraphics{{figures/{path.name}}}\par" for path in tmp_path.glob("figures/*.pdf")
     ]
     start = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
     (tmp_path / "paper.tex").write_text("\n".join([start, *body, r"\end{document}"]))

@@ -19,10 +19,10 @@ class Filters(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     kinds: Annotated[Kinds | None, BeforeValidator(as_list)] = ["call", "put"]
-    min_days: int | None = Field(7, ge=0)
-    max_days: int | None = Field(365, ge=1)
-    min_price: float | None = Field(0.10, ge=0)
-    moneyness: float | None = Field(0.2, gt=0)
+    min_days: int | None = Field(default=7, ge=0)
+    max_days: int | None = Field(default=365, ge=1)
+    min_price: float | None = Field(default=0.10, ge=0)
+    moneyness: float | None = Field(default=0.2, gt=0)
     otm_only: bool | None = True
 
     @model_validator(mode="after")

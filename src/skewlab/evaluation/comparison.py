@@ -57,11 +57,11 @@ def confidence_set(losses: Array) -> np.ndarray:
         size=LEVEL,
         reps=_DRAWS,
         block_size=_block_length(len(losses)),
-        method="R",
+        method="r",
         seed=_SEED,
     )
     test.compute()
-    return np.isin(twin.ravel(), test.included)
+    return np.isin(twin.ravel(), np.array(test.included))
 
 
 def rmse_interval(squares: Array, counts: Array) -> Array:

@@ -112,7 +112,7 @@ def _as_puts(contracts: Contracts, spot: Array) -> tuple[Array, Array, Array, Ar
     return np.where(put, strike, spot), moneyness, np.where(put, r, q), np.where(put, q, r)
 
 
-def _may_exercise(r: Array, q: Array) -> Array:
+def _may_exercise(r: Array, q: Array) -> np.ndarray:
     # With q < r < 0 there are two boundaries, which this method cannot find: taken as European.
     return (r > 0) | ((r == 0) & (q < 0))
 

@@ -45,7 +45,7 @@ class Smiles(NamedTuple):
         design = np.stack(regressors, axis=1)
         weighted = design * self.weight[:, None, :]
         normal = weighted @ design.transpose(0, 2, 1) + 1e-12 * np.eye(len(regressors))
-        return np.linalg.solve(normal, weighted @ target[:, :, None])[:, :, 0]
+        return np.linalg.solve(normal, weighted @ target[:, :, None])[:, :, 0].astype(float)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,9 @@ from skewlab.stages.job import Job, run_job
 
 
 class JobStopped(WorkflowError):
-    __traceback__ = None  # the job has said why, and where Snakemake noticed would not help
+    """Has no traceback for Snakemake to print: the job has said why it stopped."""
+
+    __traceback__ = property(lambda _: None, lambda *_: None)  # type: ignore[assignment]
 
 
 @cache

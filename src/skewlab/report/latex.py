@@ -1,9 +1,12 @@
 """Tables as LaTeX, for `\\usepackage{booktabs}`."""
 
 import re
+import textwrap
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+_LONGEST_CELL = 40
+_PARAGRAPH = "p{6cm}"
 _COMMANDS = {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -36,22 +39,33 @@ def escape(text: str) -> str:
     return re.sub(r"[^ -~]", "?", plain)
 
 
+def _heading(text: str, side: str, width: int) -> str:
+    """Broken into lines, so that a long heading does not widen a column of short numbers."""
+    lines = [escape(line) for line in textwrap.wrap(text, max(width, 9), break_long_words=False)]
+    return rf"\shortstack[{side}]{{" + r"\\".join(lines) + "}" if len(lines) > 1 else escape(text)
+
+
 def tabular(
     header: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[bool], caption: str
 ) -> str:
     """A bare `tabular`, so that a manuscript chooses the float; the caption is a comment."""
 
-    def line(cells: Sequence[str]) -> str:
-        return " & ".join(escape(cell) for cell in cells) + r" \\"
+    def line(cells: Iterable[str]) -> str:
+        return " & ".join(cells) + r" \\"
 
-    alignment = "".join("r" if is_number else "l" for is_number in numeric)
+    longest = [max((len(row[at]) for row in rows), default=0) for at in range(len(header))]
+    sides = ["r" if is_number else "l" for is_number in numeric]
+    columns = [
+        _PARAGRAPH if size > _LONGEST_CELL else side
+        for side, size in zip(sides, longest, strict=True)
+    ]
     lines = [
         f"% {escape(caption)}",
-        rf"\begin{{tabular}}{{{alignment}}}",
+        rf"\begin{{tabular}}{{{''.join(columns)}}}",
         r"\toprule",
-        line(header),
+        line(map(_heading, header, sides, longest)),
         r"\midrule",
-        *(line(row) for row in rows),
+        *(line(map(escape, row)) for row in rows),
         r"\bottomrule",
         r"\end{tabular}",
     ]

@@ -1,5 +1,6 @@
 """What a stage is handed, and how it is called."""
 
+import resource
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Sequence
@@ -46,10 +47,13 @@ class Job:
         """A fingerprint of `values` with this rule's code and settings."""
         return digest(self.code, self.settings, *values)
 
-    def say(self, message: str) -> None:
-        sys.stderr.write(message + "\n")
+    def write_log(self, message: str) -> None:
         with self.log.open("a", encoding="utf-8") as log:
             log.write(message + "\n")
+
+    def say(self, message: str) -> None:
+        sys.stderr.write(message + "\n")
+        self.write_log(message)
 
     def warn(self, message: str) -> None:
         """Tell the terminal now, and the report later."""
@@ -73,8 +77,9 @@ def entry_point(rule: str) -> tuple[str, str]:
 def run_job(job: Job) -> None:
     """Run the rule's stage, and save the record that it returns. Bad input exits with 1."""
     module, function = entry_point(job.rule)
-    job.log.write_text(f"{job.rule}: {job.outputs['record']}\n", encoding="utf-8")
+    job.log.write_text("")
     run: Callable[[Job], Record | None] = getattr(import_module(module), function)
+    start = monotonic()
     try:
         record = run(job) or {}
     except InputError as error:
@@ -86,3 +91,6 @@ def run_job(job: Job) -> None:
         job.say(traceback.format_exc())
         sys.exit(1)
     write_json(job.outputs["record"], {"inputs": [], **record, "notes": job.notes})
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # kilobytes, but bytes on macOS
+    megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)
+    job.write_log(f"worked {monotonic() - start:.2f} s, with a peak of {megabytes} MB")

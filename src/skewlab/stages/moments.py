@@ -34,7 +34,8 @@ def _shortfall(ticker: str, returns: pd.DataFrame, dates: pd.DatetimeIndex, wind
 def run(job: Job) -> None:
     window, returns = job.settings["window"], read_table(job.path("returns"))
     rows_of, failed = returns.groupby("ticker").indices, job.record("closes")["failures"]
-    tables, problems = [], []
+    tables = []
+    problems: list[str] = []
     for ticker, days in job.record("chains")["tickers"].items():
         if ticker in failed:
             continue

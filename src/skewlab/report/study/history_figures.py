@@ -43,7 +43,7 @@ def distributions(results: Results) -> Figure:
         )
         returns, skewness = 100 * windows[0], last["skewness"].item()
         deviation = returns.std(ddof=1)
-        x = np.linspace(*np.quantile(returns, [0, 1]) + np.array([-1, 1]) * deviation, 200)
+        x = np.linspace(returns.min() - deviation, returns.max() + deviation, 200)
         z = (x - returns.mean()) / deviation
         normal = normal_density(z) / deviation
         axes.hist(returns, 40, density=True, histtype="stepfilled", color=PALE, label="Returns")

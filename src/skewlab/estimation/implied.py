@@ -22,8 +22,8 @@ class _Heat(NamedTuple):
     tolerance: float
 
 
-_SKETCH_HEATS = (_Heat(1000, np.inf, 10, 1e-3), _Heat(5, 30, 40, 1e-5))
-_FINAL = _Heat(3, 2, 100, 1e-7)
+_SKETCH_HEATS = (_Heat(1000, np.inf, 5, 1e-2), _Heat(6, 30, 20, 1e-3))
+_FINAL = _Heat(2, 1.3, 100, 1e-5)
 
 
 class _Field(NamedTuple):

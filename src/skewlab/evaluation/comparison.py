@@ -1,5 +1,10 @@
 """Whether differences between models are more than chance. The unit of evidence is a day."""
 
+import sys
+from importlib import import_module
+from importlib.util import find_spec, module_from_spec
+from types import ModuleType
+
 import numpy as np
 from scipy.special import stdtr
 
@@ -44,15 +49,24 @@ def _block_length(days: int) -> int:
     return int(np.sqrt(days))
 
 
+def _arch_bootstrap() -> ModuleType:
+    """Imported late, and without the top of its package, which takes seconds to load GARCH."""
+    if "arch" in sys.modules or not (spec := find_spec("arch")):
+        return import_module("arch.bootstrap")
+    sys.modules["arch"] = module_from_spec(spec)
+    try:
+        return import_module("arch.bootstrap")
+    finally:
+        del sys.modules["arch"]
+
+
 def confidence_set(losses: Array) -> np.ndarray:
     """Which columns of daily `losses` are in Hansen, Lunde and Nason's 95% confidence set."""
     # arch cannot compare a model with its twin, whose loss differences have no variance.
     distinct, twin = np.unique(losses, axis=1, return_inverse=True)
     if distinct.shape[1] == 1:
         return np.ones(losses.shape[1], dtype=bool)
-    from arch.bootstrap import MCS  # a second to import, and short studies never get here
-
-    test = MCS(
+    test = _arch_bootstrap().MCS(
         distinct / distinct.mean(),
         size=LEVEL,
         reps=_DRAWS,

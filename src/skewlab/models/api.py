@@ -24,8 +24,7 @@ _BLOCK = 8192  # temporaries of this many numbers stay in the processor's cache
 _CALL, _PUT = np.array(["call", "put"]).view(np.uint64).reshape(2, 2)
 
 
-def _signs(kind: ArrayLike) -> Array:
-    kinds = np.asarray(kind)
+def _signs(kinds: np.ndarray) -> Array:
     if kinds.dtype == "U4" and kinds.ndim == 1 and kinds.flags.c_contiguous:
         # Four characters are two integers, which compare many times faster than text.
         head, tail = kinds.view(np.uint64).reshape(-1, 2).T
@@ -54,7 +53,7 @@ def _evaluate(
 ) -> Any:
     kind, spot, strike, years, rate, dividend_yield = terms
     arrays = [
-        _signs(kind),
+        np.asarray(kind),
         _checked("spot", spot, zero=False),
         _checked("strike", strike, zero=False),
         _checked("years", years, zero=True),
@@ -65,9 +64,11 @@ def _evaluate(
     result = np.empty(shape).reshape(-1)
     for start in range(0, result.size, _BLOCK):
         block = slice(start, start + _BLOCK)
-        sign, s, k, t, r, q, *rest = (array[block] if array.ndim else array for array in flat)
-        contracts = Contracts(sign, s * np.exp((r - q) * t), k, t, np.exp(-r * t))
-        result[block] = formula(contracts, *rest) + 0.0  # turns a put's -0.0 into 0.0
+        kinds, s, k, t, r, q, *rest = (array[block] if array.ndim else array for array in flat)
+        discount = np.exp(-r * t)
+        forward = (s * np.exp(-q * t) if q.any() else s) / discount
+        # Adding zero turns a put's -0.0 into 0.0.
+        result[block] = formula(Contracts(_signs(kinds), forward, k, t, discount), *rest) + 0.0
     return result.reshape(shape)[()]
 
 

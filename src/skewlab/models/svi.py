@@ -11,6 +11,7 @@ from skewlab.models.base import UNBOUNDED, Array, Contracts, Fit, Model, Smiles
 from skewlab.models.black import black_scholes, vega
 
 _VARIANCE_FLOOR = 0.01**2
+_BEST_SHAPES = 5
 # Centre and width of each start, in units of the smile's level.
 _SHAPES = [(centre, width) for centre in (-2, -0.7, 0.3, 1, 2.5) for width in (0.15, 0.7, 2.5)]
 
@@ -59,13 +60,18 @@ def _slopes(
 
 
 def _starts(smiles: Smiles) -> Array:
+    """For each of the shapes, the three linear parameters by regression; the best few go on."""
     level, target = smiles.level(), smiles.volatility**2
-    points = []
+    points, misses = [], []
     for centre, width in _SHAPES:
         low, high = _wings(smiles.position, centre * level[:, None], width * level[:, None])
         variance, *slopes = smiles.regress(target, [np.ones_like(low), low, high]).T
-        points.append(np.stack([variance, *slopes, centre * level, width * level], axis=1))
-    return np.stack(points)
+        left, right = np.maximum(slopes, 0)
+        points.append(np.stack([variance, left, right, centre * level, width * level], axis=1))
+        fitted = variance[:, None] + left[:, None] * low + right[:, None] * high
+        misses.append((smiles.weight * (fitted - target) ** 2).sum(axis=1))
+    best = np.argsort(misses, axis=0, kind="stable")[:_BEST_SHAPES]
+    return np.take_along_axis(np.stack(points), best[:, :, None], axis=0)
 
 
 SVI_IMPLIED = Model(

@@ -120,7 +120,8 @@ def run(job: Job) -> Record:
             reason = reasons.OTHER_DATE if ticker in wanted else reasons.OTHER_TICKER
             dropped[ticker][reason] += day["n"]
             continue
-        part = parts.setdefault(day["part"], {"ticker": ticker, "days": {}})
+        part = parts.setdefault(day["part"], {"ticker": ticker, "n": 0, "days": {}})
+        part["n"] += day["n"]
         entry = part["days"].setdefault(date, {"n": 0, "hash": 0, "fragments": []})
         entry["n"] += day["n"]
         entry["hash"] = (entry["hash"] + day["hash"]) % 2**64

@@ -6,8 +6,9 @@ import pandas as pd
 
 from skewlab.evaluation.diagnostics import input_effects, model_counts, monthly_skewness
 from skewlab.models.registry import model
+from skewlab.stages.batches import batches
 from skewlab.stages.job import Job, Record
-from skewlab.stages.parts import read_table
+from skewlab.stages.parts import read_parts, read_table
 
 
 def run(job: Job) -> Record:
@@ -18,10 +19,9 @@ def run(job: Job) -> Record:
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     effects: dict[str, Counter[str]] = defaultdict(Counter)
     skewness = []
-    for name in job.progress(list(parts), "ticker-months"):
-        ticker, file = parts[name]["ticker"], f"{name}.parquet"
-        prices = read_table(job.path("prices") / file)
-        fits = read_table(job.path("fits") / file) if "fits" in job.inputs else None
+    for ticker, names, _ in job.progress(batches(parts), "batches"):
+        prices = read_parts(job.path("prices"), names)
+        fits = read_parts(job.path("fits"), names) if "fits" in job.inputs else None
         effects[ticker].update(input_effects(prices, moments[ticker]))
         for each, count in model_counts(prices, models, moments[ticker], fits).items():
             counts[each].update(count)

@@ -7,16 +7,18 @@ rule's record names them.
 
 import json
 from collections.abc import Callable, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from skewlab.errors import InputError
-from skewlab.stages.job import Job
 from skewlab.storage import replacing
 
+Days = Mapping[str, list[str]]  # by part
 _KEYS = b"skewlab.days"
 
 
@@ -47,7 +49,8 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
 
 
 def on_days(frame: pd.DataFrame, days: Sequence[str]) -> pd.DataFrame:
-    return frame[frame["date"].isin(pd.to_datetime(list(days)))].reset_index(drop=True)
+    wanted = np.isin(frame["date"].to_numpy(), np.array(days, dtype="datetime64[D]"))
+    return frame if wanted.all() else frame[wanted].reset_index(drop=True)
 
 
 def _stored_keys(path: Path) -> dict[str, str]:
@@ -57,33 +60,38 @@ def _stored_keys(path: Path) -> dict[str, str]:
         return {}
 
 
+def read_parts(folder: Path, names: Sequence[str]) -> pd.DataFrame:
+    return pd.concat((read_table(folder / f"{name}.parquet") for name in names), ignore_index=True)
+
+
+def read_days(cache: Path, rule: str, days: Days) -> pd.DataFrame:
+    """The rows of the given days of the given parts."""
+    tables = (on_days(read_table(part_path(cache, rule, part)), days[part]) for part in days)
+    return pd.concat(tables, ignore_index=True)
+
+
 def refresh(
-    paths: Sequence[Path],
-    keys: Mapping[str, str],
-    compute: Callable[[list[str]], Sequence[pd.DataFrame]],
+    cache: Path,
+    rule: str,
+    keys: Mapping[str, Mapping[str, str]],
+    compute: Callable[[Days], Sequence[pd.DataFrame]],
+    tables: Sequence[str] = ("",),
 ) -> int:
-    """Bring a part's tables to `keys`, computing only days whose key is new; count those days."""
-    stored = [_stored_keys(path) for path in paths]
-    if all(days == keys for days in stored):
-        return 0
-    fresh = [day for day, key in keys.items() if all(days.get(day) == key for days in stored)]
-    stale = [day for day in keys if day not in fresh]
-    computed = compute(stale) if stale else None
-    for index, path in enumerate(paths):
-        pieces = [on_days(read_table(path), fresh)] if fresh else []
-        pieces += [computed[index]] if computed else []
-        write_table(path, pd.concat(pieces).sort_values("date", kind="stable"), keys)
-    return len(stale)
+    """Bring one ticker's parts to `keys`, computing only days whose key is new; count those days.
 
-
-def own_parts(job: Job, parts: Mapping[str, dict]) -> list[str]:
-    """This shard's parts. The largest are dealt first, each to the shard with the fewest rows."""
-    index, count = job.shard
-    size = {name: sum(day["n"] for day in part["days"].values()) for name, part in parts.items()}
-    loads, mine = [0] * count, []
-    for name in sorted(size, key=lambda name: (-size[name], name)):
-        lightest = loads.index(min(loads))
-        loads[lightest] += size[name]
-        if lightest == index:
-            mine.append(name)
-    return sorted(mine)
+    `compute` is called at most once, and returns a frame for each of `tables`.
+    """
+    fresh, stale = {}, {}
+    for part, wanted in keys.items():
+        stored = [_stored_keys(part_path(cache, rule, part, table)) for table in tables]
+        if any(days != wanted for days in stored):
+            fresh[part] = [day for day in wanted if all(s.get(day) == wanted[day] for s in stored)]
+            if len(fresh[part]) < len(wanted):
+                stale[part] = [day for day in wanted if day not in fresh[part]]
+    computed = compute(stale) if stale else ()
+    for part, (index, table) in product(fresh, enumerate(tables)):
+        path = part_path(cache, rule, part, table)
+        pieces = [on_days(read_table(path), fresh[part])] if fresh[part] else []
+        pieces += [on_days(computed[index], stale[part])] if part in stale else []
+        write_table(path, pd.concat(pieces).sort_values("date", kind="stable"), keys[part])
+    return sum(map(len, stale.values()))

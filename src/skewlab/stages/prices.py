@@ -7,8 +7,17 @@ import pandas as pd
 from skewlab.evaluation.holdout import price_quotes
 from skewlab.models.base import MOMENTS
 from skewlab.models.registry import model
+from skewlab.stages.batches import own_batches
 from skewlab.stages.job import Job, Record
-from skewlab.stages.parts import on_days, own_parts, part_path, read_table, refresh
+from skewlab.stages.parts import (
+    Days,
+    on_days,
+    part_path,
+    read_days,
+    read_parts,
+    read_table,
+    refresh,
+)
 
 
 class _Pricer:
@@ -42,31 +51,31 @@ class _Pricer:
             keys[date] = self.job.key(part["days"][date]["key"], values, self.fits_key, lent)
         return keys
 
-    def price(self, name: str, moments: pd.DataFrame, dates: list[str]) -> list[pd.DataFrame]:
-        ticker, cache = self.panel["parts"][name]["ticker"], self.job.cache
-        fits = None
+    def price(self, ticker: str, moments: pd.DataFrame, days: Days) -> list[pd.DataFrame]:
+        cache, fits = self.job.cache, None
         if self.fits_key:
-            lenders = filter(None, (self.lender(ticker, date) for date in dates))
-            names = sorted({name, *(part for part, _ in lenders)})
-            fits = pd.concat(read_table(part_path(cache, "fits", part)) for part in names)
-        quotes = on_days(read_table(part_path(cache, "quotes", name)), dates)
+            lenders = (self.lender(ticker, date) for dates in days.values() for date in dates)
+            names = sorted({*days, *(part for part, _ in filter(None, lenders))})
+            fits = read_parts(cache / "fits", names)
+        quotes = read_days(cache, "quotes", days)
         return [price_quotes(quotes, self.models, moments, fits, self.previous(ticker))]
 
 
 def run(job: Job) -> Record:
     pricer, moments = _Pricer(job), read_table(job.path("moments"))
-    rows_of = moments.groupby("ticker").indices
+    quoted, rows_of = pricer.panel["parts"], moments.groupby("ticker").indices
     parts, computed = {}, 0
-    for name in job.progress(own_parts(job, pricer.panel["parts"]), "ticker-months"):
-        part = pricer.panel["parts"][name]
-        own = moments.iloc[rows_of.get(part["ticker"], [])]
-        keys = pricer.keys(part, own)
-        short = sum(day["n"] for date, day in part["days"].items() if date not in keys)
-        parts[name] = {"ticker": part["ticker"], "dates": list(keys), "short_history": short}
-        if keys:
-            path = part_path(job.cache, "prices", name)
-            computed += refresh([path], keys, partial(pricer.price, name, own))
-            prices = read_table(path, job.settings["models"])
-            parts[name] |= {"n": len(prices), "priced": prices.count().to_dict()}
+    for ticker, names, _ in job.progress(own_batches(quoted, job.shard), "batches"):
+        own = moments.iloc[rows_of.get(ticker, [])]
+        keys = {name: pricer.keys(quoted[name], own) for name in names}
+        with_moments = {name: days for name, days in keys.items() if days}
+        computed += refresh(job.cache, "prices", with_moments, partial(pricer.price, ticker, own))
+        for name in names:
+            parts[name] = {"ticker": ticker, "dates": list(keys[name]), "n": 0}
+            if keys[name]:
+                prices = read_table(part_path(job.cache, "prices", name), job.settings["models"])
+                parts[name] |= {"n": len(prices), "priced": prices.count().to_dict()}
+            days = quoted[name]["days"]
+            parts[name]["short_history"] = sum(days[date]["n"] for date in days.keys() - keys[name])
     job.say(f"prices: priced {computed} new ticker-days")
-    return {"parts": parts, "computed": computed}
+    return {"parts": parts}

@@ -1,6 +1,7 @@
 """Clean one shard of the chains."""
 
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,9 @@ from skewlab.market import reasons
 from skewlab.market.cleaning import Day, clean_chain
 from skewlab.market.forwards import trailing_dividends
 from skewlab.sources.curve import Curve
+from skewlab.stages.batches import own_batches
 from skewlab.stages.job import Job, Record
-from skewlab.stages.parts import on_days, own_parts, part_path, read_table, refresh
+from skewlab.stages.parts import Days, on_days, part_path, read_table, refresh
 from skewlab.tickers import is_european
 
 
@@ -34,60 +36,67 @@ def _is_american(job: Job, ticker: str, source: str) -> bool:
 
 
 def _clean(
-    job: Job, part: Record, days: dict[str, Day], american: bool, dates: list[str]
+    job: Job, parts: Record, days: dict[str, Day], american: bool, stale: Days
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    fragments = dict.fromkeys(name for date in dates for name in part["days"][date]["fragments"])
-    chain = pd.concat(on_days(read_table(job.cache / "chains" / name), dates) for name in fragments)
+    pieces = []
+    for part, dates in stale.items():
+        names = {name for date in dates for name in parts[part]["days"][date]["fragments"]}
+        pieces += [
+            on_days(read_table(job.cache / "chains" / name), dates) for name in sorted(names)
+        ]
     return clean_chain(
-        chain,
-        {pd.Timestamp(date): days[date] for date in dates},
+        pd.concat(pieces),
+        {pd.Timestamp(date): days[date] for dates in stale.values() for date in dates},
         filters=Filters(**job.settings["filters"]),
         forward=job.settings["forward"],
         american=american,
     )
 
 
-def _kept_days(quotes: pd.DataFrame, keys: dict[str, str]) -> Record:
-    """Per day: its key, its size, and how far the nearest parity forward is from spot's."""
+def _summary(cache: Path, part: str, keys: dict[str, str]) -> Record:
+    """What the later stages need to know of a cleaned part without reading it."""
+    columns = ["date", "spot", "forward", "forward_source", "rate", "years"]
+    quotes = read_table(part_path(cache, "quotes", part), columns)
+    dropped = read_table(part_path(cache, "quotes", part, "dropped"))
     gap = np.log(quotes["forward"] / quotes["spot"]) - quotes["rate"] * quotes["years"]
     nearest = quotes.assign(gap=gap)[quotes["forward_source"] == "parity"].drop_duplicates("date")
+    # How far the nearest parity forward is from the one that the spot implies.
     gaps = {row.date: [row.gap, row.years] for row in nearest.itertuples()}
     return {
-        f"{date:%Y-%m-%d}": {"key": keys[f"{date:%Y-%m-%d}"], "n": n, "gap": gaps.get(date)}
-        for date, n in quotes.groupby("date").size().items()
+        "n": len(quotes),
+        "days": {
+            f"{date:%Y-%m-%d}": {"key": keys[f"{date:%Y-%m-%d}"], "n": n, "gap": gaps.get(date)}
+            for date, n in quotes["date"].value_counts(sort=False).items()
+        },
+        "dropped": dropped.groupby("reason")["n"].sum().to_dict(),
+        "forwards": quotes["forward_source"].value_counts().to_dict(),
     }
 
 
 def run(job: Job) -> Record:
     chains, curves = job.record("chains"), job.record("rates")["curves"]
-    closes = read_table(job.path("closes"))
-    rows_of = closes.groupby("ticker").indices
-    parts, computed = {}, 0
-    for name in job.progress(own_parts(job, chains["parts"]), "ticker-months"):
-        part = chains["parts"][name]
-        ticker = part["ticker"]
-        if ticker not in rows_of:
-            dropped = {reasons.FETCH_FAILED: sum(day["n"] for day in part["days"].values())}
-            parts[name] = {"ticker": ticker, "days": {}, "dropped": dropped}
+    closes = dict(iter(read_table(job.path("closes")).groupby("ticker")))
+    raw, parts, computed = chains["parts"], {}, 0
+    for ticker, names, _ in job.progress(own_batches(raw, job.shard), "batches"):
+        if ticker not in closes:
+            for name in names:
+                dropped = {reasons.FETCH_FAILED: raw[name]["n"]}
+                parts[name] = {"ticker": ticker, "days": {}, "dropped": dropped}
             continue
         american = _is_american(job, ticker, chains["source"])
-        days = _days(closes.iloc[rows_of[ticker]], curves, list(part["days"]))
+        days = _days(closes[ticker], curves, [date for name in names for date in raw[name]["days"]])
         keys = {
-            date: job.key(part["days"][date]["hash"], part["days"][date]["n"], day, american)
-            for date, day in days.items()
+            name: {
+                date: job.key(day["hash"], day["n"], days[date], american)
+                for date, day in raw[name]["days"].items()
+            }
+            for name in names
         }
-        paths = [part_path(job.cache, "quotes", name, table) for table in ("", "dropped")]
-        computed += refresh(paths, keys, partial(_clean, job, part, days, american))
-        quotes = read_table(
-            paths[0], ["date", "spot", "forward", "forward_source", "rate", "years"]
-        )
-        parts[name] = {
-            "ticker": ticker,
-            "american": american,
-            "days": _kept_days(quotes, keys),
-            "dropped": read_table(paths[1]).groupby("reason")["n"].sum().to_dict(),
-            "forwards": quotes["forward_source"].value_counts().to_dict(),
-            "no_close": [date for date, day in days.items() if not day.traded],
-        }
+        clean = partial(_clean, job, raw, days, american)
+        computed += refresh(job.cache, "quotes", keys, clean, ("", "dropped"))
+        for name in names:
+            no_close = [date for date in keys[name] if not days[date].traded]
+            facts = {"ticker": ticker, "american": american, "no_close": no_close}
+            parts[name] = facts | _summary(job.cache, name, keys[name])
     job.say(f"quotes: cleaned {computed} new ticker-days")
-    return {"parts": parts, "computed": computed}
+    return {"parts": parts}

@@ -6,8 +6,9 @@ import pandas as pd
 
 from skewlab.errors import InputError
 from skewlab.evaluation.scores import error_sums, pooled, score_table, ticker_group
+from skewlab.stages.batches import batches
 from skewlab.stages.job import Job, Record
-from skewlab.stages.parts import read_table, write_csv, write_table
+from skewlab.stages.parts import read_parts, write_csv, write_table
 from skewlab.words import listed
 
 
@@ -21,8 +22,8 @@ def run(job: Job) -> Record:
             "than parameters, and holdout: next_day needs a quote date in the week before."
         )
     tables = [
-        error_sums(read_table(job.path("prices") / f"{name}.parquet"), scored)
-        for name in job.progress(list(parts) if scored else [], "ticker-months")
+        error_sums(read_parts(job.path("prices"), batch.parts), scored)
+        for batch in job.progress(batches(parts) if scored else [], "batches")
     ]
     if not any(map(len, tables)):
         raise InputError(

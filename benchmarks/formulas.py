@@ -1,5 +1,6 @@
-"""A million prices and implied volatilities, against PyFENG and lbriv, on one core."""
+"""A million prices and implied volatilities, against PyFENG and lbriv, which use one core."""
 
+import os
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -26,7 +27,7 @@ def _best_times(*calls: Callable[[], object]) -> list[float]:
     return times
 
 
-def run(_scratch: Path) -> Iterator[str]:
+def _compare() -> Iterator[str]:
     rng = np.random.default_rng(0)
     years, volatility = rng.uniform(0.02, 2, COUNT), rng.uniform(0.08, 0.8, COUNT)
     forward = SPOT * np.exp(RATE * years)
@@ -66,3 +67,12 @@ def run(_scratch: Path) -> Iterator[str]:
         f"{lbrivs / ours:.2f} times lbriv (goal 1): {ours:.3f} s against {pyfengs:.3f} s and "
         f"{lbrivs:.3f} s, wrong by at most {np.abs(solvers['skewlab']() - volatility).max():.0e}"
     )
+
+
+def run(_scratch: Path) -> Iterator[str]:
+    yield from _compare()
+    if hasattr(os, "sched_setaffinity"):
+        cores = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, [min(cores)])
+        yield from (f"held to one core, {line}" for line in _compare())
+        os.sched_setaffinity(0, cores)

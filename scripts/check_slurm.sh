@@ -47,6 +47,12 @@ NodeName=$node NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=8000
 PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 CONF
 
+# The plugin clears SLURM_* inside a job, and srun would then look for another cluster.
+mkdir bin
+printf '#!/bin/sh\nSLURM_CONF=%s exec %s "$@"\n' "$SLURM_CONF" "$(command -v srun)" >bin/srun
+chmod +x bin/srun
+PATH=$scratch/bin:$PATH
+
 start() { "$@" >>daemons.log 2>&1 & daemons+=($!); }
 await() {
     for _ in $(seq 60); do "$@" && return; sleep 1; done
@@ -72,7 +78,8 @@ skewlab init local && skewlab init cluster
 # This Slurm has no accounting database, so the plugin must ask squeue about its jobs.
 (cd cluster && PYTHONPATH=$scratch/plugins snakemake --profile profiles/slurm \
     --slurm-status-command squeue --slurm-no-account --slurm-init-seconds-before-status-checks 3 \
-    --seconds-between-status-checks 3 "${overrides[@]}")
+    --seconds-between-status-checks 3 "${overrides[@]}") ||
+    { tail -n 40 cluster/.snakemake/slurm_logs/*/*.log && exit 1; }
 
 for table in local/results/*/*.csv local/results/*/prices/*.parquet; do
     cmp "$table" "cluster/${table#local/}"

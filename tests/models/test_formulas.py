@@ -197,12 +197,12 @@ def test_gc4_has_no_price_where_no_drift_gives_the_forward():
 
 
 def test_arguments_broadcast_across_blocks():
-    strikes = np.linspace(50, 150, 9000)
+    strikes = np.linspace(50, 150, 19000)
     table = skewlab.price(
         "gc4", kind=np.array(["call", "put"]), **BASE | MOMENTS | {"strike": strikes[:, None]}
     )
     last = skewlab.price("gc4", kind="put", **BASE | MOMENTS | {"strike": 150})
-    assert table.shape == (9000, 2)
+    assert table.shape == (19000, 2)
     assert isinstance(last, float)
     assert table[-1, 1] == pytest.approx(last, abs=1e-12)
     assert skewlab.price("bs", kind="put", **BASE | {"strike": []}).shape == (0,)

@@ -1,6 +1,8 @@
 """The public pricing functions: NumPy broadcasting and checks around the formulas."""
 
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -20,7 +22,8 @@ _FORMULAS: dict[str, Callable[..., Array]] = {
     "third_moment": third_moment,
     "gc4": gc4,
 }
-_BLOCK = 8192  # temporaries of this many numbers stay in the processor's cache
+_BLOCK = 32768  # temporaries of this many numbers stay in the processor's cache
+_MOST_THREADS = 4
 _CALL, _PUT = np.array(["call", "put"]).view(np.uint64).reshape(2, 2)
 
 
@@ -35,6 +38,12 @@ def _signs(kinds: np.ndarray) -> Array:
     if not (calls | puts).all():
         raise InputError(f"kind must be 'call' or 'put', not '{kinds[~(calls | puts)].flat[0]}'.")
     return (calls.view(np.int8) - puts.view(np.int8)).astype(float)
+
+
+def _threads() -> int:
+    """NumPy lets go of the interpreter inside each operation, so blocks can share the cores."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_THREADS)
 
 
 def _checked(name: str, values: ArrayLike, *, zero: bool) -> Array:
@@ -62,13 +71,21 @@ def _evaluate(
     shape = np.broadcast_shapes(*(array.shape for array in arrays))
     flat = [np.broadcast_to(array, shape).reshape(-1) if array.ndim else array for array in arrays]
     result = np.empty(shape).reshape(-1)
-    for start in range(0, result.size, _BLOCK):
+
+    def fill(start: int) -> None:
         block = slice(start, start + _BLOCK)
         kinds, s, k, t, r, q, *rest = (array[block] if array.ndim else array for array in flat)
         discount = np.exp(-r * t)
         forward = (s * np.exp(-q * t) if q.any() else s) / discount
         # Adding zero turns a put's -0.0 into 0.0.
         result[block] = formula(Contracts(_signs(kinds), forward, k, t, discount), *rest) + 0.0
+
+    starts = range(0, result.size, _BLOCK)
+    if len(starts) == 1:
+        fill(0)
+    else:
+        with ThreadPoolExecutor(_threads()) as pool:
+            list(pool.map(fill, starts))
     return result.reshape(shape)[()]
 
 

@@ -1,13 +1,12 @@
 """Black-Scholes, and the pieces of it that the other models share."""
 
 import numpy as np
-from scipy.special import erfcx, ndtr
+from scipy.special import ndtr
 
 from skewlab.models.base import VOLATILITY_BOUNDS, Array, Contracts, Fit, Model, scaled_starts
 
 # Dividing by this in place of zero takes every formula to its limit, and squares stay finite.
 _TINY = 1e-100
-MAX_DEVIATION = 40.0  # a price rounds to its upper bound well before sigma sqrt(T) is this
 
 
 def normal_density(z: Array) -> Array:
@@ -25,22 +24,10 @@ def black_legs(contracts: Contracts, d1: Array, d2: Array) -> Array:
     return sign * discount * (forward * ndtr(sign * d1) - strike * ndtr(sign * d2))
 
 
-def price_over_vega(distance: Array, deviation: Array) -> tuple[Array, Array]:
-    """Time value over its derivative by v, and d^2/2, for an option `distance` = |ln(F/K)| / v out.
-
-    It is a difference of Mills ratios, which stays exact where N(d) underflows.
-    """
-    near = (distance - 0.5 * deviation) * np.sqrt(0.5)
-    return np.sqrt(np.pi / 2) * (erfcx(near) - erfcx(near + deviation * np.sqrt(0.5))), near * near
-
-
 def black_scholes(contracts: Contracts, volatility: Array, *_higher_moments: Array) -> Array:
-    """`black_legs` at d1 and d2, as intrinsic value plus time value, which is faster."""
-    sign, forward, strike, years, discount = contracts
-    v = np.minimum(volatility * np.sqrt(years), MAX_DEVIATION)
-    ratio, exponent = price_over_vega(np.abs(np.log(forward / strike)) / np.maximum(v, _TINY), v)
-    time_value = np.minimum(forward, strike) * ratio * np.exp(-exponent) * (2 * np.pi) ** -0.5
-    return discount * (np.maximum(sign * (forward - strike), 0) + time_value)
+    deviation = volatility * np.sqrt(contracts.years)
+    d1 = black_d1(contracts.forward, contracts.strike, deviation)
+    return black_legs(contracts, d1, d1 - deviation)
 
 
 def vega(contracts: Contracts, volatility: Array) -> Array:

@@ -5,13 +5,13 @@ takes fourth-order Householder steps on ln c, from the lower bound of Choi, Huh 
 """
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import erfcx, ndtri
 
 from skewlab.models.base import Array, Contracts
-from skewlab.models.black import MAX_DEVIATION, price_over_vega
 
 _SETTLED = 1e-3  # a fourth-order step this small, relative to v, leaves an error near 1e-12
 _MAX_STEPS = 100
+_MAX_DEVIATION = 40.0  # c(v) rounds to one well before this
 _ROUNDING = 4 * np.finfo(float).eps
 
 
@@ -29,19 +29,21 @@ def _lower_bound(k: Array, c: Array) -> Array:
 
 
 def _step(v: Array, k: Array, log_target: Array) -> tuple[Array, Array]:
-    """The miss in ln c at v, and the step that mends it."""
-    distance = k / v
-    ratio, exponent = price_over_vega(distance, v)
-    miss = np.log(ratio) - exponent - log_target
-    newton, steepness, bend = -miss * ratio, 1 / ratio, distance * distance / v
-    second = bend - 0.25 * v - steepness
-    third = second * (second - steepness) - 3 * bend / v - 0.25
+    """The miss in ln c at v, and the step that mends it. Mills ratios keep far tails exact."""
+    ratio = k / v
+    near = (ratio - 0.5 * v) * np.sqrt(0.5)
+    price_over_vega = np.sqrt(np.pi / 2) * (erfcx(near) - erfcx(near + v * np.sqrt(0.5)))
+    miss = np.log(price_over_vega) - near * near - log_target
+    newton = -miss * price_over_vega
+    bend = ratio * ratio / v
+    second = bend - 0.25 * v - 1 / price_over_vega
+    third = second * (second - 1 / price_over_vega) - 3 * bend / v - 0.25
     return miss, newton * (1 + 0.5 * second * newton) / (1 + newton * (second + third * newton / 6))
 
 
 def _bracketed(k: Array, log_target: Array, low: Array) -> Array:
     """The same steps, but one that leaves the bracket gives way to bisection."""
-    high = np.full_like(low, MAX_DEVIATION)
+    high = np.full_like(low, _MAX_DEVIATION)
     root, rows, v = low.copy(), np.arange(len(low)), low
     for _ in range(_MAX_STEPS):
         miss, step = _step(v, k[rows], log_target[rows])

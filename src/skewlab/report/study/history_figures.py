@@ -14,6 +14,7 @@ from skewlab.report.study.results import Results, label
 from skewlab.report.style import GREY, INK, PALE, colour, legend_above, new_panels
 
 _MOST_POINTS = 600
+_MOST_DOTS = 60
 
 
 def _own(table: pd.DataFrame, ticker: str) -> pd.DataFrame:
@@ -24,7 +25,10 @@ def _date_axis(axes: Any, dates: pd.Series, panels: int) -> None:
     margin = max(pd.Timedelta(days=2), (dates.max() - dates.min()) / 30)
     axes.set_xlim(dates.min() - margin, dates.max() + margin)
     locator = AutoDateLocator(minticks=2, maxticks=4 if panels > 2 else 8)
-    axes.xaxis.set_major_locator(locator)
+    ticks = locator.tick_values(dates.min() - margin, dates.max() + margin)
+    low, high = axes.get_xlim()
+    # A label at the right edge would run into the next panel's first.
+    axes.set_xticks(ticks[(ticks >= low) & (ticks <= high - 0.03 * panels * (high - low))])
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))
     axes.set_xlabel(f"Date, to {dates.max():%b %Y}")
 
@@ -66,10 +70,9 @@ def moments_through_time(results: Results) -> Figure:
         rolling, quoted = window_moments(returns, days, results.config["window"]), _thinned(quoted)
         top, bottom = panels[column], panels[count + column]
         for axes, moment, scale in ((top, "volatility", 100), (bottom, "skewness", 1)):
-            axes.plot(rolling["date"], scale * rolling[moment], color=GREY, label="Every day")
-            axes.plot(
-                quoted["date"], scale * quoted[moment], ".", ms=3, color=INK, label="Quote dates"
-            )
+            axes.plot(rolling["date"], scale * rolling[moment], color=GREY, label="Other days")
+            style = "." if len(quoted) < _MOST_DOTS else "-"
+            axes.plot(quoted["date"], scale * quoted[moment], style, color=INK, label="Quote dates")
         top.set_title(ticker)
         bottom.axhline(0, color=GREY, linewidth=0.8)
         _date_axis(bottom, rolling["date"], count)

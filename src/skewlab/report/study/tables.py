@@ -20,6 +20,11 @@ _DASH = "\N{EN DASH}"
 _four_digits = partial(significant, digits=4)
 
 
+def _share(value: float) -> str:
+    """Rounding must not turn some into none."""
+    return "<0.1%" if 0 < value < 0.001 else percent(value)
+
+
 def mse_by_ticker(page: Page, results: Results) -> Markup:
     names = results.opening_models
     scores = results.scores[results.scores["ticker"] != POOLED]
@@ -151,7 +156,7 @@ def soundness(page: Page, results: Results) -> Markup:
         }
     )
     caption = "Impossible values, and fits that gave no price. None is clipped or mended."
-    return page.table("soundness", table, caption, dict.fromkeys(shares, percent))
+    return page.table("soundness", table, caption, dict.fromkeys(shares, _share))
 
 
 def effect_sizes(results: Results) -> pd.DataFrame:

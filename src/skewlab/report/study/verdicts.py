@@ -45,10 +45,14 @@ def headline(results: Results) -> str:
         f"{_relative(_gap(results, best, name))} that of {label(name)} ({_error(results, name)})"
         for name in names[1:]
     )
-    return (
+    sentence = (
         f"Of {field}, {label(best)} is closest to the market: its {measure} is "
         f"{_error(results, best)}, {rivals}."
     )
+    p_value = results.p_value(best, names[1])
+    if p_value is not None and p_value >= LEVEL:
+        sentence += f" Its lead over {label(names[1])} could be chance ({_p(p_value)})."
+    return sentence
 
 
 def ticker_wins(results: Results) -> str:
@@ -154,7 +158,8 @@ def worst_groups(results: Results) -> str:
 def skewness_gap(skewness: pd.DataFrame) -> str:
     return (
         f"The implied skewness has a median of {significant(skewness['implied'].median(), 2)} and "
-        f"is negative on {percent((skewness['implied'] < 0).mean(), 0)} of ticker-days. That of "
+        f"is negative on {(skewness['implied'] < 0).sum():,} of {len(skewness):,} ticker-days. "
+        "That of "
         f"past daily returns has a median of {significant(skewness['daily'].median(), 2)}, which "
         f"is {significant(skewness['scaled'].median(), 2)} at the same horizon."
     )

@@ -64,3 +64,9 @@ def test_two_closes_of_one_day_are_refused():
     raw = series(close=[100, 101], adj_close=[100, 101]).assign(date=pd.Timestamp("2024-01-02"))
     with pytest.raises(InputError, match=r"x\.csv: 2024-01-02 has two different closes"):
         daily_closes(raw, "x.csv")
+
+
+def test_a_close_without_an_adjusted_one_is_kept_and_said():
+    closes, (note,) = daily_closes(series(close=[100, 110.0], adj_close=[90, np.nan]), "x.csv")
+    assert list(closes["adj_close"]) == pytest.approx([90, 99])
+    assert "1 row(s) have no adjusted close" in note

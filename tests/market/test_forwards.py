@@ -80,8 +80,8 @@ def test_dividends_are_those_of_the_past_year_in_todays_shares():
             "split": [1, 1, 4, 1, 1.0],
         }
     )
-    dates = pd.to_datetime(["2020-01-01", "2024-02-01"])
-    assert list(trailing_dividends(closes, dates)) == [0, 1.5]
+    dates = pd.to_datetime(["2023-09-01", "2024-02-01"])
+    np.testing.assert_array_equal(trailing_dividends(closes, dates), [np.nan, 1.5])
     assert np.isnan(trailing_dividends(closes.assign(dividend=np.nan), dates)).all()
 
 

@@ -63,12 +63,16 @@ def test_bad_data(small, file, change, words):
 def test_doubtful_data_warns_on_the_terminal_and_in_the_report(small):
     def wrong_first_close(closes):
         closes.loc[300 - 253, "close"] *= 0.8
-        return closes.tail(253)
+        return closes.tail(253).rename(columns={"close": "Adj Close"})
 
     edit(small.path / "closes/XYZ.csv", wrong_first_close)
     edit(
         small.path / "chains.csv",
-        lambda t: t[t["strike"].between(97, 103)].rename(columns={"strike": "Ausübung"}),
+        lambda t: (
+            t[t["strike"].between(97, 103)]
+            .drop(columns="spot")
+            .rename(columns={"strike": "Ausübung"})
+        ),
     )
     (small.path / "rates.csv").write_text(
         "observation_date,DGS3MO\n2024-01-31,5.00\n2024-03-11,9.00\n"
@@ -81,6 +85,7 @@ def test_doubtful_data_warns_on_the_terminal_and_in_the_report(small):
     for words in (
         "makes most of the skewness",
         "rate is stale",
+        "has only adjusted closes",
         "too short for 1 quote date",
         "svi_implied priced no quote",
     ):

@@ -25,7 +25,9 @@ def test_one_more_day_or_ticker_costs_its_own_share_and_changes_no_number(tmp_pa
 
     whole.to_csv(tmp_path / "chains.csv", index=False)
     study.configure(tickers=None)
+    (study.results / "manifest.json").write_text("{}")
     assert computed(study) == [1 + 8] * 3
+    assert not (study.results / "manifest.json").exists()
     grown = study.table("prices")
 
     assert computed(study, "--forceall") == [16] * 3
@@ -37,3 +39,10 @@ def test_one_more_day_or_ticker_costs_its_own_share_and_changes_no_number(tmp_pa
     assert computed(study) == [1, 1, 2]
     moved = (study.table("prices")["gc4_implied"] - grown["gc4_implied"]).abs() > 1e-6
     assert set(grown["date"][moved]) == {pd.Timestamp("2024-03-01")}
+
+
+def test_a_run_that_stopped_after_the_prices_still_publishes_them(small):
+    small.snakemake("--until", "scores")
+    small.configure(window=60)
+    small.snakemake("--until", "prices")
+    assert {"collect", "scores"} <= small.pending()

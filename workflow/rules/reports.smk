@@ -6,7 +6,7 @@ rule manifest:
         rates=plan.record("rates"),
         panel=plan.record("panel"),
         collect=plan.record("collect"),
-        # Last of the tables, so that a manifest newer than all of them marks a finished study.
+        # Last of the tables, so that a manifest marks a finished study.
         tests=plan.record("tests"),
     output:
         record=plan.record("manifest"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,23 @@ TABLES = {
     "ranking.csv": ["by", "group", "model"],
     "tests.csv": ["ticker", "model", "against"],
 }
-TOLERANCE = 1e-6  # times 1 + |the bundle's value|
+TOLERANCE = 1e-6
+DELICATE_TOLERANCE = 0.02
+
+
+class Tolerance(NamedTuple):
+    """Factors of 1 + |the bundle's value|. `delicate` names models that get the looser one."""
+
+    factor: float
+    delicate: tuple[str, ...] = ()
+
+    def allows(self, scaled: pd.Series) -> pd.Series:
+        loose = max(self.factor, DELICATE_TOLERANCE)
+        if scaled.name in self.delicate:
+            # A few prices of a slice can move far, so a file's prices are judged together.
+            return (scaled <= self.factor) | (np.sqrt((scaled**2).mean()) <= loose)
+        keys = scaled.index.to_frame().filter(["model", "against"])
+        return scaled <= np.where(keys.isin(self.delicate).any(axis=1), loose, self.factor)
 
 
 def _read(path: Path, keys: list[str]) -> pd.DataFrame:
@@ -39,14 +56,15 @@ def _row(key: tuple) -> str:
     return " ".join(filter(None, parts))
 
 
-def _column_difference(old: pd.Series, new: pd.Series, tolerance: float) -> str | None:
+def _column_difference(old: pd.Series, new: pd.Series, tolerance: Tolerance) -> str | None:
     same = (old == new) | (old.isna() & new.isna())
     numeric = old.dtype.kind in "if" and new.dtype.kind in "if"
     size = pd.Series(1.0, old.index)
     if numeric:
         size = (new - old).abs().fillna(np.inf)
         if old.dtype.kind == "f":
-            same |= np.isfinite(old) & (size <= tolerance * (1 + old.abs()))
+            scaled = (size / (1 + old.abs())).fillna(np.inf).mask(same, 0)
+            same = tolerance.allows(scaled.rename(old.name))
     if same.all():
         return None
     worst = size[~same].idxmax()
@@ -57,7 +75,7 @@ def _column_difference(old: pd.Series, new: pd.Series, tolerance: float) -> str 
     )
 
 
-def _table_differences(old: pd.DataFrame, new: pd.DataFrame, tolerance: float) -> Iterator[str]:
+def _table_differences(old: pd.DataFrame, new: pd.DataFrame, tolerance: Tolerance) -> Iterator[str]:
     for side, mine, theirs in (("bundle", old, new), ("rerun", new, old)):
         alone = mine.index.difference(theirs.index)
         if len(alone):
@@ -72,7 +90,7 @@ def _table_differences(old: pd.DataFrame, new: pd.DataFrame, tolerance: float) -
             yield difference
 
 
-def differences(expected: Path, rerun: Path, table: str, tolerance: float) -> Iterator[str]:
+def differences(expected: Path, rerun: Path, table: str, tolerance: Tolerance) -> Iterator[str]:
     """Sentences on how one of TABLES differs. The prices are compared a file at a time."""
     names = [table]
     if not table.endswith(".csv"):

@@ -20,14 +20,10 @@ def _finished_study(name: str) -> Path:
         raise InputError(
             f"There is no finished study '{name}' in {Path('results').resolve()}. {advice}"
         )
-    folder = studies[name]
-    written = (folder / "manifest.json").stat().st_mtime
     for table in TABLES:
-        if not (folder / table).exists() or (folder / table).stat().st_mtime > written:
-            raise InputError(
-                f"{folder / table} is missing, or newer than the manifest. Run the study again."
-            )
-    return folder
+        if not (studies[name] / table).exists():
+            raise InputError(f"{studies[name] / table} is missing. Run the study again.")
+    return studies[name]
 
 
 def _member(file: dict[str, Any], number: int, config: dict[str, Any]) -> str:

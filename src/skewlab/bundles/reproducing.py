@@ -10,13 +10,15 @@ from typing import Any
 
 import yaml
 
-from skewlab.bundles.comparing import TABLES, differences
+from skewlab.bundles.comparing import DELICATE_TOLERANCE, TABLES, Tolerance, differences
 from skewlab.bundles.format import is_member_name, unpack_bundle
 from skewlab.config.loading import validated
 from skewlab.config.study import Study
 from skewlab.errors import ERROR_MARK, InputError
+from skewlab.models.registry import model
 from skewlab.scaffold import lay_out
 from skewlab.storage import read_json
+from skewlab.words import listed
 
 _MOST_LINES = 20
 
@@ -61,13 +63,19 @@ def _run(folder: Path, study: Study, cores: int) -> None:
         raise InputError(f"The rerun failed: {cause} See {log}.")
 
 
-def _say_what_changed(then: dict[str, Any], now: dict[str, Any]) -> None:
+def _tolerance(factor: float, study: Study, then: dict[str, Any], now: dict[str, Any]) -> Tolerance:
+    """Say how this installation differs from the author's, and allow for it."""
     versions = then.get("versions")
     for name, version in now["versions"].items():
         if isinstance(versions, dict) and versions.get(name) != version:
             print(f"note: {name} is {version} here, and was {versions.get(name)!r}")
-    if then.get("code") != now["code"]:
-        print("note: skewlab's code or its libraries are not those that made the bundle")
+    if all(then.get(key) == now[key] for key in ("code", "arithmetic")):
+        return Tolerance(factor)
+    print("note: the code, the libraries or the processor's rounding differ from the author's")
+    delicate = tuple(name for name in study.models if (fit := model(name).fit) and fit.delicate)
+    if delicate:
+        print(f"note: so {listed(delicate)} are held only to {DELICATE_TOLERANCE:g}")
+    return Tolerance(factor, delicate)
 
 
 def reproduce(bundle: Path, folder: Path | None, tolerance: float, cores: int) -> bool:
@@ -82,11 +90,11 @@ def reproduce(bundle: Path, folder: Path | None, tolerance: float, cores: int) -
     print(f"Rerunning the study '{study.name}' in {folder} ...", flush=True)
     _run(folder, study, cores)
     results = folder / "results" / study.name
-    _say_what_changed(index["manifest"], read_json(results / "manifest.json"))
+    allowed = _tolerance(tolerance, study, index["manifest"], read_json(results / "manifest.json"))
 
     differing = []
     for table in TABLES:
-        found = list(differences(folder / "expected", results, table, tolerance))
+        found = list(differences(folder / "expected", results, table, allowed))
         print(f"{table}: {'DIFFERS' if found else 'agrees'}")
         for line in found[:_MOST_LINES]:
             print(f"  {line}")

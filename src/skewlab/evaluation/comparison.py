@@ -4,11 +4,15 @@ import sys
 from importlib import import_module
 from importlib.util import find_spec, module_from_spec
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import stdtr
 
 from skewlab.models.base import Array
+
+if TYPE_CHECKING:
+    from arch.bootstrap import MCS  # also puts arch's version in this rule's fingerprint
 
 FEWEST_DATES = 10
 LEVEL = 0.05
@@ -66,7 +70,7 @@ def confidence_set(losses: Array) -> np.ndarray:
     distinct, twin = np.unique(losses, axis=1, return_inverse=True)
     if distinct.shape[1] == 1:
         return np.ones(losses.shape[1], dtype=bool)
-    test = _arch_bootstrap().MCS(
+    test: MCS = _arch_bootstrap().MCS(
         distinct / distinct.mean(),
         size=LEVEL,
         reps=_DRAWS,

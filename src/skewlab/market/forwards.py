@@ -16,7 +16,7 @@ _SETTLED = 2e-6  # relative; far inside any bid-ask spread
 def trailing_dividends(closes: pd.DataFrame, dates: pd.DatetimeIndex) -> Array:
     """Dividends that went ex in the 52 weeks to each date, per share of that date.
 
-    NaN where the closes state no dividends.
+    NaN where the closes state no dividends, or cover well under a year.
     """
     if closes["dividend"].isna().all():
         return np.full(len(dates), np.nan)
@@ -28,7 +28,7 @@ def trailing_dividends(closes: pd.DataFrame, dates: pd.DatetimeIndex) -> Array:
     for first, end in zip(firsts, np.searchsorted(days, dates, side="right"), strict=True):
         shares = np.cumprod(split[first:end])
         totals.append((paid[first:end] * shares / shares[-1:]).sum())
-    return np.array(totals)
+    return np.where(dates - pd.Timedelta(days=345) >= days[0], totals, np.nan)
 
 
 def _near_pairs(quotes: pd.DataFrame, slices: pd.DataFrame) -> pd.DataFrame:

@@ -54,12 +54,14 @@ class Fit:
 
     `starts` returns (starts, slices, parameters). `slopes` takes contracts shaped (slices, quotes)
     and parameters shaped (slices, 1), and returns the prices and their derivatives, shaped
-    (slices, parameters, quotes). Without it, derivatives are taken by differences.
+    (slices, parameters, quotes). Without it, derivatives are taken by differences. A fit is
+    `delicate` if its loss has flat valleys or several minima, so that rounding can move its end.
     """
 
     bounds: Mapping[str, tuple[Limit, Limit]]
     starts: Callable[[Smiles], Array]
     slopes: Callable[..., tuple[Array, Array]] | None = None
+    delicate: bool = False
 
     def box(self, years: Array) -> Array:
         """The lower and upper bounds, shaped (2, slices, parameters)."""

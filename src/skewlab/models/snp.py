@@ -83,5 +83,6 @@ SNP_IMPLIED = Model(
         {"scale": VOLATILITY_BOUNDS} | {f"a{j}": (-100.0, 100.0) for j in range(1, _ORDERS)},
         scaled_starts(*_STARTS),
         _slopes,
+        delicate=True,
     ),
 )

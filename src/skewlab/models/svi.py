@@ -90,5 +90,6 @@ SVI_IMPLIED = Model(
         },
         _starts,
         _slopes,
+        delicate=True,
     ),
 )

@@ -11,7 +11,7 @@ from skewlab.models.registry import MODULES, model
 from skewlab.orchestration.code import code_digest
 from skewlab.shipped import shipped
 from skewlab.sources.locations import SNAPSHOTS
-from skewlab.sources.paths import file_for, files_by_ticker, matching_files
+from skewlab.sources.paths import files_by_ticker, matching_files
 from skewlab.sources.sample_files import LABEL, sample_file
 from skewlab.sources.yahoo.archive import list_snapshots
 from skewlab.stages.job import FETCHING, entry_point
@@ -80,9 +80,6 @@ class Plan:
                 "files": self._series_files("papers.closes", self.paper_closes),
                 "printed": [file_sha256(path) for path in printed],
             }
-        if study.closes not in ("sample", "yahoo") and study.chains != "yahoo":
-            for ticker in study.tickers or ():
-                file_for(ticker, "closes", study.closes)
 
     def record(self, rule: str) -> str:
         """The JSON file in which a rule says what it read, found and warned of."""

@@ -11,6 +11,7 @@ from skewlab.errors import ERROR_MARK, InputError
 from skewlab.orchestration.plan import PAPERS, Plan
 
 _KEEPING_PARTS = ("chains", "quotes", "fits", "prices")
+_AFTER_TABLES = ("checks", "diagnostics", "report", "paper_history", "papers", "all")
 _locks: list[IO[str]] = []
 
 
@@ -51,11 +52,13 @@ def begin(workflow: Any, plan: Plan) -> None:
         _stop(f"{plan.results} is being written by another run. Wait for it, or change 'name'.")
     except OSError:
         pass  # some cluster file systems have no locks
-    for rule in _KEEPING_PARTS:
-        scheduled = any(job.rule.name == rule for job in workflow.dag.needrun_jobs())
-        forced = workflow.dag_settings.forceall or rule in workflow.dag_settings.forcerun
-        if forced and scheduled:
+    scheduled = {job.rule.name for job in workflow.dag.needrun_jobs()}
+    for rule in scheduled.intersection(_KEEPING_PARTS):
+        if workflow.dag_settings.forceall or rule in workflow.dag_settings.forcerun:
             shutil.rmtree(cache / rule, ignore_errors=True)
+    # The manifest marks a finished study, so it must not outlive the tables that it describes.
+    if scheduled.difference(_AFTER_TABLES):
+        Path(plan.results, "manifest.json").unlink(missing_ok=True)
 
 
 def explain_failure(plan: Plan) -> None:

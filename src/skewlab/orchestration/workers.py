@@ -42,7 +42,7 @@ def run_stage(rule: dict[str, Any]) -> None:
     job = Job(
         rule=rule["rule"],
         inputs={
-            name: list(map(str, paths)) if isinstance(paths, list) else str(paths)
+            name: list(map(str, paths)) if isinstance(paths, list) else [str(paths)]
             for name, paths in rule["input"].items()
             if paths
         },

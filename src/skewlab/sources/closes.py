@@ -7,9 +7,13 @@ from skewlab.sources.tables import CLOSES, conform
 
 
 def daily_closes(raw: pd.DataFrame, source: str) -> tuple[pd.DataFrame, list[str]]:
-    """The series, and a sentence counting each kind of row that was left out."""
+    """The series, and a sentence counting each kind of row that was left out or filled."""
     closes = conform(raw, CLOSES).sort_values("date", kind="stable")
     prices = ["close", "adj_close"]
+    unadjusted = closes["close"].notna() & closes["adj_close"].isna()
+    shares = closes["close"] * closes["split"].cumprod()
+    factor = (closes["adj_close"] / shares).ffill().bfill().fillna(1)
+    closes.loc[unadjusted, "adj_close"] = shares * factor
     # A column is null throughout only in the sample, which has no raw closes.
     stated = [column for column in prices if closes[column].notna().any()] or prices
     empty = closes[["date", *stated]].isna().any(axis=1)
@@ -30,4 +34,9 @@ def daily_closes(raw: pd.DataFrame, source: str) -> tuple[pd.DataFrame, list[str
             raise InputError(f"{source}: {date:%Y-%m-%d} {fault}. Correct or remove that row.")
     counts = {"with no close": empty.sum(), "that repeat another": repeated.sum()}
     notes = [f"{source}: left out {n:,} row(s) {why}." for why, n in counts.items() if n]
+    if unadjusted.any():
+        notes.append(
+            f"{source}: {unadjusted.sum():,} row(s) have no adjusted close, and take their close "
+            "with the adjustment of the row before."
+        )
     return closes.reset_index(drop=True), notes

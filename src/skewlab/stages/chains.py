@@ -133,6 +133,8 @@ def run(job: Job) -> Record:
             f"start, end: no quote lies between them. The chains run from {min(dates)} to "
             f"{max(dates)}; choose dates among those."
         )
+    if absent := sorted(wanted - spots.keys()):
+        job.warn(f"{listed(absent)}: left out, as no quote lies between start and end.")
     return {
         "source": job.settings["source"],
         "inputs": [{"role": "chains", **file} for file in files],

@@ -32,6 +32,7 @@ def _from_files(
     job: Job, key: str, pattern: str, tickers: list[str]
 ) -> Iterator[tuple[str, pd.DataFrame, Record]]:
     files = {file["path"]: file for file in job.settings["files"]}
+    spots = job.record("chains")["tickers"] if "chains" in job.inputs else {}
     tables: dict[Path, pd.DataFrame] = {}
     for ticker in job.progress(tickers, "tickers"):
         path = file_for(ticker, key, pattern)
@@ -46,6 +47,11 @@ def _from_files(
             raise InputError(
                 f"{key}: {path} names no ticker, so it cannot serve {listed(tickers)}. Give a "
                 "file per ticker, with a path such as 'closes/{ticker}.csv'."
+            )
+        if tables[path].attrs["adjusted_only"] and None in spots.get(ticker, {}).values():
+            job.warn(
+                f"{ticker}: the chain has no spot, and {path} has only adjusted closes, which later "
+                "dividends have lowered. They stand in for the spot; give unadjusted closes."
             )
         own = {"ticker": ticker} if "{ticker}" in pattern else {}
         yield ticker, table, {"role": "closes", **own, **files[str(path)]}

@@ -11,7 +11,7 @@ from time import monotonic
 from typing import Any, TypeVar
 
 from skewlab.errors import ERROR_MARK, InputError
-from skewlab.storage import digest, read_json, write_json
+from skewlab.storage import digest, file_sha256, read_json, write_json
 
 FETCHING = ("snapshots", "history", "curve", "paper_history")
 _QUIET_SECONDS = 3
@@ -22,7 +22,7 @@ Item = TypeVar("Item")
 @dataclass
 class Job:
     rule: str
-    inputs: dict[str, Any]
+    inputs: dict[str, list[str]]
     outputs: dict[str, Path]
     settings: dict[str, Any]
     code: str
@@ -35,7 +35,7 @@ class Job:
         return self.outputs["record"].parent
 
     def path(self, name: str) -> Path:
-        return Path(self.inputs[name])
+        return Path(self.inputs[name][0])
 
     def record(self, name: str) -> Record:
         return dict(read_json(self.path(name)))
@@ -74,6 +74,14 @@ def entry_point(rule: str) -> tuple[str, str]:
     return ("skewlab.stages.fetch", rule) if rule in FETCHING else (f"skewlab.stages.{rule}", "run")
 
 
+def _lineage(job: Job) -> str:
+    """Changes with anything upstream. Snakemake skips a rule whose small inputs have the same bytes
+    as before, and a record's other contents can stay the same while the parts that it names change.
+    """
+    paths = [path for value in job.inputs.values() for path in value]
+    return job.key([file_sha256(Path(path)) for path in paths if Path(path).is_file()])
+
+
 def run_job(job: Job) -> None:
     """Run the rule's stage, and save the record that it returns. Bad input exits with 1."""
     module, function = entry_point(job.rule)
@@ -90,7 +98,8 @@ def run_job(job: Job) -> None:
     except Exception:
         job.say(traceback.format_exc())
         sys.exit(1)
-    write_json(job.outputs["record"], {"inputs": [], **record, "notes": job.notes})
+    record = {"inputs": [], **record, "notes": job.notes, "lineage": _lineage(job)}
+    write_json(job.outputs["record"], record)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # kilobytes, but bytes on macOS
     megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)
     job.write_log(f"worked {monotonic() - start:.2f} s, with a peak of {megabytes} MB")

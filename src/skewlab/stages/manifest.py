@@ -3,6 +3,7 @@
 import platform
 from importlib.metadata import version
 
+from skewlab.estimation.arithmetic import arithmetic_fingerprint
 from skewlab.stages.job import Job
 from skewlab.storage import write_json
 
@@ -22,6 +23,7 @@ def run(job: Job) -> None:
         "versions": {"python": platform.python_version()}
         | {library: version(library) for library in _LIBRARIES},
         "code": job.settings["code"],
+        "arithmetic": arithmetic_fingerprint(),
         "inputs": [file for source in sources for file in source["inputs"]],
         "rows": job.record("collect")["rows"],
         "failed_tickers": sources[0]["failures"] | sources[1]["failures"],

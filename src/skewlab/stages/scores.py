@@ -5,11 +5,24 @@ from collections import Counter
 import pandas as pd
 
 from skewlab.errors import InputError
-from skewlab.evaluation.scores import error_sums, pooled, score_table, ticker_group
+from skewlab.evaluation.scores import POOLED, error_sums, pooled, score_table, ticker_group
 from skewlab.stages.batches import batches
 from skewlab.stages.job import Job, Record
 from skewlab.stages.parts import read_parts, write_csv, write_table
 from skewlab.words import listed
+
+_THINNED = 0.8
+
+
+def _warn_if_thinned(job: Job, priced: Counter[str], scored: list[str], sums: pd.DataFrame) -> None:
+    common = int(sums["n"][(sums["group"] == POOLED) & (sums["model"] == scored[0])].sum())
+    most = max(priced.values())
+    if common < _THINNED * most:
+        fewest = min(scored, key=priced.__getitem__)
+        job.warn(
+            f"Only {common:,} of {most:,} quotes are scored, as every model must price a quote and "
+            f"{fewest} priced {priced[fewest]:,}. Leave it out of models to score more."
+        )
 
 
 def run(job: Job) -> Record:
@@ -34,6 +47,7 @@ def run(job: Job) -> Record:
     tickers = sorted({part["ticker"] for part in parts.values()})
     if unscored := [name for name in tickers if not sums["group"].eq(ticker_group(name)).any()]:
         job.warn(f"{listed(unscored)}: no quote was priced by every model, so none is scored.")
+    _warn_if_thinned(job, priced, scored, sums)
     write_table(job.outputs["sums"], sums)
     write_csv(job.outputs["csv"], score_table(sums, tickers, models))
     return {"models": scored, "priced": priced}

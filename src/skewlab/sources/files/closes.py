@@ -27,7 +27,8 @@ def read_closes(
     """Every close in a file, oldest first, with the columns of `tables.CLOSES`.
 
     A column `ticker` follows where the file names tickers, and the argument selects one of them.
-    Empty closes and repeated dates are returned as they are.
+    Empty closes and repeated dates are returned as they are. Where the file has only adjusted
+    closes, they stand in both columns and `attrs["adjusted_only"]` is true.
     """
     request = Request.checked(path, columns, reading)
     return ClosesReader(request.table_of("closes"), request).read(ticker)
@@ -56,12 +57,17 @@ class ClosesReader:
             )
         if "price_factor" in closes:
             closes = _with_price_factor(closes)
+        adjusted_only = "close" not in closes or not all(
+            "close" in names for names in self.layout.by_ticker.values()
+        )
         closes = closes.assign(
             close=closes.get("close", closes.get("adj_close")),
             adj_close=closes.get("adj_close", closes.get("close")),
         )
         named = {"ticker": "str"} if "ticker" in closes and closes["ticker"].notna().any() else {}
-        return conform(closes, CLOSES | named)
+        closes = conform(closes, CLOSES | named)
+        closes.attrs["adjusted_only"] = adjusted_only
+        return closes
 
     def _side_by_side(self, ticker: str | None) -> list[pd.DataFrame]:
         chosen = {

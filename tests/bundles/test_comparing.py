@@ -4,7 +4,7 @@ import pytest
 from skewlab.bundles.comparing import Tolerance, differences
 
 SCORES = pd.DataFrame({"ticker": "NA", "model": ["bs", "svi_implied"], "n": 10**7, "mse": 1.0})
-PRICES = pd.DataFrame({"strike": range(100), "bs": 1.0, "svi_implied": 1.0}).assign(
+PRICES = pd.DataFrame({"strike": range(100), "bs": 1.0, "gc4_implied": 1.0, "svi_implied": 1.0}).assign(
     **dict.fromkeys(["ticker", "date", "expiry", "root", "kind"], "x")
 )
 
@@ -19,7 +19,9 @@ PRICES = pd.DataFrame({"strike": range(100), "bs": 1.0, "svi_implied": 1.0}).ass
         ("scores.csv", 1, "mse", None, True, True),
         ("scores.csv", 1, "n", 10**7 + 1, True, True),
         ("scores.csv", 1, "model", "gc3", True, True),
-        ("prices", 5, "bs", 1.001, True, True),
+        ("prices", 5, "bs", 1.00001, True, True),
+        ("prices", 5, "gc4_implied", 1.00001, True, False),
+        ("prices", 5, "gc4_implied", 1.001, True, True),
         ("prices", 5, "svi_implied", 1.1, True, False),
         ("prices", 5, "svi_implied", 2.0, True, True),
         ("prices", 5, "svi_implied", None, True, True),
@@ -35,7 +37,7 @@ def test_what_counts_as_a_difference(tmp_path, table, row, column, value, strict
             frame.to_csv(tmp_path / side / table, index=False)
         frame.loc[row, column] = value
     found = [
-        any(differences(tmp_path / "old", tmp_path / "new", table, Tolerance(1e-6, delicate)))
-        for delicate in ((), ("svi_implied",))
+        any(differences(tmp_path / "old", tmp_path / "new", table, tolerance))
+        for tolerance in (Tolerance(1e-6), Tolerance(1e-6, ("gc4_implied",), ("svi_implied",)))
     ]
     assert found == [strictly, elsewhere]

@@ -19,22 +19,27 @@ TABLES = {
     "tests.csv": ["ticker", "model", "against"],
 }
 TOLERANCE = 1e-6
+# Where the rounding differs from the author's, a fit ends at a slightly different point.
+FITTED_TOLERANCE = 1e-4
 DELICATE_TOLERANCE = 0.02
 
 
 class Tolerance(NamedTuple):
-    """Factors of 1 + |the bundle's value|. `delicate` names models that get the looser one."""
+    """Factors of 1 + |the bundle's value|, and the models that get each looser one."""
 
     factor: float
+    fitted: tuple[str, ...] = ()
     delicate: tuple[str, ...] = ()
 
     def allows(self, scaled: pd.Series) -> pd.Series:
-        loose = max(self.factor, DELICATE_TOLERANCE)
         if scaled.name in self.delicate:
             # A few prices of a slice can move far, so a file's prices are judged together.
-            return (scaled <= self.factor) | (np.sqrt((scaled**2).mean()) <= loose)
+            return (scaled <= self.factor) | (np.sqrt((scaled**2).mean()) <= DELICATE_TOLERANCE)
         keys = scaled.index.to_frame().filter(["model", "against"])
-        return scaled <= np.where(keys.isin(self.delicate).any(axis=1), loose, self.factor)
+        allowed = scaled <= self.factor
+        for models, loose in ((self.fitted, FITTED_TOLERANCE), (self.delicate, DELICATE_TOLERANCE)):
+            allowed |= (keys.isin(models).any(axis=1) | (scaled.name in models)) & (scaled <= loose)
+        return allowed
 
 
 def _read(path: Path, keys: list[str]) -> pd.DataFrame:
@@ -44,11 +49,12 @@ def _read(path: Path, keys: list[str]) -> pd.DataFrame:
         else:
             text = dict.fromkeys(keys, "str")
             table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""])
-        return table.set_index(keys, verify_integrity=True)
+        table = table.set_index(keys)
+        if table.index.is_unique:
+            return table
     except (OSError, ValueError, KeyError):
-        raise InputError(
-            f"{path} is not the table that it should be. Ask for the bundle again."
-        ) from None
+        pass
+    raise InputError(f"{path} is not the table that it should be. Ask for the bundle again.")
 
 
 def _row(key: tuple) -> str:

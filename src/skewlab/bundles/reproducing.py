@@ -10,7 +10,13 @@ from typing import Any
 
 import yaml
 
-from skewlab.bundles.comparing import DELICATE_TOLERANCE, TABLES, Tolerance, differences
+from skewlab.bundles.comparing import (
+    DELICATE_TOLERANCE,
+    FITTED_TOLERANCE,
+    TABLES,
+    Tolerance,
+    differences,
+)
 from skewlab.bundles.format import is_member_name, unpack_bundle
 from skewlab.config.loading import validated
 from skewlab.config.study import Study
@@ -72,10 +78,13 @@ def _tolerance(factor: float, study: Study, then: dict[str, Any], now: dict[str,
     if all(then.get(key) == now[key] for key in ("code", "arithmetic")):
         return Tolerance(factor)
     print("note: the code, the libraries or the processor's rounding differ from the author's")
-    delicate = tuple(name for name in study.models if (fit := model(name).fit) and fit.delicate)
-    if delicate:
-        print(f"note: so {listed(delicate)} are held only to {DELICATE_TOLERANCE:g}")
-    return Tolerance(factor, delicate)
+    fits = {name: fit for name in study.models if (fit := model(name).fit)}
+    delicate = tuple(name for name in fits if fits[name].delicate)
+    fitted = tuple(name for name in fits if name not in delicate)
+    for names, loose in ((fitted, FITTED_TOLERANCE), (delicate, DELICATE_TOLERANCE)):
+        if names and loose > factor:
+            print(f"note: so the tolerance is {loose:g} for {listed(names)}")
+    return Tolerance(factor, fitted, delicate)
 
 
 def reproduce(bundle: Path, folder: Path | None, tolerance: float, cores: int) -> bool:

@@ -21,7 +21,7 @@ from skewlab.stages.job import Job, run_job
 class JobStopped(WorkflowError):
     """Has no traceback for Snakemake to print: the job has said why it stopped."""
 
-    __traceback__ = property(lambda _: None, lambda *_: None)  # type: ignore[assignment]
+    __traceback__ = property(lambda _: None, lambda *_: None)
 
 
 @cache

@@ -50,8 +50,8 @@ def _from_files(
             )
         if tables[path].attrs["adjusted_only"] and None in spots.get(ticker, {}).values():
             job.warn(
-                f"{ticker}: the chain has no spot, and {path} has only adjusted closes, which later "
-                "dividends have lowered. They stand in for the spot; give unadjusted closes."
+                f"{ticker}: the chain has no spot, and {path} has only adjusted closes, which "
+                "later dividends have lowered. They stand in for the spot; give unadjusted closes."
             )
         own = {"ticker": ticker} if "{ticker}" in pattern else {}
         yield ticker, table, {"role": "closes", **own, **files[str(path)]}

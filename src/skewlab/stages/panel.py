@@ -41,7 +41,7 @@ def _warn_of_forwards(job: Job, forwards: Counter[str]) -> None:
     elif asked == "auto" and forwards["spot"]:
         job.warn(
             f"The forward of {counted(forwards['spot'], 'quote')} of {forwards.total():,} assumes "
-            "no dividends, as there were neither call-put pairs nor a year of paid dividends to go by."
+            "no dividends, for want of call-put pairs or a year of paid dividends to go by."
         )
 
 

@@ -76,7 +76,8 @@ def _summary(cache: Path, part: str, keys: dict[str, str]) -> Record:
 def run(job: Job) -> Record:
     chains, curves = job.record("chains"), job.record("rates")["curves"]
     closes = dict(iter(read_table(job.path("closes")).groupby("ticker")))
-    raw, parts, computed = chains["parts"], {}, 0
+    raw, computed = chains["parts"], 0
+    parts: Record = {}
     for ticker, names, _ in job.progress(own_batches(raw, job.shard), "batches"):
         if ticker not in closes:
             for name in names:

@@ -1,6 +1,7 @@
 """The start and the failure of a Snakemake run."""
 
 import fcntl
+import gc
 import shutil
 import sys
 from pathlib import Path
@@ -33,6 +34,7 @@ def prepare(workflow: Any) -> Plan:
         _stop(error)
     workflow.config.clear()
     workflow.config.update(plan.study.model_dump(mode="json"))
+    gc.freeze()  # spares a search of Snakemake's libraries for garbage, which delays the exit
     return plan
 
 

@@ -1,5 +1,6 @@
 """What a stage is handed, and how it is called."""
 
+import gc
 import resource
 import sys
 import traceback
@@ -86,7 +87,11 @@ def run_job(job: Job) -> None:
     """Run the rule's stage, and save the record that it returns. Bad input exits with 1."""
     module, function = entry_point(job.rule)
     job.log.write_text("")
+    # Libraries leave no garbage, and searching them for it copies the parent process's memory.
+    gc.disable()
     run: Callable[[Job], Record | None] = getattr(import_module(module), function)
+    gc.freeze()
+    gc.enable()
     start = monotonic()
     try:
         record = run(job) or {}

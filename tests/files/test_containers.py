@@ -115,7 +115,7 @@ def test_rows_that_are_not_data_are_passed_over(write, rows, text):
         ("", "is empty"),
         ("<!DOCTYPE html><p>Sign in, please</p>", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\r", "is not text"),
-        (gzip.compress(CLOSES.encode())[:-9], "damaged, cut short"),
+        (gzip.compress(CLOSES.encode(), mtime=0)[:-9], "damaged, cut short"),
         (b"PK\x03\x04 cut", "damaged, cut short"),
         (b"PAR1 cut", "damaged, cut short"),
         (b"\xd0\xcf\x11\xe0 cut", "cannot be opened as a workbook"),

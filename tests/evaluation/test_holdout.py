@@ -62,7 +62,7 @@ def test_the_same_expiry_lends_its_fit_or_else_the_nearest_maturity():
         }
         return pd.DataFrame(rows).assign(ticker="XYZ", date=date, expiry=expiry, root=root)
 
-    before = [("04-19", 1), ("04-18", 2), ("04-19", 3, "W"), ("07-19", 7)]
+    before = [("04-19", 1), ("04-18", 2), ("04-19", 3, "W"), ("07-19", 10)]
     after = [("04-19", 1), ("04-19", 1, "W"), ("06-21", 1)]
     chain = pd.concat(
         slice_of(date, f"2024-{expiry}", *rest)

@@ -49,7 +49,7 @@ def test_nothing_of_config_yaml_leaks_into_a_users_file(small):
         ),
         (
             "chains.csv",
-            lambda t: t.assign(expiry="2030-01-18"),
+            lambda t: t.assign(expiry="2030" + t["expiry"].str[4:]),
             ["No quote is left", "max_days: 128"],
         ),
     ],

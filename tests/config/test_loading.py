@@ -34,6 +34,10 @@ def test_defaults_follow_the_chains(load):
     assert (own.closes, own.rate, len(own.models)) == ("yahoo", "yahoo", 12)
 
 
+def test_a_name_with_a_separate_accent(load):
+    assert load("name: e\N{COMBINING ACUTE ACCENT}tude").name == "étude"
+
+
 def test_the_shipped_config_turns_live_from_the_command_line():
     study = load_study(
         [shipped("config.yaml")], ["name=today", "chains=yahoo", "tickers=msft,^SPX"]

@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 import re
+import unicodedata
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -90,6 +91,7 @@ class Study(_Strict):
     @field_validator("name")
     @classmethod
     def _folder_name(cls, name: str) -> str:
+        name = unicodedata.normalize("NFC", name)  # macOS writes an accent as a second character
         if not re.fullmatch(r"\w[\w .+-]{0,63}", name) or name[-1] in " .":
             raise ValueError(f"'{name}' cannot name a folder. Use letters, digits, '-' and '_'.")
         if name.lower() == "papers":

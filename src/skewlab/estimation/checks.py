@@ -77,11 +77,12 @@ def gaps(dates: pd.Series) -> Iterator[str]:
     days = dates.to_numpy().astype("datetime64[D]")
     years = range(dates.iloc[0].year, dates.iloc[-1].year + 1)
     closed = [day for year in years for day in _new_york_holidays(year)]
+    days_after = days[:-1] + np.timedelta64(1, "D")
     if np.isin(days, closed).any():
-        missing = np.busday_count(days[:-1] + 1, days[1:])
+        missing = np.busday_count(days_after, days[1:])
         missing[missing <= _LONGEST_HOLIDAY] = 0
     else:
-        missing = np.busday_count(days[:-1] + 1, days[1:], holidays=closed)
+        missing = np.busday_count(days_after, days[1:], holidays=closed)
     spans = [f"between {days[row]} and {days[row + 1]}" for row in np.flatnonzero(missing)]
     if spans:
         yield (

@@ -8,14 +8,21 @@ import json
 import multiprocessing
 import os
 import sys
+from collections.abc import Callable
 from functools import cache
 from importlib.machinery import ModuleSpec
+from multiprocessing.connection import wait
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 from snakemake.exceptions import WorkflowError
 
 from skewlab.stages.job import Job, run_job
+
+# Starting a process also reads the others' exit codes. A code can be read only once, and a thread
+# that reads it second takes the job to have failed.
+_exit_codes = Lock()
 
 
 class JobStopped(WorkflowError):
@@ -36,6 +43,17 @@ def _context() -> Any:
     return context
 
 
+def run_in_process(work: Callable[..., object], *arguments: object) -> int:
+    """The exit code, which is negative for a signal. Several threads may call this at once."""
+    with _exit_codes:
+        process = _context().Process(target=work, args=arguments)
+        process.start()
+    wait([process.sentinel])
+    with _exit_codes:
+        process.join()
+        return int(process.exitcode)
+
+
 def run_stage(rule: dict[str, Any]) -> None:
     """Do a rule's work. `rule` is the local names of its `run:` block."""
     index, _, count = rule["wildcards"].get("scatteritem", "1-of-1").partition("-of-")
@@ -52,10 +70,8 @@ def run_stage(rule: dict[str, Any]) -> None:
         shard=(int(index) - 1, int(count)),
         log=Path(str(rule["log"][0])),
     )
-    process = _context().Process(target=run_job, args=(job,))
-    process.start()
-    process.join()
-    if process.exitcode < 0:
-        raise JobStopped(f"{job.rule} was killed by signal {-process.exitcode}. Out of memory?")
-    if process.exitcode:
+    code = run_in_process(run_job, job)
+    if code < 0:
+        raise JobStopped(f"{job.rule} was killed by signal {-code}. Out of memory?")
+    if code:
         raise JobStopped(f"{job.rule} stopped; {job.log} says why.")

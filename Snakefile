@@ -7,4 +7,4 @@ include: workflow_file()
 
 rule all:
     input:
-        REPORTS,
+        TARGETS,

@@ -4,7 +4,6 @@ from skewlab.orchestration.workers import run_stage
 
 plan = prepare(workflow)
 study, RESULTS, CACHE = plan.study, plan.results, plan.cache
-REPORTS = [f"{RESULTS}/report.html"] + [f"{PAPERS}/report.html"] * bool(study.papers)
 
 
 report: "report/study.rst"
@@ -21,6 +20,15 @@ include: "rules/history.smk"
 include: "rules/pricing.smk"
 include: "rules/evaluation.smk"
 include: "rules/reports.smk"
+
+
+# Every result, so that one that was deleted is made again.
+TARGETS = [
+    str(path)
+    for step in workflow.rules
+    for path in step.output
+    if Path(path).parent in {Path(RESULTS), Path(PAPERS) if study.papers else None}
+]
 
 
 onstart:

@@ -137,6 +137,20 @@ def test_a_setting_reruns_what_depends_on_it(study):
     assert study.pending("--config", "window=100") == {"moments", "checks"} | AFTER_PRICES
 
 
+def test_a_deleted_result_is_made_again(study, tmp_path):
+    shutil.copytree(study.path, tmp_path, dirs_exist_ok=True)
+    copy = Folder(tmp_path, **study.config)
+    (copy.results / "tests.csv").unlink()
+    assert copy.pending() == {"tests", "manifest", "report"}
+
+
+@pytest.mark.parametrize("left_behind", [[".snakemake"], [".snakemake", "cache"]])
+def test_results_copied_without_snakemakes_memory_are_not_trusted(study, tmp_path, left_behind):
+    ignore = shutil.ignore_patterns(*left_behind)
+    shutil.copytree(study.path, tmp_path, ignore=ignore, dirs_exist_ok=True)
+    assert Folder(tmp_path, **study.config | {"window": 100}).pending() > {"moments", "report"}
+
+
 def test_a_file_replaced_by_an_older_one_is_noticed(study):
     path = study.path / "closes/^SPX.csv"
     original = path.read_bytes()

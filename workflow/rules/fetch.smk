@@ -4,6 +4,8 @@
 
 rule snapshots:
     """Choose each ticker's snapshots, and pull today's chain for one that has none."""
+    input:
+        since=plan.tracked_since("snapshots"),
     output:
         record=plan.record("snapshots"),
     log:
@@ -59,6 +61,8 @@ rule curve:
 
 rule paper_history:
     """Fetch the closes of the first paper's stocks."""
+    input:
+        since=plan.tracked_since("paper_history"),
     output:
         record=plan.record("paper_history"),
     log:

@@ -1,6 +1,7 @@
 rule chains:
     """Read the option chains, and cut them into parts of one ticker and month."""
     input:
+        since=plan.tracked_since("chains"),
         snapshots=plan.record("snapshots") if study.chains == "yahoo" else [],
     output:
         record=plan.record("chains"),

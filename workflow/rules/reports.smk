@@ -55,6 +55,7 @@ rule report:
 rule papers:
     """Replicate and audit the two papers."""
     input:
+        since=plan.tracked_since("papers"),
         history=plan.record("paper_history") if plan.paper_closes == "yahoo" else [],
     output:
         record=plan.record("papers"),

@@ -88,6 +88,17 @@ class Plan:
     def log(self, rule: str) -> str:
         return f"{self._folder(rule)}/logs/{rule}.log"
 
+    def tracked_since(self, rule: str) -> str:
+        """An empty file as old as Snakemake's memory of these results, for their first rules.
+
+        Results that were copied without the hidden .snakemake would pass for those of any config.
+        """
+        path = Path(".snakemake", "skewlab", Path(self._folder(rule)).name)
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.touch()
+        return str(path)
+
     def code(self, rule: str) -> str:
         models = self.fitted if rule == "fits" else []
         if rule in ("prices", "diagnostics", "report"):

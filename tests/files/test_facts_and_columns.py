@@ -30,7 +30,22 @@ def test_the_lines_shown_for_missing_facts_mend_the_error(write):
         read_chain(path, ticker="ZZZ")
     (item,) = yaml.safe_load(str(caught.value).split("\n\n")[1])["chains"]
     assert set(item) == {"path", "ticker", "date", "expiry"}
-    assert len(read_chain(item.pop("path"), **item)) == 1
+    with pytest.raises(InputError, match="'YYYY-MM-DD' is not understood"):
+        read_chain(**item)
+    assert len(read_chain(**item | {"date": "2024-03-14", "expiry": "2024-06-21"})) == 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_date_before_the_files_trades_is_doubted(write):
+    path = write(
+        "contractSymbol,lastTradeDate,bid,ask\n"
+        "ZZZ240621C00050000,2024-03-01 15:00:00+00:00,1,2\n"
+        "ZZZ240621C00055000,2024-03-15 00:10:00+00:00,1,2\n"
+    )
+    assert len(read_chain(path, date="2024-03-14")) == 2
+    with pytest.warns(UserWarning, match="of 2024-03-13, but holds a trade of 2024-03-15"):
+        assert len(read_chain(path, date="2024-03-13")) == 2
+    assert "holds a trade of 2024-03-15" in describe_file(path, date="2024-03-13")
 
 
 @pytest.mark.parametrize(

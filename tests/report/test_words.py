@@ -48,6 +48,12 @@ def test_the_headline_names_the_closest_of_the_papers_models_and_its_lead():
     )
 
 
+@pytest.mark.parametrize(("gc3", "explained"), [(1.0, False), (3.0, True)])
+def test_a_confidence_set_that_keeps_the_larger_error_is_explained(gc3, explained):
+    sentence = verdicts.testability(results({"bs": 2.0, "gc3": gc3}, (1, 0.3)))
+    assert ("closer than GC-3 (3.00)" in sentence) == explained
+
+
 def test_numbers_and_lists():
     assert [words.significant(x) for x in (0.012345, 12345.6, 0)] == ["0.0123", "12,346", "0"]
     assert words.fixed(-0.001) == "0.00"

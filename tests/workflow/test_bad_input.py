@@ -52,12 +52,27 @@ def test_nothing_of_config_yaml_leaks_into_a_users_file(small):
             lambda t: t.assign(expiry="2030" + t["expiry"].str[4:]),
             ["No quote is left", "max_days: 128"],
         ),
+        ("chains.csv", lambda t: t.head(8).assign(date="2024-03-09"), ["That is a Saturday"]),
     ],
 )
 def test_bad_data(small, file, change, words):
     edit(small.path / file, change)
     _, message = error(small)
     assert all(word in message for word in words), message
+
+
+def test_a_failed_run_repeats_a_files_warning_and_disowns_the_old_report(small):
+    edit(
+        small.path / "chains.csv",
+        lambda t: t.head(8).drop(columns="date").assign(lastTradeDate="2024-03-08"),
+    )
+    small.configure(chains=[{"path": "chains.csv", "date": "2023-06-01"}])
+    small.results.mkdir(parents=True)
+    (small.results / "report.html").write_text("old")
+    for start in ("2023-01-01", "2023-01-02"):  # the second run does not read the file again
+        output, _ = error(small, "--config", f"start={start}")
+        assert "holds a trade of 2024-03-08" in output
+        assert "report.html is from an earlier run" in output
 
 
 def test_doubtful_data_warns_on_the_terminal_and_in_the_report(small):

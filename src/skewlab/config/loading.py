@@ -18,6 +18,13 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "papers": Papers,
     "reading": Reading,
 }
+_MEND_YAML = (
+    "Mend the YAML: indent with spaces, and put quotes around a value that starts with *, { or %."
+)
+
+
+class _RepeatedKey(yaml.MarkedYAMLError):
+    pass
 
 
 class _TextLoader(yaml.SafeLoader):
@@ -33,7 +40,7 @@ class _TextLoader(yaml.SafeLoader):
         for key, _ in node.value:
             if key.value in seen:
                 problem = f"the key '{key.value}' is given twice"
-                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                raise _RepeatedKey(problem=problem, problem_mark=key.start_mark)
             seen.append(key.value)
         return super().construct_mapping(node, deep)
 
@@ -56,10 +63,8 @@ def _read_file(path: Path) -> dict[str, Any]:
         mark = getattr(error, "problem_mark", None)
         place = f"{path}, line {mark.line + 1}" if mark else path
         problem = getattr(error, "problem", None) or "this is not YAML"
-        raise InputError(
-            f"{place}: {problem}. Mend the YAML: indent with spaces, and put quotes around a "
-            "value that starts with *, { or %."
-        ) from None
+        remedy = "Keep one." if isinstance(error, _RepeatedKey) else _MEND_YAML
+        raise InputError(f"{place}: {problem}. {remedy}") from None
     if not isinstance(settings, dict | None):
         raise InputError(f"{path}: a config is lines of `key: value`.")
     return settings or {}
@@ -91,8 +96,10 @@ def _complaint(error: Any) -> str:
     if error["type"] == "extra_forbidden":
         schema = _SECTIONS[steps[0]] if len(steps) > 1 else Study
         for section, inner in _SECTIONS.items():
-            if schema is Study and key in inner.model_fields and section != "chains":
-                return f"unknown key '{key}'. It belongs under '{section}'."
+            if schema is Study and key in inner.model_fields and key != "ticker":
+                example = f", as in `chains: [{{path: FILE, {key}: ...}}]`"
+                is_fact = section == "chains" and key != "path"
+                return f"unknown key '{key}'. It belongs under '{section}'{example * is_fact}."
         return f"unknown key '{key}'. {suggestion(steps[-1], schema.model_fields)}"
     if error["type"] == "value_error":
         return ": ".join(filter(None, [key, str(error["ctx"]["error"])]))

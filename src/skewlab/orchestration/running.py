@@ -71,5 +71,8 @@ def explain_failure(plan: Plan) -> None:
         for log in _logs(plan)
         if log.stat().st_mtime >= started
     }
+    report = Path(plan.results, "report.html")
+    if report.is_file() and report.stat().st_mtime < started:
+        print(f"\n{report} is from an earlier run, and may not fit this config.", file=sys.stderr)
     for message in sorted(filter(None, messages)):
         print(f"\n{ERROR_MARK}{message}\n", file=sys.stderr)

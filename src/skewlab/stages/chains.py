@@ -2,7 +2,7 @@
 
 import shutil
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ from skewlab.words import listed
 _NO_TICKER = "(none)"
 
 
-def _pieces(job: Job, file: Record) -> Iterator[pd.DataFrame]:
+def _pieces(job: Job, file: Record, warn: Callable[[str], None]) -> Iterator[pd.DataFrame]:
     settings = job.settings
     if settings["source"] == "sample":
         yield sample_chain()
@@ -30,7 +30,11 @@ def _pieces(job: Job, file: Record) -> Iterator[pd.DataFrame]:
         yield read_snapshot(Path(file["path"])).assign(ticker=file["ticker"])
     else:
         yield from iter_chain(
-            file["path"], columns=settings["columns"], reading=settings["reading"], **file["facts"]
+            file["path"],
+            warn,
+            columns=settings["columns"],
+            reading=settings["reading"],
+            **file["facts"],
         )
 
 
@@ -73,8 +77,12 @@ def _indexes(job: Job, files: list[Record]) -> list[Record]:
     for file in job.progress(files, "files"):
         folder = root / digest(job.code, reading, file)
         if not (folder / "index.json").is_file():
-            write_json(folder / "index.json", _split(_pieces(job, file), folder))
+            doubts: list[str] = []
+            index = _split(_pieces(job, file, doubts.append), folder)
+            write_json(folder / "index.json", index | {"doubts": doubts})
         indexes.append(read_json(folder / "index.json"))
+        for doubt in indexes[-1]["doubts"]:
+            job.warn(doubt)
         folders.add(folder)
     for unused in set(root.iterdir()) - folders:
         shutil.rmtree(unused, ignore_errors=True)

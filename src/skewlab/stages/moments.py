@@ -24,9 +24,12 @@ def _shortfall(ticker: str, returns: pd.DataFrame, dates: pd.DatetimeIndex, wind
         )
     if dates[-1] > last or not dates.isin(returns["date"]).any():
         lacking = dates[~dates.isin(returns["date"])]
+        remedy = "Give closes that include the quote dates."
+        if lacking[-1].day_of_week > 4:
+            remedy = f"That is a {lacking[-1]:%A}: give the Friday before as the chain's `date`."
         return (
             f"{ticker}: there is no close for the quotes of {lacking[-1]:%Y-%m-%d}; returns run "
-            f"from {first:%Y-%m-%d} to {last:%Y-%m-%d}. Give closes that include the quote dates."
+            f"from {first:%Y-%m-%d} to {last:%Y-%m-%d}. {remedy}"
         )
     return ""
 

@@ -32,15 +32,15 @@ def _warn_of_spots(job: Job, ticker: str, days: Record) -> None:
 
 
 def _warn_of_forwards(job: Job, forwards: Counter[str]) -> None:
-    asked = job.settings["forward"]
+    asked, quotes = job.settings["forward"], counted(forwards.total(), "quote")
     if asked != "auto" and (others := forwards.total() - forwards[asked]):
         job.warn(
-            f"forward: {asked} was not possible for {counted(others, 'quote')} of "
-            f"{forwards.total():,}; the column forward_source says what they use."
+            f"forward: {asked} was not possible for {others:,} of {quotes}; "
+            "the column forward_source says what they use."
         )
     elif asked == "auto" and forwards["spot"]:
         job.warn(
-            f"The forward of {counted(forwards['spot'], 'quote')} of {forwards.total():,} assumes "
+            f"The forward of {forwards['spot']:,} of {quotes} assumes "
             "no dividends, for want of call-put pairs or a year of paid dividends to go by."
         )
 

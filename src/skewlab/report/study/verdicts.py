@@ -36,7 +36,8 @@ def _p(value: float) -> str:
 def headline(results: Results) -> str:
     names = sorted(results.opening_models, key=results.errors.__getitem__)
     best = names[0]
-    measure = "root-mean-square error" + (", in basis points of spot," if results.pooled else "")
+    unit = "basis points of spot" if results.pooled else "price units"
+    measure = f"root-mean-square error, in {unit},"
     if len(names) == 1:
         return f"{label(best)} is the only model scored: its {measure} is {_error(results, best)}."
     papers = names == sorted(results.family("published"), key=results.errors.__getitem__)
@@ -77,18 +78,28 @@ def overall_winner(results: Results) -> str:
 
 
 def testability(results: Results) -> str:
+    if len(results.models) == 1:
+        return "With one model there is nothing to test."
     dates = int(results.overall["dates"].iloc[0])
     if dates < FEWEST_DATES:
         return (
             f"With {counted(dates, 'scored quote date')} no test is possible, as a test needs "
             f"{FEWEST_DATES}. The differences here may be chance."
         )
-    if len(results.models) == 1:
-        return "With one model there is nothing to test."
-    return (
+    kept = results.confidence_set
+    sentence = (
         f"Over {dates:,} quote dates, the {1 - LEVEL:.0%} model confidence set holds "
-        f"{listed(map(label, results.confidence_set), most=12)}."
+        f"{listed(map(label, kept), most=12)}."
     )
+    best_rejected = results.errors.drop(kept).min()
+    erratic = [name for name in kept if results.errors[name] > best_rejected]
+    if erratic:
+        named = listed((f"{label(name)} ({_error(results, name)})" for name in erratic), most=12)
+        sentence += (
+            f" It rejects a model that is closer than {named}: errors that vary much from day to "
+            "day are harder to show worse."
+        )
+    return sentence
 
 
 def _comparison(results: Results, name: str, against: str) -> tuple[str, str]:
@@ -167,7 +178,8 @@ def skewness_gap(skewness: pd.DataFrame) -> str:
 
 def input_weight(effects: pd.Series) -> str:
     forward, exercise, gc3, third = (
-        significant(effects[key], 2) for key in ("forward", "early_exercise", "gc3", "third_moment")
+        significant(round(effects[key], 6), 2)
+        for key in ("forward", "early_exercise", "gc3", "third_moment")
     )
     return (
         f"In basis points of spot (root mean square), the forward moves a price by {forward} from "

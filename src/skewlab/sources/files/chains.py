@@ -1,6 +1,7 @@
 """Option chains."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from skewlab.sources.files.facts import (
     checked_facts,
     date_in_name,
     kind_in_name,
+    later_trades,
     missing_facts,
     stated_facts,
 )
@@ -45,7 +47,13 @@ def read_chain(
 
 
 def iter_chain(
-    path: str | Path, *, columns: Columns = None, reading: ReadingLike = None, **facts: Any
+    path: str | Path,
+    warn: Callable[[str], None] = warnings.warn,
+    /,
+    *,
+    columns: Columns = None,
+    reading: ReadingLike = None,
+    **facts: Any,
 ) -> Iterator[pd.DataFrame]:
     """The rows of `read_chain` in pieces, so that a large file needs little memory."""
     request = Request.checked(path, columns, reading)
@@ -56,6 +64,8 @@ def iter_chain(
             if fault := reader.lack():
                 raise fault
             yield quotes
+        for doubt in reader.doubts():
+            warn(doubt)
 
 
 class ChainReader:
@@ -101,6 +111,9 @@ class ChainReader:
         if missing:
             return missing_facts(self.table, self.request.path, missing, self.given)
         return None
+
+    def doubts(self) -> list[str]:
+        return later_trades(self.table, self.facts["date"][0]) if "date" in self.facts else []
 
     def pieces(self) -> Iterator[pd.DataFrame]:
         for number, piece in enumerate(self.table.pieces(self.layout.named().values())):

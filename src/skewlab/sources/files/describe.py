@@ -89,6 +89,8 @@ def _chain(table: Table, request: Request, given: Facts) -> list[str]:
         lines += ["", "The spot is not given, so a study takes the close of the quote date."]
     if (seen["date"].dt.day_of_week > 4).any():
         lines += ["", _WEEKEND_NOTE]
+    for doubt in reader.doubts():
+        lines += ["", doubt]
     if fault := reader.lack():
         lines += ["", str(fault)]
     return lines

@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +13,22 @@ import pandas as pd
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError, suggestion
 from skewlab.sources.files.dates import date_readings
+from skewlab.sources.files.naming import matching_columns
 from skewlab.sources.files.numbers import number_readings
 from skewlab.sources.files.table import Piece, Table
+from skewlab.sources.files.vocabulary import LAST_TRADE_HEADERS
 from skewlab.tickers import clean_ticker, ticker_key
 
 Facts = dict[str, Any]
 
 _EXAMPLES = {"ticker": "AAPL", "date": "2024-03-28", "expiry": "2024-06-21", "spot": "171.48"}
-_MEANINGS = {"ticker": "the underlying", "date": "the day of the quotes", "expiry": "the expiry"}
+# No real date, which could be pasted and left.
+_BLANKS = {
+    "ticker": "AAPL  # change to the underlying",
+    "date": "YYYY-MM-DD  # the day of the quotes",
+    "expiry": "YYYY-MM-DD",
+}
+_TIME_ZONES = timedelta(days=1)
 
 # A rounded spot agrees with the file's longer one.
 _HALF_A_CENT, _SPOT_TOLERANCE = 0.005, 1e-4
@@ -112,6 +120,19 @@ def check_against_column(table: Table, piece: Piece, own: pd.Series, name: str, 
         )
 
 
+def later_trades(table: Table, day: date) -> list[str]:
+    """A warning if the first rows hold a trade from after the day that the quotes are given."""
+    columns = matching_columns(table.header, LAST_TRADE_HEADERS)
+    readings = (date_readings(cell) for column in columns for cell in table.sample_of(column))
+    latest = max((min(found.values()) for found in readings if found), default=day)
+    if latest <= day + _TIME_ZONES:
+        return []
+    return [
+        f"{table.name} is taken to be of {day}, but holds a trade of {latest}. Its maturities and "
+        "moments are then wrong: set its `date` to the day on which the quotes were taken."
+    ]
+
+
 def stated_facts(table: Table, path: Path, reading: Reading) -> dict[str, tuple[Any, str]]:
     """Each fact that stands around the table or in a name, and where; titles outrank names."""
     rows = [" | ".join(filter(None, row))[:500] for row in [*table.above, *table.footer]]
@@ -155,7 +176,7 @@ def missing_facts(table: Table, path: Path, names: list[str], given: Facts) -> I
     shown = str(path) if re.fullmatch(r"[\w./-]+", str(path)) else json.dumps(str(path))
     lines = [
         *(f"    {name}: {value}" for name, value in given.items()),
-        *(f"    {name}: {_EXAMPLES[name]}  # change to {_MEANINGS[name]}" for name in names),
+        *(f"    {name}: {_BLANKS[name]}" for name in names),
     ]
     return InputError(
         f"{table.name} does not give the {' or the '.join(names)} of its quotes. "

@@ -49,6 +49,7 @@ CHAIN_HEADERS = _table(
     adjusted="adjusted isadjusted ssflag specialsettlement nonstandard isnonstandard",
     contract_size="contractsize sharespercontract multiplier",
 )
+LAST_TRADE_HEADERS = ("lasttradedate", "lasttradedatetime", "lasttradetime")
 # What calls and puts side by side each have a column of.
 SIDED = ("contract", "kind", "bid", "ask", "price")
 SIDE_WORDS = _table(call="call calls c ce", put="put puts p pe")

@@ -104,11 +104,11 @@ class StandIn:
         """The status, body and headers of the reply, and the fault to commit in sending it."""
         with self._lock:
             self.requests.append(request)
-            self.now += timedelta(seconds=1)
+            now = self.now = self.now + timedelta(seconds=1)
             fault = next((fault for fault in self.faults if fault.strikes(request)), None)
             self._at_once += 1
             self.most_at_once = max(self.most_at_once, self._at_once)
-        status, body = self._proper_reply(request)
+        status, body = self._proper_reply(request, now)
         how = fault and fault.how
         if isinstance(how, int):
             status, body = how, REFUSAL if how in (401, 403) else Handler.responses[how][0]
@@ -120,21 +120,21 @@ class StandIn:
             status, body = how
         elif callable(how):
             how(body)
-        headers = {"Date": format_datetime(self.now.astimezone(UTC), usegmt=True)}
+        headers = {"Date": format_datetime(now.astimezone(UTC), usegmt=True)}
         with self._lock:
             self._at_once -= 1
         return status, body, headers | (fault.headers if fault else {}), how
 
-    def _proper_reply(self, request):
+    def _proper_reply(self, request, now):
         listing = self.listings.get(request.symbol)
         if request.kind == "crumb":
             return 200, CRUMB
         if request.kind == "chart":
-            return (200, listing.chart(self.now, request.query)) if listing else (404, NO_CHART)
+            return (200, listing.chart(now, request.query)) if listing else (404, NO_CHART)
         if request.kind == "options":
             if request.query.get("crumb") != CRUMB:
                 return 401, REFUSAL
-            return 200, listing.options(self.now, request.query) if listing else NO_CHAIN
+            return 200, listing.options(now, request.query) if listing else NO_CHAIN
         return 404, "Not Found"
 
 

@@ -95,11 +95,13 @@ def _complaint(error: Any) -> str:
     key = ".".join(steps)
     if error["type"] == "extra_forbidden":
         schema = _SECTIONS[steps[0]] if len(steps) > 1 else Study
+        if key in ("date", "expiry", "spot"):
+            example = f"`chains: [{{path: FILE, {key}: ...}}]`"
+            return f"unknown key '{key}'. It belongs under 'chains', as in {example}."
         for section, inner in _SECTIONS.items():
+            # A lone `ticker` is more likely meant as `tickers`.
             if schema is Study and key in inner.model_fields and key != "ticker":
-                example = f", as in `chains: [{{path: FILE, {key}: ...}}]`"
-                is_fact = section == "chains" and key != "path"
-                return f"unknown key '{key}'. It belongs under '{section}'{example * is_fact}."
+                return f"unknown key '{key}'. It belongs under '{section}'."
         return f"unknown key '{key}'. {suggestion(steps[-1], schema.model_fields)}"
     if error["type"] == "value_error":
         return ": ".join(filter(None, [key, str(error["ctx"]["error"])]))

@@ -1,6 +1,6 @@
 """Gather each ticker's daily closes into one table."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -29,10 +29,9 @@ def _own_rows(table: pd.DataFrame, ticker: str, path: Path) -> pd.DataFrame:
 
 
 def _from_files(
-    job: Job, key: str, pattern: str, tickers: list[str]
+    job: Job, key: str, pattern: str, tickers: list[str], spotless: Container[str]
 ) -> Iterator[tuple[str, pd.DataFrame, Record]]:
     files = {file["path"]: file for file in job.settings["files"]}
-    spots = job.record("chains")["tickers"] if "chains" in job.inputs else {}
     tables: dict[Path, pd.DataFrame] = {}
     for ticker in job.progress(tickers, "tickers"):
         path = file_for(ticker, key, pattern)
@@ -48,7 +47,7 @@ def _from_files(
                 f"{key}: {path} names no ticker, so it cannot serve {listed(tickers)}. Give a "
                 "file per ticker, with a path such as 'closes/{ticker}.csv'."
             )
-        if tables[path].attrs["adjusted_only"] and None in spots.get(ticker, {}).values():
+        if tables[path].attrs["adjusted_only"] and ticker in spotless:
             job.warn(
                 f"{ticker}: the chain has no spot, and {path} has only adjusted closes, which "
                 "later dividends have lowered. They stand in for the spot; give unadjusted closes."
@@ -58,9 +57,12 @@ def _from_files(
 
 
 def gather_closes(
-    job: Job, key: str, source: str, tickers: Iterable[str]
+    job: Job, key: str, source: str, tickers: Iterable[str], spotless: Container[str] = ()
 ) -> tuple[dict[str, pd.DataFrame], Record]:
-    """Clean closes by ticker from the config's `source`, and a record of inputs and failures."""
+    """Clean closes by ticker from the config's `source`, and a record of inputs and failures.
+
+    The closes of the tickers in `spotless` will stand in for a spot.
+    """
     fetched = job.record("history") if source == "yahoo" else {"failures": {}}
     found: Iterable[tuple[str, pd.DataFrame, Record]]
     if source == "yahoo":
@@ -69,7 +71,7 @@ def gather_closes(
         file = {"role": "closes", **job.settings["files"][0]}
         found = ((ticker, sample_closes(ticker), file) for ticker in tickers)
     else:
-        found = _from_files(job, key, source, list(tickers))
+        found = _from_files(job, key, source, list(tickers), spotless)
     closes, inputs = {}, []
     for ticker, raw, file in found:
         closes[ticker], notes = daily_closes(raw, f"{file['path']} ({ticker})")
@@ -82,7 +84,8 @@ def gather_closes(
 
 def run(job: Job) -> Record:
     tickers = job.record("chains")["tickers"]
-    closes, record = gather_closes(job, "closes", job.settings["closes"], tickers)
+    spotless = {ticker for ticker, spots in tickers.items() if None in spots.values()}
+    closes, record = gather_closes(job, "closes", job.settings["closes"], tickers, spotless)
     table = pd.concat([frame.assign(ticker=ticker) for ticker, frame in closes.items()])
     write_table(job.outputs["table"], table)
     return record

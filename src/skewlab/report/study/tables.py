@@ -164,7 +164,8 @@ def effect_sizes(results: Results) -> pd.DataFrame:
     sums = pd.DataFrame(results.records["diagnostics"]["effects"]).T.sort_index()
     if results.pooled:
         sums.loc["All tickers"] = sums.sum()
-    return np.sqrt(sums.drop(columns="n").div(sums["n"], axis=0))
+    sizes = np.sqrt(sums.drop(columns="n").div(sums["n"], axis=0))
+    return sizes.round(6)  # less is the formulas' own rounding
 
 
 def input_effects(page: Page, effects: pd.DataFrame) -> Markup:

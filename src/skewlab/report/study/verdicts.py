@@ -170,16 +170,14 @@ def skewness_gap(skewness: pd.DataFrame) -> str:
     return (
         f"The implied skewness has a median of {significant(skewness['implied'].median(), 2)} and "
         f"is negative on {(skewness['implied'] < 0).sum():,} of {len(skewness):,} ticker-days. "
-        "That of "
-        f"past daily returns has a median of {significant(skewness['daily'].median(), 2)}, which "
-        f"is {significant(skewness['scaled'].median(), 2)} at the same horizon."
+        f"That of past daily returns has a median of {significant(skewness['daily'].median(), 2)}, "
+        f"which is {significant(skewness['scaled'].median(), 2)} at the same horizon."
     )
 
 
 def input_weight(effects: pd.Series) -> str:
     forward, exercise, gc3, third = (
-        significant(round(effects[key], 6), 2)
-        for key in ("forward", "early_exercise", "gc3", "third_moment")
+        significant(effects[key], 2) for key in ("forward", "early_exercise", "gc3", "third_moment")
     )
     return (
         f"In basis points of spot (root mean square), the forward moves a price by {forward} from "

@@ -24,7 +24,7 @@ bench: $(VENV)/installed
 # Versions that are already pinned stay, unless ARGS=--upgrade.
 COMPILE = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate $(ARGS)
 lock:
-	$(COMPILE) --extra dev --output-file requirements.lock
+	$(COMPILE) --extra dev --extra formats --output-file requirements.lock
 	$(COMPILE) --extra slurm --constraint requirements.lock --output-file profiles/slurm/requirements.lock
 	$(COMPILE) --extra bench --constraint requirements.lock --output-file benchmarks/requirements.lock
 

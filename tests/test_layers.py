@@ -13,8 +13,6 @@ LAYERS = [
     *("models", "config", "sources", "market", "estimation", "evaluation"),
     *("report", "papers", "stages", "orchestration", "bundles", "cli"),
 ]
-# The schema checks `columns` against this list of names, which imports nothing of skewlab's.
-LEAVES = {"skewlab.sources.files.vocabulary"}
 
 
 def imports(layer):
@@ -35,9 +33,7 @@ def test_every_module_has_a_layer():
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_no_layer_imports_a_later_one(layer):
-    used = {
-        name.split(".")[1] for name in set(imports(layer)) - LEAVES if name.startswith("skewlab.")
-    }
+    used = {name.split(".")[1] for name in imports(layer) if name.startswith("skewlab.")}
     assert used <= set(LAYERS[: LAYERS.index(layer) + 1])
 
 

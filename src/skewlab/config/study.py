@@ -16,11 +16,11 @@ from pydantic import (
     model_validator,
 )
 
+from skewlab.config.columns import COLUMN_NAMES
 from skewlab.config.filters import Filters, as_list
 from skewlab.config.reading import Reading
 from skewlab.errors import suggestion
 from skewlab.models.registry import MODULES
-from skewlab.sources.files.vocabulary import COLUMN_NAMES
 from skewlab.tickers import clean_ticker, ticker_key
 
 _HIGHEST_RATE = 0.25

@@ -17,6 +17,12 @@ CHAIN = {
     "forward": "float64",  # the source's own
     "root": "str",  # such as SPX or SPXW; empty where the source does not say
     "adjusted": "bool",  # the source marks the contract as non-standard
+    # Each of these is null or empty where the source does not say.
+    "volume": "float64",  # contracts traded that day
+    "contract_size": "float64",  # units of the underlying
+    "exercise": "str",  # "european" or "american"
+    "settlement": "str",  # "am" or "pm"
+    "exchange": "str",  # a calendar's code, such as XTAI, or 24/7
 }
 
 CLOSES = {
@@ -33,7 +39,9 @@ RATES = {
     "rate": "float64",  # continuously compounded decimal
 }
 
-_DEFAULTS = {"root": "", "adjusted": False, "split": 1.0}
+_DEFAULTS = {"adjusted": False, "split": 1.0} | dict.fromkeys(
+    ("root", "exercise", "settlement", "exchange"), ""
+)
 
 
 def conform(frame: pd.DataFrame, table: dict[str, str]) -> pd.DataFrame:

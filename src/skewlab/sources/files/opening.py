@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from skewlab.config.columns import COLUMN_NAMES
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError, suggestion
 from skewlab.sources.files.containers import unpack
@@ -17,7 +18,7 @@ from skewlab.sources.files.naming import dated_columns, matching_columns
 from skewlab.sources.files.parquet import parquet_table
 from skewlab.sources.files.series import looks_like_rates
 from skewlab.sources.files.table import Table
-from skewlab.sources.files.vocabulary import CHAIN_HEADERS, CLOSES_HEADERS, COLUMN_NAMES, key
+from skewlab.sources.files.vocabulary import CHAIN_HEADERS, CLOSES_HEADERS, key
 
 Columns = Mapping[str, str] | None
 ReadingLike = Reading | Mapping[str, Any] | None

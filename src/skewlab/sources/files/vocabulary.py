@@ -90,18 +90,6 @@ OWN_NAMES = {
 }
 HEADERS = {"chain": CHAIN_HEADERS, "closes": CLOSES_HEADERS, "rates": RATES_HEADERS}
 SIDED_NAMES = tuple(f"{side}_{name}" for side in SIDE_WORDS for name in SIDED if name != "kind")
-COLUMN_NAMES = tuple(
-    dict.fromkeys(
-        [
-            *CHAIN_HEADERS,
-            *SIDED_NAMES,
-            *CLOSES_HEADERS,
-            *OWN_NAMES["closes"],
-            *RATES_HEADERS,
-            *OWN_NAMES["rates"],
-        ]
-    )
-)
 
 FILLER = frozenset(
     {"option", "opt", "price", "px", "the", "of", "in", "daily", "usd", "eur", "gbp", "inr"}

@@ -1,0 +1,13 @@
+"""The names that the key `columns` can give to a file's headers."""
+
+COLUMN_NAMES = (
+    *("date", "ticker"),
+    *("contract", "expiry", "kind", "strike", "bid", "ask", "price", "spot", "forward"),
+    *("stock_price", "underlying_bid", "underlying_ask"),
+    *("root", "settlement", "adjusted", "contract_size"),
+    *("call_contract", "call_bid", "call_ask", "call_price"),
+    *("put_contract", "put_bid", "put_ask", "put_price"),
+    *("close", "adj_close", "dividend", "split", "price_factor", "security"),
+    *("close_date", "close_ticker"),
+    *("rate", "days", "years", "maturity", "rate_date"),
+)

@@ -12,7 +12,9 @@ import pytest
 
 from skewlab.errors import InputError
 from skewlab.sources import files
-from skewlab.sources.files import delimited, iter_chain, limits, parquet, read_chain, read_closes
+from skewlab.sources.files import iter_chain, read_chain, read_closes
+from skewlab.sources.files.bytes import limits
+from skewlab.sources.files.table import delimited, parquet
 
 CLOSES = "Date,Close\n2024-03-14,1.125\n2024-03-15,2\n"
 EXPECTED = [("2024-03-14", 1.125), ("2024-03-15", 2)]

@@ -120,7 +120,7 @@ def test_a_mistyped_date_does_not_fall_back_on_another_date(write, rows):
 
 
 def test_the_vocabulary_needs_no_pandas():
-    code = "import sys, skewlab.sources.files.vocabulary; sys.exit('pandas' in sys.modules)"
+    code = "import sys, skewlab.sources.files.layout.vocabulary; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

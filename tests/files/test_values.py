@@ -4,8 +4,8 @@ import pytest
 
 from skewlab.errors import InputError
 from skewlab.sources.files import read_chain, read_closes
-from skewlab.sources.files.dates import date_readings
-from skewlab.sources.files.numbers import number_readings
+from skewlab.sources.files.values.dates import date_readings
+from skewlab.sources.files.values.numbers import number_readings
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,7 @@
 """Users' own files, read as they are.
 
-One pipeline serves chains, closes and rates: unpack and decode (`containers`, `decoding`), find
-the table (`header`), name its columns (`naming`), and parse the values (`values`). Vendors' names
-are data, in `vocabulary`.
+Every kind of file takes the same four steps, a folder each: `bytes`, `table`, `layout`, `values`.
+The modules beside them put the steps together. Vendors' habits are data, in `layout`.
 """
 
 from importlib import import_module
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
 
 __all__ = ["describe_file", "iter_chain", "read_chain", "read_closes", "read_rates"]
 
-# Imported on first use: the config check needs `vocabulary` alone, and pandas costs a second.
+# Imported on first use: pandas costs a second, and a command may need one reader or none.
 _HOMES = {
     "describe_file": "describe",
     "iter_chain": "chains",

@@ -10,10 +10,8 @@ import numpy as np
 import pandas as pd
 
 from skewlab.errors import InputError
-from skewlab.sources.files.chain_layout import KINDS, chain_layout
-from skewlab.sources.files.contracts import Contracts
-from skewlab.sources.files.date_order import Witness
-from skewlab.sources.files.facts import (
+from skewlab.sources.files.layout.chain import KINDS, chain_layout
+from skewlab.sources.files.layout.facts import (
     Facts,
     check_against_column,
     checked_facts,
@@ -23,12 +21,14 @@ from skewlab.sources.files.facts import (
     missing_facts,
     stated_facts,
 )
-from skewlab.sources.files.naming import Names, missing_column, unknown_header
+from skewlab.sources.files.layout.naming import Names, missing_column, unknown_header
 from skewlab.sources.files.opening import Columns, ReadingLike, Request
-from skewlab.sources.files.strikes import strike_divisor
-from skewlab.sources.files.table import Piece, Table
-from skewlab.sources.files.terms import contract_terms, ticker_of_root
-from skewlab.sources.files.values import Values
+from skewlab.sources.files.table.base import Piece, Table
+from skewlab.sources.files.values.columns import Values
+from skewlab.sources.files.values.contracts import Contracts
+from skewlab.sources.files.values.date_order import Witness
+from skewlab.sources.files.values.strikes import strike_divisor
+from skewlab.sources.files.values.terms import contract_terms, ticker_of_root
 from skewlab.sources.tables import CHAIN
 from skewlab.tickers import ticker_key
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from skewlab.errors import InputError
-from skewlab.sources.files.closes_layout import closes_layout
-from skewlab.sources.files.naming import Names
+from skewlab.sources.files.layout.closes import closes_layout
+from skewlab.sources.files.layout.naming import Names
+from skewlab.sources.files.layout.vocabulary import SIGNED_CLOSES
 from skewlab.sources.files.opening import Columns, ReadingLike, Request
-from skewlab.sources.files.table import Piece, Table
-from skewlab.sources.files.values import Values
-from skewlab.sources.files.vocabulary import SIGNED_CLOSES
+from skewlab.sources.files.table.base import Piece, Table
+from skewlab.sources.files.values.columns import Values
 from skewlab.sources.tables import CLOSES, conform
 from skewlab.tickers import ticker_key
 

@@ -9,12 +9,12 @@ import pandas as pd
 from skewlab.errors import InputError
 from skewlab.sources.files.chains import ChainReader
 from skewlab.sources.files.closes import ClosesReader
-from skewlab.sources.files.dates import ORDER_WORDS
-from skewlab.sources.files.facts import Facts, checked_facts
+from skewlab.sources.files.layout.facts import Facts, checked_facts
 from skewlab.sources.files.opening import Columns, ReadingLike, Request
 from skewlab.sources.files.rates import RatesReader
-from skewlab.sources.files.table import Table
-from skewlab.sources.files.values import MARK_WORDS, Values
+from skewlab.sources.files.table.base import Table
+from skewlab.sources.files.values.columns import MARK_WORDS, Values
+from skewlab.sources.files.values.dates import ORDER_WORDS
 
 _SHOWN_ROWS = 5
 _SHOWN_NAMES = 30

@@ -11,14 +11,14 @@ from pydantic import ValidationError
 from skewlab.config.columns import COLUMN_NAMES
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError, suggestion
-from skewlab.sources.files.containers import unpack
-from skewlab.sources.files.contracts import holds_contracts
-from skewlab.sources.files.header import find_table
-from skewlab.sources.files.naming import dated_columns, matching_columns
-from skewlab.sources.files.parquet import parquet_table
-from skewlab.sources.files.series import looks_like_rates
-from skewlab.sources.files.table import Table
-from skewlab.sources.files.vocabulary import CHAIN_HEADERS, CLOSES_HEADERS, key
+from skewlab.sources.files.bytes.containers import unpack
+from skewlab.sources.files.layout.naming import dated_columns, matching_columns
+from skewlab.sources.files.layout.series import looks_like_rates
+from skewlab.sources.files.layout.vocabulary import CHAIN_HEADERS, CLOSES_HEADERS, key
+from skewlab.sources.files.table.base import Table
+from skewlab.sources.files.table.header import find_table
+from skewlab.sources.files.table.parquet import parquet_table
+from skewlab.sources.files.values.contracts import holds_contracts
 
 Columns = Mapping[str, str] | None
 ReadingLike = Reading | Mapping[str, Any] | None

@@ -10,8 +10,7 @@ import pyarrow.compute as pc
 
 from skewlab.errors import InputError
 from skewlab.sources.compounding import from_bond_yield, from_discount_yield
-from skewlab.sources.files.cells import is_empty
-from skewlab.sources.files.naming import (
+from skewlab.sources.files.layout.naming import (
     mapped_columns,
     matching_columns,
     missing_column,
@@ -19,12 +18,13 @@ from skewlab.sources.files.naming import (
     only_column,
     with_date_column,
 )
+from skewlab.sources.files.layout.series import Series, series_named, series_of_file
+from skewlab.sources.files.layout.vocabulary import CLOSES_HEADERS, RATES_HEADERS
 from skewlab.sources.files.opening import Columns, ReadingLike, Request
-from skewlab.sources.files.rate_units import rate_unit, unit_slips
-from skewlab.sources.files.series import Series, series_named, series_of_file
-from skewlab.sources.files.table import Piece, Table
-from skewlab.sources.files.values import Values
-from skewlab.sources.files.vocabulary import CLOSES_HEADERS, RATES_HEADERS
+from skewlab.sources.files.table.base import Piece, Table
+from skewlab.sources.files.table.cells import is_empty
+from skewlab.sources.files.values.columns import Values
+from skewlab.sources.files.values.rate_units import rate_unit, unit_slips
 from skewlab.sources.tables import RATES, conform
 
 _PLAIN = Series(None, "continuous")

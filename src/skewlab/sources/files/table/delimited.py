@@ -12,11 +12,11 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from skewlab.errors import InputError
-from skewlab.sources.files import limits
-from skewlab.sources.files.cells import NOTE_LABEL, is_comment, is_data, is_empty, tidy
-from skewlab.sources.files.containers import Text
-from skewlab.sources.files.table import Piece, Row, Table
-from skewlab.sources.files.vocabulary import key
+from skewlab.sources.files.bytes import limits
+from skewlab.sources.files.bytes.containers import Text
+from skewlab.sources.files.layout.vocabulary import key
+from skewlab.sources.files.table.base import Piece, Row, Table
+from skewlab.sources.files.table.cells import NOTE_LABEL, is_comment, is_data, is_empty, tidy
 
 BLOCK_BYTES = 24 * 10**6
 _LINE_END = re.compile(rb"\r\n?|\n")

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from skewlab.sources.files.dates import date_readings
-from skewlab.sources.files.numbers import number_readings
+from skewlab.sources.files.values.dates import date_readings
+from skewlab.sources.files.values.numbers import number_readings
 
 _EMPTY = frozenset(
     {"", "-", "--", "---", "\u2013", "\u2014", ".", "n/a", "n.a.", "na", "nd", "nan", "nat"}

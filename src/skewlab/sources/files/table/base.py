@@ -10,8 +10,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from skewlab.errors import InputError
-from skewlab.sources.files.cells import is_empty
-from skewlab.sources.files.vocabulary import key
+from skewlab.sources.files.layout.vocabulary import key
+from skewlab.sources.files.table.cells import is_empty
 
 Row = list[str]
 SAMPLE_ROWS = 40

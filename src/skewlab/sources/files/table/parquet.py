@@ -9,10 +9,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from skewlab.errors import InputError
-from skewlab.sources.files import limits
-from skewlab.sources.files.cells import tidy
-from skewlab.sources.files.containers import reporting_damage
-from skewlab.sources.files.table import SAMPLE_ROWS, Piece, Table
+from skewlab.sources.files.bytes import limits
+from skewlab.sources.files.bytes.containers import reporting_damage
+from skewlab.sources.files.table.base import SAMPLE_ROWS, Piece, Table
+from skewlab.sources.files.table.cells import tidy
 
 PIECE_ROWS = 250_000
 

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError
-from skewlab.sources.files.cells import is_empty, tidy
-from skewlab.sources.files.date_order import DateOrders, Witness
-from skewlab.sources.files.dates import ORDER_WORDS, date_readings
-from skewlab.sources.files.numbers import number_readings
-from skewlab.sources.files.table import Piece, Table
+from skewlab.sources.files.table.base import Piece, Table
+from skewlab.sources.files.table.cells import is_empty, tidy
+from skewlab.sources.files.values.date_order import DateOrders, Witness
+from skewlab.sources.files.values.dates import ORDER_WORDS, date_readings
+from skewlab.sources.files.values.numbers import number_readings
 from skewlab.sources.tables import DATE
 from skewlab.tickers import clean_ticker
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from skewlab.errors import InputError
-from skewlab.sources.files.naming import (
+from skewlab.sources.files.layout.naming import (
     Names,
     mapped_columns,
     matching_columns,
@@ -14,9 +14,9 @@ from skewlab.sources.files.naming import (
     only_column,
     with_date_column,
 )
-from skewlab.sources.files.numbers import number_readings
-from skewlab.sources.files.table import Row, Table
-from skewlab.sources.files.vocabulary import BAR_HEADERS, CLOSES_HEADERS, key
+from skewlab.sources.files.layout.vocabulary import BAR_HEADERS, CLOSES_HEADERS, key
+from skewlab.sources.files.table.base import Row, Table
+from skewlab.sources.files.values.numbers import number_readings
 from skewlab.tickers import clean_ticker
 
 _PER_TICKER = ("adj_close", "close", "dividend", "split")

@@ -7,12 +7,12 @@ from contextlib import closing, suppress
 from itertools import islice, takewhile
 
 from skewlab.errors import InputError
-from skewlab.sources.files import limits
-from skewlab.sources.files.cells import is_data, is_date, tidy
-from skewlab.sources.files.containers import Text
-from skewlab.sources.files.delimited import DelimitedTable, overlong_field, split_rows
-from skewlab.sources.files.table import SAMPLE_ROWS, Row
-from skewlab.sources.files.vocabulary import HEADERS, PHANTOM_HEADERS, key, loose_key
+from skewlab.sources.files.bytes import limits
+from skewlab.sources.files.bytes.containers import Text
+from skewlab.sources.files.layout.vocabulary import HEADERS, PHANTOM_HEADERS, key, loose_key
+from skewlab.sources.files.table.base import SAMPLE_ROWS, Row
+from skewlab.sources.files.table.cells import is_data, is_date, tidy
+from skewlab.sources.files.table.delimited import DelimitedTable, overlong_field, split_rows
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _HEAD_BYTES = 200_000

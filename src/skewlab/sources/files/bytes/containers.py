@@ -15,9 +15,9 @@ from typing import Any
 import pyarrow as pa
 
 from skewlab.errors import InputError
-from skewlab.sources.files import limits
-from skewlab.sources.files.decoding import utf8_blocks
-from skewlab.sources.files.workbooks import sheets_as_text
+from skewlab.sources.files.bytes import limits
+from skewlab.sources.files.bytes.decoding import utf8_blocks
+from skewlab.sources.files.bytes.workbooks import sheets_as_text
 
 _GZIP, _ZIP, _PARQUET, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}

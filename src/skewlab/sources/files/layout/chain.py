@@ -4,8 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from skewlab.sources.files.contracts import holds_contracts
-from skewlab.sources.files.naming import (
+from skewlab.sources.files.layout.naming import (
     Names,
     Suits,
     mapped_columns,
@@ -14,9 +13,10 @@ from skewlab.sources.files.naming import (
     name_columns,
     only_column,
 )
-from skewlab.sources.files.numbers import number_readings
-from skewlab.sources.files.table import Table
-from skewlab.sources.files.vocabulary import CHAIN_HEADERS, SIDE_WORDS, SIDED, key, words
+from skewlab.sources.files.layout.vocabulary import CHAIN_HEADERS, SIDE_WORDS, SIDED, key, words
+from skewlab.sources.files.table.base import Table
+from skewlab.sources.files.values.contracts import holds_contracts
+from skewlab.sources.files.values.numbers import number_readings
 
 KINDS = {word: side for side, side_words in SIDE_WORDS.items() for word in side_words}
 

@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from skewlab.sources.files.cells import is_empty, tidy
-from skewlab.sources.files.table import Piece
-from skewlab.sources.files.values import Values
+from skewlab.sources.files.table.base import Piece
+from skewlab.sources.files.table.cells import is_empty, tidy
+from skewlab.sources.files.values.columns import Values
 from skewlab.sources.tables import DATE
 from skewlab.tickers import ticker_key
 

@@ -4,16 +4,16 @@ from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
 
 from skewlab.errors import InputError
-from skewlab.sources.files.cells import is_date
-from skewlab.sources.files.dates import date_readings
-from skewlab.sources.files.table import Table
-from skewlab.sources.files.vocabulary import (
+from skewlab.sources.files.layout.vocabulary import (
     HEADERS,
     OWN_NAMES,
     SIDED_NAMES,
     key,
     loose_key,
 )
+from skewlab.sources.files.table.base import Table
+from skewlab.sources.files.table.cells import is_date
+from skewlab.sources.files.values.dates import date_readings
 
 Names = dict[str, int]
 # Whether a column with a fitting header also holds the right thing: (our name, column).

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from skewlab.errors import InputError
-from skewlab.sources.files import limits
+from skewlab.sources.files.bytes import limits
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -9,9 +9,9 @@ import numpy as np
 
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError
-from skewlab.sources.files.cells import tidy
-from skewlab.sources.files.dates import ORDER_WORDS, date_readings
-from skewlab.sources.files.table import Piece, Table
+from skewlab.sources.files.table.base import Piece, Table
+from skewlab.sources.files.table.cells import tidy
+from skewlab.sources.files.values.dates import ORDER_WORDS, date_readings
 
 Witness = Callable[[], np.ndarray] | None
 Readings = dict[str, dict[str, date]]

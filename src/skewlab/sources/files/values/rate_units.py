@@ -8,8 +8,8 @@ import pandas as pd
 
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError
-from skewlab.sources.files.series import Series
-from skewlab.sources.files.table import Table
+from skewlab.sources.files.layout.series import Series
+from skewlab.sources.files.table.base import Table
 
 # US short rates were below a quarter percent only then, so only then can 0.05 be a percentage.
 _NEAR_ZERO_YEARS = (("2008-09-01", "2016-01-31"), ("2020-03-01", "2022-04-30"))

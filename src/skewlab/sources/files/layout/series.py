@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from skewlab.sources.files.naming import matching_columns
-from skewlab.sources.files.table import Table
-from skewlab.sources.files.vocabulary import RATES_HEADERS
+from skewlab.sources.files.layout.naming import matching_columns
+from skewlab.sources.files.layout.vocabulary import RATES_HEADERS
+from skewlab.sources.files.table.base import Table
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from skewlab.errors import InputError
-from skewlab.sources.files import limits
+from skewlab.sources.files.bytes import limits
 
 _CELL_ADDRESS = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,10})["']""")
 _COULD_BE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")

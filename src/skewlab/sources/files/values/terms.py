@@ -4,12 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from skewlab.sources.files.cells import is_empty
-from skewlab.sources.files.contracts import Contracts, is_adjusted_root, underlying
-from skewlab.sources.files.naming import Names
-from skewlab.sources.files.numbers import number_readings
-from skewlab.sources.files.table import Piece
-from skewlab.sources.files.values import Values
+from skewlab.sources.files.layout.naming import Names
+from skewlab.sources.files.table.base import Piece
+from skewlab.sources.files.table.cells import is_empty
+from skewlab.sources.files.values.columns import Values
+from skewlab.sources.files.values.contracts import Contracts, is_adjusted_root, underlying
+from skewlab.sources.files.values.numbers import number_readings
 from skewlab.tickers import clean_ticker
 
 _YES, _NO = ("1", "1.0", "true", "t", "yes", "y"), ("0", "0.0", "false", "f", "no", "n")

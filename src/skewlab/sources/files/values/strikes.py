@@ -5,8 +5,8 @@ import pandas as pd
 
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError
-from skewlab.sources.files.table import Table
-from skewlab.sources.files.vocabulary import OPTIONMETRICS_HEADERS
+from skewlab.sources.files.layout.vocabulary import OPTIONMETRICS_HEADERS
+from skewlab.sources.files.table.base import Table
 
 # Halfway between 1 and 1,000 on a log scale.
 _MIDWAY = 1000**0.5

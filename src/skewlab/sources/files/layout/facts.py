@@ -12,11 +12,11 @@ import pandas as pd
 
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError, suggestion
-from skewlab.sources.files.dates import date_readings
-from skewlab.sources.files.naming import matching_columns
-from skewlab.sources.files.numbers import number_readings
-from skewlab.sources.files.table import Piece, Table
-from skewlab.sources.files.vocabulary import LAST_TRADE_HEADERS
+from skewlab.sources.files.layout.naming import matching_columns
+from skewlab.sources.files.layout.vocabulary import LAST_TRADE_HEADERS
+from skewlab.sources.files.table.base import Piece, Table
+from skewlab.sources.files.values.dates import date_readings
+from skewlab.sources.files.values.numbers import number_readings
 from skewlab.tickers import clean_ticker, ticker_key
 
 Facts = dict[str, Any]

@@ -1,0 +1,1 @@
+"""Step 1: unpack a file and decode its text, within the size limits."""

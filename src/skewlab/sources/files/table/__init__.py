@@ -1,0 +1,1 @@
+"""Step 2: find the header and the rows."""

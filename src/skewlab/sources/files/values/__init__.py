@@ -1,0 +1,1 @@
+"""Step 4: parse the cells, and bring them to our units."""

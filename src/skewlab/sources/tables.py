@@ -1,4 +1,4 @@
-"""The three tables that every source yields."""
+"""The tables that sources yield."""
 
 import pandas as pd
 
@@ -38,6 +38,8 @@ RATES = {
     "years": "float64",  # null for a series that names no maturity
     "rate": "float64",  # continuously compounded decimal
 }
+
+DIVIDENDS = {"date": DATE, "amount": "float64"}  # per share, by ex-date
 
 _DEFAULTS = {"adjusted": False, "split": 1.0} | dict.fromkeys(
     ("root", "exercise", "settlement", "exchange"), ""

@@ -11,9 +11,17 @@ if TYPE_CHECKING:
     from skewlab.sources.files.chains import iter_chain, read_chain
     from skewlab.sources.files.closes import read_closes
     from skewlab.sources.files.describe import describe_file
+    from skewlab.sources.files.dividends import read_dividends
     from skewlab.sources.files.rates import read_rates
 
-__all__ = ["describe_file", "iter_chain", "read_chain", "read_closes", "read_rates"]
+__all__ = [
+    "describe_file",
+    "iter_chain",
+    "read_chain",
+    "read_closes",
+    "read_dividends",
+    "read_rates",
+]
 
 # Imported on first use: pandas costs a second, and a command may need one reader or none.
 _HOMES = {
@@ -21,6 +29,7 @@ _HOMES = {
     "iter_chain": "chains",
     "read_chain": "chains",
     "read_closes": "closes",
+    "read_dividends": "dividends",
     "read_rates": "rates",
 }
 

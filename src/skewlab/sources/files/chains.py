@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable, Iterator
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ from skewlab.sources.files.layout.facts import (
     stated_facts,
 )
 from skewlab.sources.files.layout.naming import Names, missing_column, unknown_header
-from skewlab.sources.files.opening import Columns, ReadingLike, Request
+from skewlab.sources.files.opening import Columns, ReadingLike, Request, Source
 from skewlab.sources.files.table.base import Piece, Table
 from skewlab.sources.files.values.columns import Values
 from skewlab.sources.files.values.contracts import Contracts
@@ -34,9 +33,9 @@ from skewlab.tickers import ticker_key
 
 
 def read_chain(
-    path: str | Path, *, columns: Columns = None, reading: ReadingLike = None, **facts: Any
+    path: Source, *, columns: Columns = None, reading: ReadingLike = None, **facts: Any
 ) -> pd.DataFrame:
-    """Every quote in a file, with the columns of `tables.CHAIN`.
+    """Every quote in a file or DataFrame, with the columns of `tables.CHAIN`.
 
     The facts `ticker`, `date`, `expiry` and `spot` fill what the file lacks. `columns` maps our
     names to the file's headers, and `reading` settles what the file leaves open.
@@ -47,7 +46,7 @@ def read_chain(
 
 
 def iter_chain(
-    path: str | Path,
+    path: Source,
     warn: Callable[[str], None] = warnings.warn,
     /,
     *,
@@ -139,6 +138,8 @@ class ChainReader:
             for name in ("strike", "bid", "ask", "price")
             if name in names
         }
+        if "volume" in names:
+            found["volume"] = self.values.counts(piece, names["volume"])
         found |= self._levels(piece, names) | self._identity(piece, side, names, contracts)
         quotes = pd.DataFrame(_nulls(len(piece), set(found)) | found, copy=False)
         if "strike" in names:

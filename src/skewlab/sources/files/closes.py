@@ -1,7 +1,6 @@
 """Daily closes."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ from skewlab.errors import InputError
 from skewlab.sources.files.layout.closes import closes_layout
 from skewlab.sources.files.layout.naming import Names
 from skewlab.sources.files.layout.vocabulary import SIGNED_CLOSES
-from skewlab.sources.files.opening import Columns, ReadingLike, Request
+from skewlab.sources.files.opening import Columns, ReadingLike, Request, Source
 from skewlab.sources.files.table.base import Piece, Table
 from skewlab.sources.files.values.columns import Values
 from skewlab.sources.tables import CLOSES, conform
@@ -18,13 +17,13 @@ from skewlab.tickers import ticker_key
 
 
 def read_closes(
-    path: str | Path,
+    path: Source,
     *,
     ticker: str | None = None,
     columns: Columns = None,
     reading: ReadingLike = None,
 ) -> pd.DataFrame:
-    """Every close in a file, oldest first, with the columns of `tables.CLOSES`.
+    """Every close in a file or DataFrame, oldest first, with the columns of `tables.CLOSES`.
 
     A column `ticker` follows where the file names tickers, and the argument selects one of them.
     Empty closes and repeated dates are returned as they are. Where the file has only adjusted

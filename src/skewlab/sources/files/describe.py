@@ -1,7 +1,6 @@
 """How a file is read, in words."""
 
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,7 +9,7 @@ from skewlab.errors import InputError
 from skewlab.sources.files.chains import ChainReader
 from skewlab.sources.files.closes import ClosesReader
 from skewlab.sources.files.layout.facts import Facts, checked_facts
-from skewlab.sources.files.opening import Columns, ReadingLike, Request
+from skewlab.sources.files.opening import Columns, ReadingLike, Request, Source
 from skewlab.sources.files.rates import RatesReader
 from skewlab.sources.files.table.base import Table
 from skewlab.sources.files.values.columns import MARK_WORDS, Values
@@ -32,7 +31,7 @@ _CONVENTIONS = {
 
 
 def describe_file(
-    path: str | Path, *, columns: Columns = None, reading: ReadingLike = None, **facts: Any
+    path: Source, *, columns: Columns = None, reading: ReadingLike = None, **facts: Any
 ) -> str:
     """The layout, the columns as understood, the dates, the tickers and the first rows.
 

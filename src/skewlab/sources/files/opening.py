@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
+import pandas as pd
 from pydantic import ValidationError
 
 from skewlab.config.columns import COLUMN_NAMES
@@ -15,11 +16,13 @@ from skewlab.sources.files.bytes.containers import unpack
 from skewlab.sources.files.layout.naming import dated_columns, matching_columns
 from skewlab.sources.files.layout.series import looks_like_rates
 from skewlab.sources.files.layout.vocabulary import CHAIN_HEADERS, CLOSES_HEADERS, key
-from skewlab.sources.files.table.base import Table
+from skewlab.sources.files.table.base import FRAME_NAME, Table
+from skewlab.sources.files.table.frames import frame_table
 from skewlab.sources.files.table.header import find_table
 from skewlab.sources.files.table.parquet import parquet_table
 from skewlab.sources.files.values.contracts import holds_contracts
 
+Source: TypeAlias = str | Path | pd.DataFrame
 Columns = Mapping[str, str] | None
 ReadingLike = Reading | Mapping[str, Any] | None
 
@@ -34,9 +37,10 @@ class Request:
     path: Path
     columns: dict[str, str]
     reading: Reading
+    frame: pd.DataFrame | None = None  # in place of a file
 
     @classmethod
-    def checked(cls, path: str | Path, columns: Columns, reading: ReadingLike) -> "Request":
+    def checked(cls, path: Source, columns: Columns, reading: ReadingLike) -> "Request":
         mapping = {str(name): str(header) for name, header in (columns or {}).items()}
         for name in mapping:
             if name not in COLUMN_NAMES:
@@ -52,10 +56,14 @@ class Request:
             unknown = fault["type"] == "extra_forbidden"
             remedy = suggestion(name, Reading.model_fields) if unknown else f"{fault['msg']}."
             raise InputError(f"`reading` has a wrong entry {name!r}. {remedy}") from None
+        if isinstance(path, pd.DataFrame | pd.Series):
+            return cls(Path(FRAME_NAME), mapping, settings, path)
         return cls(Path(path), mapping, settings)
 
     def tables(self) -> list[Table]:
         """Every table in the file. Among several parts, one that holds none is passed over."""
+        if self.frame is not None:
+            return [frame_table(self.frame, FRAME_NAME, "", "DataFrame")]
         texts = unpack(self.path)
         if texts is None:
             return [parquet_table(self.path)]

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -20,7 +19,7 @@ from skewlab.sources.files.layout.naming import (
 )
 from skewlab.sources.files.layout.series import Series, series_named, series_of_file
 from skewlab.sources.files.layout.vocabulary import CLOSES_HEADERS, RATES_HEADERS
-from skewlab.sources.files.opening import Columns, ReadingLike, Request
+from skewlab.sources.files.opening import Columns, ReadingLike, Request, Source
 from skewlab.sources.files.table.base import Piece, Table
 from skewlab.sources.files.table.cells import is_empty
 from skewlab.sources.files.values.columns import Values
@@ -33,7 +32,7 @@ _LONGEST_YEARS = 100
 
 
 def read_rates(
-    path: str | Path, *, columns: Columns = None, reading: ReadingLike = None
+    path: Source, *, columns: Columns = None, reading: ReadingLike = None
 ) -> pd.DataFrame:
     """Every rate in a file as a continuously compounded decimal, with `tables.RATES`' columns.
 

@@ -13,7 +13,14 @@ from skewlab.sources.files.layout.naming import (
     name_columns,
     only_column,
 )
-from skewlab.sources.files.layout.vocabulary import CHAIN_HEADERS, SIDE_WORDS, SIDED, key, words
+from skewlab.sources.files.layout.vocabulary import (
+    CHAIN_HEADERS,
+    OPTIONAL,
+    SIDE_WORDS,
+    SIDED,
+    key,
+    words,
+)
 from skewlab.sources.files.table.base import Table
 from skewlab.sources.files.values.contracts import holds_contracts
 from skewlab.sources.files.values.numbers import number_readings
@@ -97,8 +104,14 @@ def _suitability(table: Table) -> Suits:
             return any(map(number_readings, sample))
         if name == "kind" and keys[column] in _VAGUE_KIND_HEADERS:
             return any(cell.lower() in KINDS for cell in sample)
+        if name == "settlement" and keys[column] == "settlement":
+            return not any(map(number_readings, sample))
         if name == "price":
+            if keys[column] == "settlement":  # not a time of day that is left empty
+                return any(map(number_readings, sample))
             return not sample or any(map(number_readings, sample))
+        if name == "volume" and keys[column].endswith("vol"):  # or is it the volatility?
+            return not any(re.search(r"%|[.,](?!\d{3}$)\d*[1-9]|^0[.,]\d*[1-9]", c) for c in sample)
         if name == "adjusted":
             return not any(re.search(r"\d\d|\.\d*[1-9]", cell) for cell in sample)
         return True
@@ -116,7 +129,7 @@ def _labelled_sides(table: Table, given: Names, suits: Suits) -> dict[str, Names
             found = matching_columns(bare, CHAIN_HEADERS[name], _bound(suits, name))
             if f"{side}_{name}" in given:
                 sides[side][name] = given[f"{side}_{name}"]
-            elif found:
+            elif len(found) == 1 or (found and name not in OPTIONAL):
                 sides[side][name] = only_column(table, f"{side}_{name}", found)
         if not sides[side].keys() & {"bid", "ask", "price"}:
             del sides[side]

@@ -14,7 +14,7 @@ from skewlab.config.reading import Reading
 from skewlab.errors import InputError, suggestion
 from skewlab.sources.files.layout.naming import matching_columns
 from skewlab.sources.files.layout.vocabulary import LAST_TRADE_HEADERS
-from skewlab.sources.files.table.base import Piece, Table
+from skewlab.sources.files.table.base import FRAME_NAME, Piece, Table
 from skewlab.sources.files.values.dates import date_readings
 from skewlab.sources.files.values.numbers import number_readings
 from skewlab.tickers import clean_ticker, ticker_key
@@ -173,6 +173,11 @@ def kind_in_name(table: Table, path: Path) -> str | None:
 
 
 def missing_facts(table: Table, path: Path, names: list[str], given: Facts) -> InputError:
+    if table.name == FRAME_NAME:
+        return InputError(
+            f"{FRAME_NAME} does not give the {' or the '.join(names)} of its quotes. Add a column "
+            f"`{names[0]}`, or name it in `columns`. The headers are: {table.listed_headers()}."
+        )
     shown = str(path) if re.fullmatch(r"[\w./-]+", str(path)) else json.dumps(str(path))
     lines = [
         *(f"    {name}: {value}" for name, value in given.items()),

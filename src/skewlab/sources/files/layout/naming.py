@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from skewlab.errors import InputError
 from skewlab.sources.files.layout.vocabulary import (
     HEADERS,
+    OPTIONAL,
     OWN_NAMES,
     SIDED_NAMES,
     key,
@@ -108,19 +109,19 @@ def name_columns(
                 table.header, aliases, lambda i: usable(i) and _holds_dates(table, i)
             )
             found = dated or [i for i in found if table.keys[i] in aliases[:2]]
-        if found:
+        if len(found) == 1 or (found and name not in OPTIONAL):
             names[name] = only_column(table, name, found)
     return names
 
 
 def _holds_dates(table: Table, column: int) -> bool:
-    return any(map(date_readings, table.sample_of(column)))
+    return not table.sample or any(map(date_readings, table.sample_of(column)))
 
 
 def dated_columns(table: Table) -> list[int]:
     """Columns of dates. Plain numbers count only under pandas' index, which may have no header."""
     dated = [i for i in range(len(table.header)) if any(map(is_date, table.sample_of(i)[:5]))]
-    labels = [table.keys[0], *(key(row[0]) for row in table.below)]
+    labels = [*table.keys[:1], *(key(row[0]) for row in table.below)]
     is_index = "" in labels or "date" in labels
     return dated or ([0] if is_index and _holds_dates(table, 0) else [])
 

@@ -45,13 +45,20 @@ CHAIN_HEADERS = _table(
     underlying_ask="underlyingask underlyingask1545 underlyingaskeod",
     forward="forward forwardprice fwd",
     root="root rootsymbol optionroot tradingclass optionclass",
-    settlement="amsettlement amsetflag amsettled settlementtype settlementtime expirytod ampm",
+    settlement="""amsettlement amsetflag amsettled settlementtype settlementtime expirytod ampm
+        settlement""",
     adjusted="adjusted isadjusted ssflag specialsettlement nonstandard isnonstandard",
     contract_size="contractsize sharespercontract multiplier",
+    volume="""volume totalvolume tradevolume tradedvolume volumetraded noofcontracts contracts
+        ttltradgvol volu vol""",
+    exercise="exercise exercisestyle exercisetype optionstyle style",
+    exchange="exchange exchangecode exch venue mic",
 )
+# A file is read without these where it has two columns for one.
+OPTIONAL = ("volume", "exercise", "exchange")
 LAST_TRADE_HEADERS = ("lasttradedate", "lasttradedatetime", "lasttradetime")
 # What calls and puts side by side each have a column of.
-SIDED = ("contract", "kind", "bid", "ask", "price")
+SIDED = ("contract", "kind", "bid", "ask", "price", "volume")
 SIDE_WORDS = _table(call="call calls c ce", put="put puts p pe")
 
 CLOSES_HEADERS = _table(
@@ -82,13 +89,27 @@ RATES_HEADERS = _table(
     maturity="maturity tenor term",
 )
 
+DIVIDENDS_HEADERS = _table(
+    date="exdate exdividenddate exdivdate exeffdate exdt disexdt date datum day time dt",
+    ticker=f"{_TICKER} code",
+    amount="""amount cashamount dividend dividends dividendamount dividendpershare cashdividend
+        divamt disdivamt divcash div dps value""",
+)
+PAYMENT_DATE_HEADERS = ("paymentdate", "paydate", "payabledate", "paydt", "recorddate")
+
 # `date` and `ticker` serve every kind of file; these outrank them for one kind.
 OWN_NAMES = {
     "chain": {},
     "closes": {"close_date": "date", "close_ticker": "ticker"},
     "rates": {"rate_date": "date"},
+    "dividends": {"dividend_date": "date"},
 }
-HEADERS = {"chain": CHAIN_HEADERS, "closes": CLOSES_HEADERS, "rates": RATES_HEADERS}
+HEADERS = {
+    "chain": CHAIN_HEADERS,
+    "closes": CLOSES_HEADERS,
+    "rates": RATES_HEADERS,
+    "dividends": DIVIDENDS_HEADERS,
+}
 SIDED_NAMES = tuple(f"{side}_{name}" for side in SIDE_WORDS for name in SIDED if name != "kind")
 
 FILLER = frozenset(

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -15,6 +16,7 @@ from skewlab.sources.files.table.cells import is_empty
 
 Row = list[str]
 SAMPLE_ROWS = 40
+FRAME_NAME = "The DataFrame"
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,15 @@ class Piece:
         return Piece(self.lines[keep], columns)
 
     def text(self, column: int) -> pa.Array:
-        return self.columns[column].cast(pa.string()).fill_null("")
+        return as_text(self.columns[column])
+
+
+def as_text(cells: pa.Array) -> pa.Array:
+    if cells.type == pa.float64():
+        # A code or a Unix time that was stored as a float must not get an exponent.
+        with suppress(pa.ArrowInvalid):
+            cells = cells.cast(pa.int64())
+    return cells.cast(pa.string()).fill_null("")
 
 
 @dataclass(kw_only=True)

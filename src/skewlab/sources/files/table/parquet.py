@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.parquet as pq
 
 from skewlab.errors import InputError
@@ -13,8 +12,7 @@ from skewlab.sources.files.bytes import limits
 from skewlab.sources.files.bytes.containers import reporting_damage
 from skewlab.sources.files.table.base import SAMPLE_ROWS, Piece, Table
 from skewlab.sources.files.table.cells import tidy
-
-PIECE_ROWS = 250_000
+from skewlab.sources.files.table.typed import PIECE_ROWS, plain_cells, sample_rows
 
 
 @dataclass(kw_only=True)
@@ -28,7 +26,7 @@ class ParquetTable(Table):
             done = 0
             for batch in file.iter_batches(PIECE_ROWS, columns=names):
                 cells = {
-                    index: self._plain(batch.column(name), index)
+                    index: plain_cells(self, batch.column(name), index)
                     for index, name in zip(wanted, names, strict=True)
                 }
                 if len(batch):
@@ -36,20 +34,6 @@ class ParquetTable(Table):
                 done += len(batch)
         if not done:
             raise self.no_rows()
-
-    def _plain(self, cells: pa.Array, column: int) -> pa.Array:
-        if pa.types.is_nested(cells.type):
-            raise InputError(
-                f"{self.name}: column {self.label(column)} holds lists or records. "
-                "Save the table with one value to a cell."
-            )
-        if cells.type == pa.float64():
-            return cells
-        # By way of text, a 32-bit 0.1 stays 0.1, and a timestamp keeps its zone's date.
-        text = cells.cast(pa.string())
-        text.validate(full=True)
-        typed = pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type)
-        return text.cast(pa.float64()) if typed else text
 
 
 def parquet_table(path: Path) -> ParquetTable:
@@ -65,20 +49,12 @@ def parquet_table(path: Path) -> ParquetTable:
         if repeated := [name for name in names if names.count(name) > 1]:
             raise InputError(f"{path} has two columns named {repeated[0]!r}. Rename one.")
         first = next(file.iter_batches(SAMPLE_ROWS), None)
-        sample = [] if first is None else zip(*map(_as_text, first.columns), strict=True)
         return ParquetTable(
             name=str(path),
             title=path.name,
             form="Parquet",
             header=["" if name.startswith("__index_level_") else tidy(name) for name in names],
-            sample=[list(row) for row in sample],
+            sample=[] if first is None else sample_rows(first.columns),
             line_word="row",
             path=path,
         )
-
-
-def _as_text(cells: pa.Array) -> list[str]:
-    try:
-        return [tidy(cell or "") for cell in cells.cast(pa.string()).to_pylist()]
-    except pa.ArrowException:  # a nested or binary column, which matters only if it is used
-        return [""] * len(cells)

@@ -25,6 +25,7 @@ from skewlab.tickers import clean_ticker
 _VOTERS = 15
 _FIRST_CELLS = 1000
 _ISO_DATE = r"^(19|20)\d\d-\d\d-\d\d([T ]\d\d:\d\d[-+:.\dZ]*)?$"
+_SCALES = {"K": 1e3, "M": 1e6}
 MARK_WORDS = {".": "a decimal point", ",": "a decimal comma"}
 
 
@@ -82,6 +83,26 @@ class Values:
                     f"{MARK_WORDS[mark]}. Write them all one way."
                 )
             raise ValueError(f"{text[:40]!r} is not a number. Correct the cell, or empty it.")
+
+        return self.each(piece, column, parse, "float64")
+
+    def counts(self, piece: Piece, column: int) -> NDArray[np.float64]:
+        """Volumes, with the decimal mark of the prices. What is no number is null, and no fault.
+
+        Vendors leave the volume of a contract that nobody traded empty, or write a dash.
+        """
+        mark = "," if "," in self.marks.values() else "."
+        cells = piece.columns[column]
+        if (mark == "." or cells.type == pa.float64()) and (
+            plain := _plain_floats(cells)
+        ) is not None:
+            return plain if np.isnan(plain).all() else np.nan_to_num(plain)
+
+        def parse(text: str) -> float:
+            scale = _SCALES.get(text[-1:].upper())
+            readings = number_readings(text[:-1] if scale else text)
+            count = readings.get(mark, max(readings.values(), default=np.nan))
+            return 0 if is_empty(text) else count * (scale or 1)
 
         return self.each(piece, column, parse, "float64")
 

@@ -7,7 +7,7 @@ COLUMN_NAMES = (
     *("root", "settlement", "adjusted", "contract_size", "volume", "exercise", "exchange"),
     *("call_contract", "call_bid", "call_ask", "call_price", "call_volume"),
     *("put_contract", "put_bid", "put_ask", "put_price", "put_volume"),
-    *("close", "adj_close", "dividend", "split", "price_factor", "security"),
+    *("close", "adj_close", "dividend", "split", "price_factor", "security", "series"),
     *("close_date", "close_ticker"),
     *("rate", "days", "years", "maturity", "rate_date"),
     *("amount", "dividend_date"),

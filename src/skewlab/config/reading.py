@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 
 def _whole(value: Any) -> Any:
@@ -10,10 +10,18 @@ def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, str) and value.isdigit() else value
 
 
+def _known_encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except LookupError:
+        raise ValueError("no such encoding is known; write one like gbk or cp1251") from None
+    return name
+
+
 class Reading(BaseModel):
     """The `reading` key of a config."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         default=None,
@@ -37,5 +45,21 @@ class Reading(BaseModel):
     )
     sheet: str | None = Field(
         default=None,
-        description="The sheet of a workbook, or the file in a zip, to read where it has several.",
+        description="The sheet, zip member or R object to read, where a file has several.",
+    )
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
+        default=None,
+        description="The code page of files that are not Unicode, such as gbk, big5 or cp1251.",
+    )
+    market: Literal["nse", "shanghai", "taifex", "deribit", "futures"] | None = Field(
+        default=None,
+        description="Whose conventions a chain follows, where its headers and symbols do not tell.",
+    )
+    price_unit: Literal["coin", "currency"] | None = Field(
+        default=None,
+        description="Whether options are priced in their coin or in the strike's currency.",
+    )
+    values: dict[Literal["kind", "ticker", "exercise", "settlement"], dict[str, str]] = Field(
+        default={},
+        description="A chain's own words and ours for them, such as {kind: {K: call, V: put}}.",
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 from skewlab.errors import InputError, suggestion
 from skewlab.tickers import ticker_key
 
+LOCK_FILE = "~$"  # Excel keeps such a file beside each workbook that is open
 _KEYWORDS = ("sample", "yahoo")
 
 
@@ -19,7 +20,7 @@ def _missing(key: str, pattern: str) -> InputError:
 
 def _files(pattern: str) -> list[Path]:
     found = map(Path, glob.glob(pattern, recursive=True))  # noqa: PTH207 (it may be absolute)
-    return sorted(path for path in found if path.is_file())
+    return sorted(path for path in found if path.is_file() and not path.name.startswith(LOCK_FILE))
 
 
 def matching_files(key: str, pattern: str) -> list[Path]:
@@ -71,3 +72,10 @@ def file_for(ticker: str, key: str, pattern: str) -> Path:
             f"Add it, or list the tickers that you want, without {ticker}, under 'tickers'."
         )
     return alike[0]
+
+
+def files_for(ticker: str, key: str, pattern: str) -> tuple[Path, ...]:
+    """The ticker's own file, or else all that match, such as a file for each day."""
+    if "{ticker}" in pattern:
+        return (file_for(ticker, key, pattern),)
+    return tuple(matching_files(key, pattern))

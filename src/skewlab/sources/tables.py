@@ -23,6 +23,7 @@ CHAIN = {
     "exercise": "str",  # "european" or "american"
     "settlement": "str",  # "am" or "pm"
     "exchange": "str",  # a calendar's code, such as XTAI, or 24/7
+    "discount": "float64",  # the factor that prices converted from a coin embody
 }
 
 CLOSES = {

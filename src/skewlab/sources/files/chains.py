@@ -1,15 +1,17 @@
 """Option chains."""
 
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from skewlab.errors import InputError
-from skewlab.sources.files.layout.chain import KINDS, chain_layout
+from skewlab.sources.files.layout.chain import chain_layout
 from skewlab.sources.files.layout.facts import (
     Facts,
     check_against_column,
@@ -21,13 +23,17 @@ from skewlab.sources.files.layout.facts import (
     stated_facts,
 )
 from skewlab.sources.files.layout.naming import Names, missing_column, unknown_header
+from skewlab.sources.files.layout.vendors import matches
 from skewlab.sources.files.opening import Columns, ReadingLike, Request, Source
 from skewlab.sources.files.table.base import Piece, Table
-from skewlab.sources.files.values.columns import Values
+from skewlab.sources.files.values.coins import Coins
+from skewlab.sources.files.values.columns import Values, repeated
 from skewlab.sources.files.values.contracts import Contracts
 from skewlab.sources.files.values.date_order import Witness
+from skewlab.sources.files.values.quotes import amounts, identity
 from skewlab.sources.files.values.strikes import strike_divisor
-from skewlab.sources.files.values.terms import contract_terms, ticker_of_root
+from skewlab.sources.files.values.symbols import Symbols, symbol_parts
+from skewlab.sources.files.values.terms import contract_terms
 from skewlab.sources.tables import CHAIN
 from skewlab.tickers import ticker_key
 
@@ -38,23 +44,33 @@ def read_chain(
     """Every quote in a file or DataFrame, with the columns of `tables.CHAIN`.
 
     The facts `ticker`, `date`, `expiry` and `spot` fill what the file lacks. `columns` maps our
-    names to the file's headers, and `reading` settles what the file leaves open.
+    names to the file's headers, and `reading` settles what the file leaves open. Rows that are
+    no option quotes, such as futures, are counted in `attrs["left_out"]`.
 
     >>> read_chain("AAPL.csv", date="2024-03-28", spot=171.48)  # doctest: +SKIP
     """
-    return pd.concat(iter_chain(path, columns=columns, reading=reading, **facts), ignore_index=True)
+    left_out: Counter[str] = Counter()
+    pieces = iter_chain(path, warnings.warn, left_out, columns=columns, reading=reading, **facts)
+    quotes = pd.concat(pieces, ignore_index=True)
+    if left_out:
+        quotes.attrs["left_out"] = dict(left_out)
+    return quotes
 
 
 def iter_chain(
     path: Source,
     warn: Callable[[str], None] = warnings.warn,
+    left_out: Counter[str] | None = None,
     /,
     *,
     columns: Columns = None,
     reading: ReadingLike = None,
     **facts: Any,
 ) -> Iterator[pd.DataFrame]:
-    """The rows of `read_chain` in pieces, so that a large file needs little memory."""
+    """The rows of `read_chain` in pieces, so that a large file needs little memory.
+
+    Rows that are no option quotes are counted in `left_out`, or else in a warning.
+    """
     request = Request.checked(path, columns, reading)
     given = checked_facts(request.path, facts, request.reading)
     for table in request.tables_of("chain"):
@@ -65,6 +81,10 @@ def iter_chain(
             yield quotes
         for doubt in reader.doubts():
             warn(doubt)
+        if left_out is not None:
+            left_out.update(reader.left_out)
+        elif reader.left_out:
+            warn(f"{table.name}: left out {reader.listed_left_out()}.")
 
 
 class ChainReader:
@@ -74,15 +94,27 @@ class ChainReader:
         self.table, self.request, self.given = table, request, given
         if not table.sample:
             raise table.no_rows()
-        self.layout = chain_layout(table, request.columns)
+        self.layout = chain_layout(table, request.columns, request.reading, given.get("ticker"))
         shared = self.layout.shared
         dated = [shared[name] for name in ("date", "expiry") if name in shared]
         self.values = Values(table, request.reading, dated)
         self.divisor: int | None = None
+        vendor = self.layout.vendor
+        self.coins = Coins(table.name, vendor.coins, request.reading.price_unit)
+        self.left_out: Counter[str] = Counter()
         self._snapshots: set[tuple[str, pd.Timestamp]] = set()
         side, names = self.layout.quotes()[0]
-        in_symbols = ("expiry", "kind") if "contract" in names else ()
-        self._in_columns = {*names, *in_symbols, *(["kind"] if side else [])}
+        symbols = table.sample_of(names["contract"]) if "contract" in names else []
+        self._symbols = [parts for text in symbols if (parts := symbol_parts(text, vendor))]
+        self._in_columns = set(names)
+        if "contract" in names and all("year" in parts for parts in self._symbols):
+            self._in_columns.add("expiry")
+        suffixed = "strike" in names and any(
+            text[-1] in vendor.suffixes.get("strike", "")
+            for text in table.sample_of(names["strike"])
+        )
+        if side or suffixed or "contract" in names:
+            self._in_columns.add("kind")
         if names.keys() & {"stock_price", "underlying_bid"}:
             self._in_columns.add("spot")
         stated = stated_facts(table, request.path, request.reading)
@@ -112,36 +144,69 @@ class ChainReader:
         return None
 
     def doubts(self) -> list[str]:
-        return later_trades(self.table, self.facts["date"][0]) if "date" in self.facts else []
+        if "date" not in self.facts:
+            return []
+        return later_trades(self.table, self.facts["date"][0], self.layout.named().values())
+
+    def listed_left_out(self) -> str:
+        return ", ".join(f"{what} ({count:,})" for what, count in self.left_out.items())
 
     def pieces(self) -> Iterator[pd.DataFrame]:
-        for number, piece in enumerate(self.table.pieces(self.layout.named().values())):
+        number = -1
+        for number, piece in enumerate(self._own_rows()):
             sides = [self._quotes(piece, side, names) for side, names in self.layout.quotes()]
             if number == 0:
                 self._take_date_from_name(sides[0]["expiry"])
                 if self.layout.sides_assumed:
                     self._check_calls_are_left(*sides)
             quotes = sides[0] if len(sides) == 1 else pd.concat(sides).sort_index(kind="stable")
-            quotes = self._with_facts(quotes)[list(CHAIN)].reset_index(drop=True)
+            quotes = self._with_facts(quotes).reset_index(drop=True)
             if "spot" in self.facts:
                 self._check_one_spot_suffices(quotes)
-            yield quotes
+            if self.layout.vendor.on_futures:
+                quotes = _on_futures(quotes)
+            yield self.coins.converted(quotes)
+        if number < 0:
+            raise InputError(
+                f"{self.table.name} has no option quotes, only {self.listed_left_out()}. "
+                "Leave it out of `chains`."
+            )
+
+    def _own_rows(self) -> Iterator[Piece]:
+        """Without the rows that are no option quotes, and with our words for the user's."""
+        table, named = self.table, self.layout.named()
+        others = [
+            (column, rows)
+            for rows in self.layout.vendor.other_rows
+            for column in table.under(rows.headers.split())
+        ]
+        for piece in table.pieces([*named.values(), *(column for column, _ in others)]):
+            for column, rows in others:
+                other = self.values.each(piece, column, partial(matches, rows.pattern), "bool")
+                self.left_out += Counter({rows.what: int(other.sum())})
+                piece = piece.where(~other)
+            for name, words in self.request.reading.values.items():
+                if name in named:
+                    piece = piece.respelled(named[name], partial(_our_word, words))
+            if len(piece):
+                yield piece
 
     def _quotes(self, piece: Piece, side: str | None, names: Names) -> pd.DataFrame:
-        contracts = None
+        values, vendor, contracts = self.values, self.layout.vendor, None
         if "contract" in names:
             known = {*names, *self.facts, *(["kind"] if side else [])}
             needed = not known >= {"ticker", "expiry", "kind", "strike"}
-            contracts = Contracts(self.values, piece, names["contract"], needed)
-        found: dict[str, Any] = {
-            name: self.values.numbers(piece, names[name])
-            for name in ("strike", "bid", "ask", "price")
-            if name in names
-        }
-        if "volume" in names:
-            found["volume"] = self.values.counts(piece, names["volume"])
-        found |= self._levels(piece, names) | self._identity(piece, side, names, contracts)
-        quotes = pd.DataFrame(_nulls(len(piece), set(found)) | found, copy=False)
+            reader = partial(Symbols, vendor=vendor) if self._symbols else Contracts
+            contracts = reader(values, piece, names["contract"], needed)
+        found = amounts(values, piece, names, vendor)
+        found |= identity(values, piece, names, vendor, contracts, self._given_day)
+        if side:
+            found["kind"] = pd.Series(found.get("kind"), range(len(piece)), "str").fillna(side)
+        if "ticker" in self.facts:
+            found["ticker"] = repeated(self.facts["ticker"][0], len(piece))
+        tickers = pd.Series(found.setdefault("ticker", repeated(None, len(piece))))
+        found |= contract_terms(values, piece, names, vendor, contracts, tickers)
+        quotes = _chain_of(found, len(piece))
         if "strike" in names:
             if self.divisor is None:
                 in_symbols = contracts.strikes() if contracts else None
@@ -149,55 +214,7 @@ class ChainReader:
             quotes["strike"] /= self.divisor
         for name, fact in self.given.items():
             check_against_column(self.table, piece, quotes[name], name, fact)
-        if "ticker" in self.facts:
-            quotes["ticker"] = self.facts["ticker"][0]
-        return quotes.assign(
-            **contract_terms(self.values, piece, names, contracts, quotes["ticker"])
-        )
-
-    def _levels(self, piece: Piece, names: Names) -> dict[str, Any]:
-        """Spot and forward. Vendors write 0 or -99.99 where they have none."""
-
-        def level(name: str) -> np.ndarray:
-            if name not in names:
-                return np.full(len(piece), np.nan)
-            numbers = self.values.numbers(piece, names[name])
-            return np.where(numbers > 0, numbers, np.nan)
-
-        spot = level("spot")
-        for other in (
-            level("stock_price"),
-            level("underlying_bid") / 2 + level("underlying_ask") / 2,
-        ):
-            spot = np.where(np.isnan(spot), other, spot)
-        return {"spot": spot, "forward": level("forward")}
-
-    def _identity(
-        self, piece: Piece, side: str | None, names: Names, contracts: Contracts | None
-    ) -> dict[str, Any]:
-        values, found = self.values, {}
-        if "ticker" in names:
-            found["ticker"] = values.tickers(piece, names["ticker"])
-        elif contracts:
-            found["ticker"] = contracts.tickers()
-        elif "root" in names and "ticker" not in self.facts:
-            found["ticker"] = values.each(piece, names["root"], ticker_of_root, "str")
-        if "kind" in names:
-            found["kind"] = values.choices(piece, names["kind"], KINDS, "call or put, or C or P")
-        elif contracts:
-            found["kind"] = contracts.kinds()
-        if side:
-            found["kind"] = pd.Series(found.get("kind"), range(len(piece)), "str").fillna(side)
-        if "expiry" in names:
-            witness = contracts.expiries if contracts else self._given_day("expiry")
-            found["expiry"] = values.dates(piece, names["expiry"], witness)
-        elif contracts:
-            found["expiry"] = contracts.expiries()
-        if "date" in names:
-            found["date"] = values.dates(piece, names["date"], self._given_day("date"))
-        if "strike" not in names and contracts:
-            found["strike"] = contracts.strikes()
-        return found
+        return quotes
 
     def _given_day(self, name: str) -> Witness:
         return lambda: np.array([self.given.get(name)], "datetime64[D]")
@@ -238,9 +255,24 @@ class ChainReader:
             )
 
 
-def _nulls(rows: int, present: set[str]) -> dict[str, pd.Series]:
-    absent = (name for name in CHAIN if name not in {*present, "root", "adjusted"})
-    return {name: pd.Series(index=range(rows), dtype=CHAIN[name]) for name in absent}
+def _chain_of(found: dict[str, Any], rows: int) -> pd.DataFrame:
+    def null(dtype: str) -> Any:
+        return repeated(None, rows) if dtype == "str" else np.array([None], dtype).repeat(rows)
+
+    columns = {name: found[name] if name in found else null(dtype) for name, dtype in CHAIN.items()}
+    return pd.DataFrame(columns, copy=False)
+
+
+def _on_futures(quotes: pd.DataFrame) -> pd.DataFrame:
+    """The future is both what is delivered and the forward. Another expiry may have another."""
+    future = quotes["forward"]
+    if quotes["expiry"].nunique() == 1:
+        future = future.fillna(quotes["spot"])
+    return quotes.assign(forward=future, spot=future.fillna(quotes["spot"]))
+
+
+def _our_word(words: dict[str, str], text: str) -> str:
+    return words.get(text, text)
 
 
 def _typed(fact: Any) -> Any:

@@ -1,6 +1,7 @@
 """Daily closes."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from skewlab.errors import InputError
 from skewlab.sources.files.layout.closes import closes_layout
 from skewlab.sources.files.layout.naming import Names
-from skewlab.sources.files.layout.vocabulary import SIGNED_CLOSES
+from skewlab.sources.files.layout.vocabulary import INDEX_NAMES, SHARES_SERIES, SIGNED_CLOSES
 from skewlab.sources.files.opening import Columns, ReadingLike, Request, Source
 from skewlab.sources.files.table.base import Piece, Table
 from skewlab.sources.files.values.columns import Values
@@ -17,7 +18,7 @@ from skewlab.tickers import ticker_key
 
 
 def read_closes(
-    path: Source,
+    path: Source | Sequence[str | Path],
     *,
     ticker: str | None = None,
     columns: Columns = None,
@@ -28,9 +29,53 @@ def read_closes(
     A column `ticker` follows where the file names tickers, and the argument selects one of them.
     Empty closes and repeated dates are returned as they are. Where the file has only adjusted
     closes, they stand in both columns and `attrs["adjusted_only"]` is true.
+    Several paths, such as a file for each day, are read as one table.
     """
-    request = Request.checked(path, columns, reading)
-    return ClosesReader(request.table_of("closes"), request).read(ticker)
+    paths = path if isinstance(path, list | tuple) else [path]
+    requests = (Request.checked(each, columns, reading) for each in paths)
+    return closes_of([ClosesReader(it.table_of("closes"), it) for it in requests], ticker)
+
+
+def closes_of(readers: list["ClosesReader"], ticker: str | None) -> pd.DataFrame:
+    if not readers:
+        raise InputError("The list of closes files is empty. Check the glob that made it.")
+    name = readers[0].table.name + (" and the other files" if len(readers) > 1 else "")
+    closes = pd.concat(reader.rows(ticker).assign(file=i) for i, reader in enumerate(readers))
+    if closes.empty:
+        raise _absent(
+            name, ticker, sorted({it for reader in readers for it in reader.tickers} - {""})
+        )
+    order = [column for column in ("date", "ticker") if column in closes]
+    closes = closes.sort_values(order, kind="stable", ignore_index=True)
+    if "ticker" not in closes:
+        _check_one_security(name, closes)
+    elif "series" in closes:
+        is_share = closes["series"] == SHARES_SERIES
+        has_share = is_share.groupby([closes["date"], closes["ticker"]], dropna=False)
+        closes = closes[is_share | ~has_share.transform("any")]
+    if "price_factor" in closes:
+        closes = _with_price_factor(closes)
+    adjusted_only = not closes["is_raw"].all()
+    closes = closes.assign(adj_close=closes.get("adj_close", closes["close"]))
+    if "split" in closes:
+        closes["split"] = closes["split"].fillna(1)
+    named = {"ticker": "str"} if "ticker" in closes and closes["ticker"].notna().any() else {}
+    closes = conform(closes, CLOSES | named)
+    closes.attrs["adjusted_only"] = adjusted_only
+    return closes
+
+
+def _check_one_security(name: str, closes: pd.DataFrame) -> None:
+    if "security" in closes and closes["security"].nunique() > 1:
+        raise InputError(
+            f"{name} holds several securities and no tickers. "
+            "Export it again with the ticker column."
+        )
+    if closes["file"].any() and (closes.groupby("date")["close"].nunique() > 1).mean() > 0.5:
+        raise InputError(
+            f"{name} have different closes for the same days, and name no tickers. For a file per "
+            "ticker, write a path with {ticker} in it, such as 'closes/{ticker}.csv'."
+        )
 
 
 class ClosesReader:
@@ -40,40 +85,22 @@ class ClosesReader:
         self.table = table
         self.layout = closes_layout(table, request.columns)
         self.values = Values(table, request.reading)
+        self.tickers = set(self.layout.by_ticker)  # those seen in looking for one
 
-    def read(self, ticker: str | None) -> pd.DataFrame:
+    def rows(self, ticker: str | None) -> pd.DataFrame:
         frames = self._side_by_side(ticker) if self.layout.by_ticker else self._stacked(ticker)
-        closes = pd.concat(frames, ignore_index=True)
-        closes = closes.sort_values(
-            [name for name in ("date", "ticker") if name in closes],
-            kind="stable",
-            ignore_index=True,
-        )
-        if "security" in closes and "ticker" not in closes and closes["security"].nunique() > 1:
-            raise InputError(
-                f"{self.table.name} holds several securities and no tickers. "
-                "Export it again with the ticker column."
-            )
-        if "price_factor" in closes:
-            closes = _with_price_factor(closes)
-        adjusted_only = "close" not in closes or not all(
-            "close" in names for names in self.layout.by_ticker.values()
-        )
-        closes = closes.assign(
-            close=closes.get("close", closes.get("adj_close")),
-            adj_close=closes.get("adj_close", closes.get("close")),
-        )
-        named = {"ticker": "str"} if "ticker" in closes and closes["ticker"].notna().any() else {}
-        closes = conform(closes, CLOSES | named)
-        closes.attrs["adjusted_only"] = adjusted_only
-        return closes
+        if not frames:
+            return pd.DataFrame()
+        rows = pd.concat(frames, ignore_index=True)
+        is_raw = "close" in rows and all("close" in it for it in self.layout.by_ticker.values())
+        return rows.assign(close=rows.get("close", rows.get("adj_close")), is_raw=is_raw)
 
     def _side_by_side(self, ticker: str | None) -> list[pd.DataFrame]:
         chosen = {
             name: names for name, names in self.layout.by_ticker.items() if _matches(name, ticker)
         }
         if not chosen:
-            raise self._absent(ticker, self.layout.by_ticker)
+            return []
         date = self.layout.shared["date"]
         wanted = [date, *(column for names in chosen.values() for column in names.values())]
         frames = []
@@ -90,11 +117,13 @@ class ClosesReader:
 
     def _stacked(self, ticker: str | None) -> list[pd.DataFrame]:
         names = self.layout.shared
-        frames, seen = [], set()
+        frames = []
         for piece in self.table.pieces(names.values()):
+            if "ticker" in names and self.table.keys[names["ticker"]] == "indexname":
+                piece = piece.respelled(names["ticker"], _index_ticker)
             if ticker and "ticker" in names:
                 written = self.values.each(piece, names["ticker"], str, "str")
-                seen.update(written.unique())
+                self.tickers.update(written.unique())
                 same = [name for name in written.unique() if name and _matches(name, ticker)]
                 piece = piece.where(np.asarray(written.isin(same)))
                 if not len(piece):
@@ -102,14 +131,10 @@ class ClosesReader:
             frame = self._prices(piece, names).assign(date=self.values.dates(piece, names["date"]))
             if "ticker" in names:
                 frame["ticker"] = self.values.tickers(piece, names["ticker"])
-            if "security" in names:
-                frame["security"] = self.values.each(piece, names["security"], str, "str")
+            for name in names.keys() & {"security", "series"}:
+                frame[name] = self.values.each(piece, names[name], str, "str")
             frames.append(frame)
-        if seen == {""}:
-            return self._stacked(None)
-        if not frames:
-            raise self._absent(ticker, sorted(seen - {""}))
-        return frames
+        return self._stacked(None) if ticker and self.tickers == {""} else frames
 
     def _prices(self, piece: Piece, names: Names) -> pd.DataFrame:
         found: dict[str, np.ndarray] = {
@@ -139,13 +164,17 @@ class ClosesReader:
             )
         return prices
 
-    def _absent(self, ticker: str | None, present: Iterable[str]) -> InputError:
-        names = list(present)
-        listed = ", ".join(names[:20]) + (f" and {len(names) - 20} more" if len(names) > 20 else "")
-        return InputError(
-            f"{self.table.name} has no closes of {ticker}. It has: {listed}. "
-            f"Point `closes` at a file that has {ticker}, or correct the ticker."
-        )
+
+def _absent(name: str, ticker: str | None, present: list[str]) -> InputError:
+    more = f" and {len(present) - 20} more" if len(present) > 20 else ""
+    return InputError(
+        f"{name} has no closes of {ticker}. It has: {', '.join(present[:20])}{more}. "
+        f"Point `closes` at a file that has {ticker}, or correct the ticker."
+    )
+
+
+def _index_ticker(name: str) -> str:
+    return INDEX_NAMES.get(ticker_key(name), ticker_key(name)[:24])
 
 
 def _matches(name: str, ticker: str | None) -> bool:

@@ -4,11 +4,13 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
+import yaml
 
 from skewlab.errors import InputError
 from skewlab.sources.files.chains import ChainReader
-from skewlab.sources.files.closes import ClosesReader
+from skewlab.sources.files.closes import ClosesReader, closes_of
 from skewlab.sources.files.layout.facts import Facts, checked_facts
+from skewlab.sources.files.layout.guesses import guessed_settings
 from skewlab.sources.files.opening import Columns, ReadingLike, Request, Source
 from skewlab.sources.files.rates import RatesReader
 from skewlab.sources.files.table.base import Table
@@ -36,6 +38,7 @@ def describe_file(
     """The layout, the columns as understood, the dates, the tickers and the first rows.
 
     A chain that lacks a fact is still described, and the text ends with the lines to add.
+    The error for a file that is not understood ends with guesses at its columns, as config.
     """
     request = Request.checked(path, columns, reading)
     given = checked_facts(request.path, facts, request.reading)
@@ -45,16 +48,31 @@ def describe_file(
         raise InputError(
             f"{tables[0].name} holds no chain, closes or rates that are recognised: it has no "
             f"strikes and no dates. Its headers are: {tables[0].listed_headers()}. "
-            "Name its columns with `columns` in the config."
+            f"Name its columns with `columns` in the config.{_guesses(tables[0])}"
         )
     describers = {"chain": _chain, "closes": _closes, "rates": _rates}
-    texts = [
-        "\n".join([table.name, *describers[kind](table, request, given)])
-        for kind, table in parts[:_SHOWN_TABLES]
-    ]
+    texts = []
+    for kind, table in parts[:_SHOWN_TABLES]:
+        try:
+            texts.append("\n".join([table.name, *describers[kind](table, request, given)]))
+        except InputError as fault:
+            is_naming = "`columns" in str(fault) or "{values" in str(fault)
+            hint = _guesses(table) if is_naming and kind != "rates" else ""
+            raise InputError(f"{fault}{hint}") from None
     if len(parts) > _SHOWN_TABLES:
         texts.append(f"Not shown: {_listed(table.title for _, table in parts[_SHOWN_TABLES:])}")
     return "\n\n".join(texts)
+
+
+def _guesses(table: Table) -> str:
+    try:
+        settings = guessed_settings(table) if table.sample and any(table.header) else {}
+    except InputError:  # the fault at hand comes first
+        return ""
+    if not settings:
+        return ""
+    block = yaml.safe_dump(settings, allow_unicode=True, sort_keys=False).rstrip()
+    return f"\n\nThese guesses are not used. Check them, then paste into the config:\n\n{block}"
 
 
 def _chain(table: Table, request: Request, given: Facts) -> list[str]:
@@ -70,6 +88,11 @@ def _chain(table: Table, request: Request, given: Facts) -> list[str]:
     sources = {name: table.label(column) for name, column in reader.layout.named().items()}
     if reader.divisor == 1000:
         sources["strike"] += ", divided by 1,000"
+    if any(reader.coins.in_coin.values()):
+        for name in sources.keys() & {"bid", "ask", "price"}:
+            sources[name] += ", in the coin, times the spot or else the forward"
+    if vendor := reader.layout.vendor.name:
+        shape += f" ({vendor})"
     if any(name.endswith("contract") for name in sources):
         for name in ("ticker", "expiry", "kind", "strike"):
             sources.setdefault(name, "from the contract symbol")
@@ -78,6 +101,7 @@ def _chain(table: Table, request: Request, given: Facts) -> list[str]:
         _entry("Layout", f"option chain, {shape}"),
         _entry("Format", _format(reader.values)),
         _entry("Quotes", f"{count:,}"),
+        *([_entry("Left out", reader.listed_left_out())] if reader.left_out else []),
         _entry("Tickers", _listed(seen["ticker"].dropna().unique()) or "not given"),
         _entry("Dates", _span(seen["date"])),
         _entry("Expiries", _span(seen["expiry"])),
@@ -91,13 +115,13 @@ def _chain(table: Table, request: Request, given: Facts) -> list[str]:
     for doubt in reader.doubts():
         lines += ["", doubt]
     if fault := reader.lack():
-        lines += ["", str(fault)]
+        lines += ["", f"{fault}{_guesses(table)}"]
     return lines
 
 
 def _closes(table: Table, request: Request, given: Facts) -> list[str]:
     reader = ClosesReader(table, request)
-    closes = reader.read(given.get("ticker"))
+    closes = closes_of([reader], given.get("ticker"))
     named = reader.layout.named()
     shape = "columns for each ticker" if reader.layout.by_ticker else "one close to a row"
     tickers = closes["ticker"].dropna().unique() if "ticker" in closes else []
@@ -137,6 +161,8 @@ def _entry(label: str, text: str) -> str:
 def _format(values: Values) -> str:
     marks = [f"numbers with {MARK_WORDS[mark]}" for mark in sorted(set(values.marks.values()))]
     orders = [f"dates with {ORDER_WORDS[order]}" for order in sorted(set(values.orders.values()))]
+    if any(values.swapped.values()):
+        orders.append("day and month put back where a spreadsheet swapped them")
     return "; ".join([values.table.form, *marks, *orders])
 
 
@@ -166,5 +192,6 @@ def _columns(table: Table, sources: Mapping[str, str], used: Iterable[int]) -> l
 
 def _first_rows(frame: pd.DataFrame) -> list[str]:
     rows = frame.head(_SHOWN_ROWS).dropna(axis="columns", how="all")
+    rows = rows.loc[:, (rows != "").any()]
     text = rows.to_string(index=False, na_rep="", float_format=lambda number: f"{number:.10g}")
     return ["", "First rows", *(f"  {line}" for line in text.splitlines())]

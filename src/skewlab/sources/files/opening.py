@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -14,12 +15,15 @@ from skewlab.config.reading import Reading
 from skewlab.errors import InputError, suggestion
 from skewlab.sources.files.bytes.containers import unpack
 from skewlab.sources.files.layout.naming import dated_columns, matching_columns
-from skewlab.sources.files.layout.series import looks_like_rates
-from skewlab.sources.files.layout.vocabulary import CHAIN_HEADERS, CLOSES_HEADERS, key
+from skewlab.sources.files.layout.series import is_curve, looks_like_rates
+from skewlab.sources.files.layout.vocabulary import (
+    CHAIN_HEADERS,
+    CLOSES_HEADERS,
+    key,
+)
 from skewlab.sources.files.table.base import FRAME_NAME, Table
+from skewlab.sources.files.table.formats import tables_in
 from skewlab.sources.files.table.frames import frame_table
-from skewlab.sources.files.table.header import find_table
-from skewlab.sources.files.table.parquet import parquet_table
 from skewlab.sources.files.values.contracts import holds_contracts
 
 Source: TypeAlias = str | Path | pd.DataFrame
@@ -27,7 +31,11 @@ Columns = Mapping[str, str] | None
 ReadingLike = Reading | Mapping[str, Any] | None
 
 # A part of a zip that is meant as data, so that a fault in it must not pass in silence.
-_DATA_FILE = re.compile(r"(?!read.?me|licen[cs]e).*\.(csv|tsv|txt|dat|gz|xlsx|parquet|zip)", re.I)
+_DATA_FILE = re.compile(
+    r"(?!read.?me|licen[cs]e).*"
+    r"\.(csv|tsv|txt|dat|gz|bz2|xz|xlsx|parquet|zip|feather|rda|rds|rdata|dta|sas7bdat|xpt|pkl)",
+    re.I,
+)
 
 
 @dataclass(frozen=True)
@@ -64,19 +72,19 @@ class Request:
         """Every table in the file. Among several parts, one that holds none is passed over."""
         if self.frame is not None:
             return [frame_table(self.frame, FRAME_NAME, "", "DataFrame")]
-        texts = unpack(self.path)
-        if texts is None:
-            return [parquet_table(self.path)]
-        texts = [text for text in texts if text.title == self.reading.sheet] or texts
+        parts = unpack(self.path)
+        parts = [part for part in parts if part.title == self.reading.sheet] or parts
+        own_words = [*self.columns.values(), *chain(*self.reading.values.values())]
         tables: list[Table] = []
         faults = []
-        for text in texts:
+        for part in parts:
             try:
-                tables.append(find_table(text, self.columns.values()))
+                tables += tables_in(part, self.path, own_words, self.reading.encoding)
             except InputError as fault:
-                if _DATA_FILE.fullmatch(text.title):
+                if _DATA_FILE.fullmatch(part.title):
                     raise
                 faults.append(fault)
+        tables = [table for table in tables if table.title == self.reading.sheet] or tables
         if not tables:
             raise faults[0] if faults else InputError(f"{self.path} is empty. Export it again.")
         return [table for table in tables if table.sample] or tables[:1]
@@ -94,7 +102,7 @@ class Request:
         ):
             return "chain"
         if not dated_columns(table) and not matching_columns(table.header, CLOSES_HEADERS["date"]):
-            return None
+            return "rates" if is_curve(table) else None
         return "rates" if is_mapped("rate") or looks_like_rates(table) else "closes"
 
     def tables_of(self, kind: str) -> list[Table]:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from skewlab.errors import InputError
 from skewlab.sources.compounding import from_bond_yield, from_discount_yield
 from skewlab.sources.files.layout.naming import (
+    dated_columns,
     mapped_columns,
     matching_columns,
     missing_column,
@@ -24,7 +25,7 @@ from skewlab.sources.files.table.base import Piece, Table
 from skewlab.sources.files.table.cells import is_empty
 from skewlab.sources.files.values.columns import Values
 from skewlab.sources.files.values.rate_units import rate_unit, unit_slips
-from skewlab.sources.tables import RATES, conform
+from skewlab.sources.tables import DATE, RATES, conform
 
 _PLAIN = Series(None, "continuous")
 _MATURITY_NAMES = ("days", "years", "maturity")
@@ -37,6 +38,7 @@ def read_rates(
     """Every rate in a file as a continuously compounded decimal, with `tables.RATES`' columns.
 
     Rows are sorted by date, then maturity. An empty cell, as on a holiday, gives no row.
+    A curve with no dates has a null `date`.
     """
     request = Request.checked(path, columns, reading)
     return RatesReader(request.table_of("rates"), request).read()
@@ -50,7 +52,9 @@ class RatesReader:
         self.values = Values(table, request.reading)
         given = mapped_columns(table, "rates", request.columns)
         names = name_columns(table, RATES_HEADERS, given)
-        self.names = with_date_column(table, names, request.columns)
+        is_curve = names.keys() & _MATURITY_NAMES or any(map(series_named, table.header))
+        is_undated = is_curve and "date" not in names and not dated_columns(table)
+        self.names = names if is_undated else with_date_column(table, names, request.columns)
         self.series = self._find_series(is_mapped="rate" in given)
         if convention := self.reading.rate_convention:
             self.series = {i: replace(s, convention=convention) for i, s in self.series.items()}
@@ -73,7 +77,7 @@ class RatesReader:
         if "rate" in names and (is_mapped or "mktrf" not in table.keys):
             return {names["rate"]: of_file or _PLAIN}
         quoted = [*CLOSES_HEADERS["close"], *CLOSES_HEADERS["adj_close"]]
-        found = matching_columns(table.header, quoted, lambda i: i != names["date"])
+        found = matching_columns(table.header, quoted, lambda i: i != names.get("date"))
         if found and (of_file or self.reading.rate_convention or table.keys[found[0]] == "value"):
             return {only_column(table, "rate", found): of_file or _PLAIN}
         raise missing_column(table, "rate", "a rate that is known by name")
@@ -94,7 +98,9 @@ class RatesReader:
         frames = []
         has_percent_sign = False
         for piece in self.table.pieces([*self.names.values(), *self.series]):
-            dates = self.values.dates(piece, self.names["date"])
+            dates = np.full(len(piece), None, DATE)
+            if "date" in self.names:
+                dates = self.values.dates(piece, self.names["date"])
             for column, series in self.series.items():
                 has_percent_sign |= pc.any(pc.match_substring(piece.text(column), "%")).as_py()
                 found = {
@@ -108,7 +114,10 @@ class RatesReader:
         rates = pd.concat(frames, ignore_index=True)
         if rates.empty:
             raise InputError(f"{self.table.name} has dates but no rates. Export it again.")
-        self._refuse(rates, rates["date"].isna(), "has no date. Fill it in.")
+        if "date" in self.names:
+            self._refuse(rates, rates["date"].isna(), "has no date. Fill it in.")
+        elif rates["years"].duplicated().any():
+            raise missing_column(self.table, "date")
         if self.names.keys() & _MATURITY_NAMES:
             sound = rates["years"].between(0, _LONGEST_YEARS, inclusive="right")
             self._refuse(rates, ~sound, f"has no maturity within {_LONGEST_YEARS} years. Mend it.")

@@ -1,8 +1,10 @@
 """Unpack a file by what its first bytes say, whatever its name."""
 
+import bz2
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Generator, Iterator
@@ -10,6 +12,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
+from types import ModuleType
 from typing import Any
 
 import pyarrow as pa
@@ -18,14 +21,20 @@ from skewlab.errors import InputError
 from skewlab.sources.files.bytes import limits
 from skewlab.sources.files.bytes.decoding import utf8_blocks
 from skewlab.sources.files.bytes.workbooks import sheets_as_text
+from skewlab.sources.paths import LOCK_FILE
 
-_GZIP, _ZIP, _PARQUET, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0"
+# Only of an xlsx is it known which cells show a percentage.
+XLSX, WORKBOOK = "xlsx workbook", "workbook"
+
+_COMPRESSIONS = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ": lzma}
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DAMAGE = (
     EOFError,
     OSError,
     RuntimeError,  # zipfile's word for a password or an unknown method
     OverflowError,
+    MemoryError,
     ValueError,
     lzma.LZMAError,
     pa.ArrowException,
@@ -51,42 +60,60 @@ def reporting_damage(name: str) -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class Text:
-    """A text file, a member of a zip, or a sheet written out as text."""
+class Part:
+    """A file, a member of a zip, or a sheet written out as text."""
 
     name: str  # as messages give it
     title: str  # the name of the file, member or sheet alone
-    container: str
+    container: str  # in words; empty for a file as it is
     open_bytes: Callable[[ExitStack], Any]
+    encoding: str | None = None  # a legacy one; Unicode is told by its bytes
+
+    def _open(self, stack: ExitStack) -> tuple[Any, Any]:
+        packed = self.open_bytes(stack)
+        if compression := _compression(packed.peek(10)):
+            return packed, stack.enter_context(compression.open(packed))
+        return packed, packed
+
+    def start(self, size: int) -> bytes:
+        with reporting_damage(self.name), ExitStack() as stack:
+            return self._open(stack)[1].read(size)
+
+    def whole(self) -> bytes:
+        with reporting_damage(self.name), ExitStack() as stack:
+            packed, stream = self._open(stack)
+            content = io.BytesIO()
+            while content.write(stream.read(2**22)):
+                limits.check_unpacked(self.name, content.tell(), packed.tell(), limits.WHOLE_BYTES)
+            return content.getvalue()
 
     def blocks(self, size: int) -> Generator[bytes, None, None]:
         """The text as UTF-8 in whole records, about `size` bytes at a time."""
         with reporting_damage(self.name), ExitStack() as stack:
-            packed = stream = self.open_bytes(stack)
-            if packed.peek(2).startswith(_GZIP):
-                stream = stack.enter_context(gzip.GzipFile(fileobj=packed))
+            packed, stream = self._open(stack)
             unpacked = 0
-            for block in utf8_blocks(self.name, stream, size, stack):
+            for block in utf8_blocks(self.name, stream, size, stack, self.encoding):
                 unpacked += len(block)
                 limits.check_unpacked(self.name, unpacked, packed.tell())
                 yield block
 
 
-def unpack(path: Path) -> list[Text] | None:
-    """The texts that a file holds, or None for Parquet."""
+def _compression(start: bytes) -> ModuleType | None:
+    return next((module for mark, module in _COMPRESSIONS.items() if re.match(mark, start)), None)
+
+
+def unpack(path: Path) -> list[Part]:
     name = str(path)
     with reporting_damage(name):
         _check_file(path)
         with path.open("rb") as stream:
-            start = stream.read(4)
-        if start == _PARQUET:
-            return None
-        if start == _OLD_EXCEL:
-            return _sheets(path)
-        if start == _ZIP:
+            start = stream.read(10)
+        if start.startswith(_OLD_EXCEL):
+            return _sheets(path, WORKBOOK)
+        if start.startswith(_ZIP):
             return _members(path)
-    container = "gzipped text" if start.startswith(_GZIP) else "text"
-    return [Text(name, path.name, container, lambda stack: stack.enter_context(path.open("rb")))]
+    container = "compressed" if _compression(start) else ""
+    return [Part(name, path.name, container, lambda stack: stack.enter_context(path.open("rb")))]
 
 
 def _check_file(path: Path) -> None:
@@ -101,7 +128,7 @@ def _check_file(path: Path) -> None:
         )
 
 
-def _members(path: Path) -> list[Text]:
+def _members(path: Path) -> list[Part]:
     with zipfile.ZipFile(path) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
     if len(members) > limits.ARCHIVE_MEMBERS:
@@ -114,26 +141,26 @@ def _members(path: Path) -> list[Text]:
         str(path),
         sum(member.file_size for member in members),
         path.stat().st_size,
-        limits.WORKBOOK_BYTES if is_workbook else None,
+        limits.WHOLE_BYTES if is_workbook else None,
     )
     if is_workbook:
-        return _sheets(path)
+        return _sheets(path, XLSX if "xl/workbook.xml" in names else WORKBOOK)
 
     def open_member(name: str, stack: ExitStack) -> Any:
         return stack.enter_context(stack.enter_context(zipfile.ZipFile(path)).open(name))
 
     return [
-        Text(f"{path} ({name})", title, "zipped text", partial(open_member, name))
+        Part(f"{path} ({name})", title, "zipped", partial(open_member, name))
         for name in names
-        if not (title := PurePosixPath(name).name).startswith(".")
+        if not (title := PurePosixPath(name).name).startswith((".", LOCK_FILE))
     ]
 
 
-def _sheets(path: Path) -> list[Text]:
+def _sheets(path: Path, container: str) -> list[Part]:
     def open_sheet(text: str, stack: ExitStack) -> Any:
         return io.BufferedReader(io.BytesIO(text.encode()))
 
     return [
-        Text(f"{path} (sheet {sheet})", sheet, "workbook", partial(open_sheet, text))
+        Part(f"{path} (sheet {sheet})", sheet, container, partial(open_sheet, text))
         for sheet, text in sheets_as_text(path).items()
     ]

@@ -4,7 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from skewlab.errors import InputError
@@ -19,12 +19,20 @@ _BYTE_ORDER_MARKS = {
 }
 _OR_WINDOWS = "skewlab-windows"
 _SNIFFED_BYTES = 4096
+_SNIFFED_LINES = 200
+# Chinese (GBK and Big5), Japanese, Korean, Central European and Cyrillic.
+_CODE_PAGES = ("gb18030", "cp950", "cp932", "euc_kr", "cp1250", "cp1251")
+_CELL = re.compile(r"[^,;|\t\n]+")
+# Western text has its accents one or two at a time, and no signs within its words.
+_NOT_WESTERN = re.compile(
+    r"[^\0-\x7f]{3}|[^\0-\x7f\xa0€£¥]{2}(?![a-z])|[a-z][\xa1-\xbf][a-z]|\ufffd"
+)
 
 Read = Callable[[int], bytes]
 
 
 def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
-    """Values are ASCII but for currency signs and spaces, so one code page serves for all."""
+    """Western text, and stray currency signs and spaces in any other."""
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
@@ -32,8 +40,40 @@ def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(_OR_WINDOWS, _as_windows_text)
 
 
-def utf8_blocks(name: str, stream: Any, size: int, stack: ExitStack) -> Iterator[bytes]:
-    read, read_line = _readers(stream, stack)
+def is_unicode(start: bytes) -> bool:
+    return _encoding(start[:64]) != "utf-8" or start.decode(errors="ignore").encode() == start
+
+
+def legacy_encoding(start: bytes, is_known: Callable[[str], bool]) -> str | None:
+    """The code page of a text that is not Unicode; None where the Western one serves.
+
+    A few words are too little for statistics, so the page that gives known words comes first.
+    """
+    lines = [line for line in start.splitlines() if not line.isascii()]
+    sample = b"\n".join(lines[:_SNIFFED_LINES])
+
+    def known_words(text: str) -> int:
+        return sum(is_known(cell) for cell in set(_CELL.findall(text)) if not cell.isascii())
+
+    western = sample.decode("utf-8", _OR_WINDOWS)
+    scores: dict[str | None, int] = {None: known_words(western)}
+    for page in _CODE_PAGES:
+        with suppress(UnicodeDecodeError):
+            scores[page] = known_words(sample.decode(page))
+    if any(scores.values()):
+        return max(scores, key=scores.__getitem__)
+    if not _NOT_WESTERN.search(western):
+        return None
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()
+    return best.encoding if best else None
+
+
+def utf8_blocks(
+    name: str, stream: Any, size: int, stack: ExitStack, legacy: str | None
+) -> Iterator[bytes]:
+    read, read_line = _readers(stream, stack, legacy)
     while block := read(size):
         block += _rest_of_record(name, read_line, block)
         if b"\0" in block:
@@ -44,13 +84,13 @@ def utf8_blocks(name: str, stream: Any, size: int, stack: ExitStack) -> Iterator
         yield block if block.isascii() else block.decode("utf-8", _OR_WINDOWS).encode()
 
 
-def _readers(stream: Any, stack: ExitStack) -> tuple[Read, Read]:
+def _readers(stream: Any, stack: ExitStack, legacy: str | None) -> tuple[Read, Read]:
     """The stream's own `read` and `readline` where they serve, for decoding doubles the time."""
     start = stream.peek(_SNIFFED_BYTES)[:_SNIFFED_BYTES]
-    encoding = _encoding(start[:64])
+    encoding = legacy or _encoding(start[:64])
     if encoding == "utf-8" and b"\n" in start and not re.search(rb"\r[^\n]", start):
         return stream.read, stream.readline
-    errors = _OR_WINDOWS if encoding.startswith("utf-8") else "strict"
+    errors = _OR_WINDOWS if encoding.startswith("utf-8") else "replace" if legacy else "strict"
     text = stack.enter_context(io.TextIOWrapper(stream, encoding, errors))
     return lambda size: text.read(size).encode(), lambda size: text.readline(size).encode()
 

@@ -9,11 +9,13 @@ PACKING_RATIO = 200
 RATIO_APPLIES_FROM_BYTES = 20 * 10**6
 PARQUET_ROWS = 200 * 10**6
 ARCHIVE_MEMBERS = 10_000
-# A workbook is held in memory whole, with its empty cells.
-WORKBOOK_BYTES = 10**9
+# Every format but text and Parquet is held in memory whole, a workbook with its empty cells.
+WHOLE_BYTES = 10**9
 WORKBOOK_CELLS = 30 * 10**6
 LINE_BYTES = 10**6
 FIELD_CHARACTERS = 10_000
+# Of one column in a piece of rows, which a dictionary of a few bytes can stand for.
+PIECE_BYTES = 10**8
 
 
 def check_unpacked(name: str, unpacked: int, packed: int, limit: int | None = None) -> None:

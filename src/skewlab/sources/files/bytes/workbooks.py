@@ -10,6 +10,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from skewlab.errors import InputError
 from skewlab.sources.files.bytes import limits
+from skewlab.sources.files.bytes.percent_cells import percent_cells
 
 _CELL_ADDRESS = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,10})["']""")
 _COULD_BE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
@@ -26,6 +27,10 @@ def sheets_as_text(path: Path) -> dict[str, str]:
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
         }
+        if zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                for name, addresses in percent_cells(archive).items():
+                    _show_as_percent(sheets.get(name, []), addresses)
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine is no Exception
@@ -53,6 +58,14 @@ def _check_extent(path: Path) -> None:
                     f"{path} has a sheet of {rows:,} rows by {columns:,} columns, past the limit "
                     f"of {limits.WORKBOOK_CELLS:,} cells. Save the table as CSV."
                 )
+
+
+def _show_as_percent(rows: list[list], addresses: list[str]) -> None:
+    for address in addresses:
+        letters = address.rstrip("0123456789")
+        row, column = int(address[len(letters) :]) - 1, _column_number(letters.encode()) - 1
+        if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
+            rows[row][column] = _as_text(float(f"{100 * rows[row][column]:.15g}")) + "%"
 
 
 def _column_number(letters: bytes) -> int:

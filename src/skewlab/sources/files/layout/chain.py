@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from skewlab.config.reading import Reading
 from skewlab.sources.files.layout.naming import (
     Names,
     Suits,
@@ -13,8 +14,11 @@ from skewlab.sources.files.layout.naming import (
     name_columns,
     only_column,
 )
+from skewlab.sources.files.layout.recognition import suitability, vendor_of
+from skewlab.sources.files.layout.vendors import Vendor
 from skewlab.sources.files.layout.vocabulary import (
     CHAIN_HEADERS,
+    KINDS,
     OPTIONAL,
     SIDE_WORDS,
     SIDED,
@@ -22,19 +26,14 @@ from skewlab.sources.files.layout.vocabulary import (
     words,
 )
 from skewlab.sources.files.table.base import Table
-from skewlab.sources.files.values.contracts import holds_contracts
-from skewlab.sources.files.values.numbers import number_readings
+from skewlab.sources.files.table.cells import is_date
 
-KINDS = {word: side for side, side_words in SIDE_WORDS.items() for word in side_words}
-
-_VAGUE_KIND_HEADERS = ("type", "side", "flag", "typ", "art", "contracttype")
-# Only under these is a number a ticker, as in Tokyo; under `Underlying` it is a price.
-_NAME_HEADERS = ("ticker", "symbol", "underlyingticker", "underlyingsymbol")
 _PANDAS_REPEAT = re.compile(r"[._]1$|_[xy]$")
 
 
 @dataclass(frozen=True)
 class ChainLayout:
+    vendor: Vendor
     shared: Names
     sides: dict[str, Names]  # "call" and "put"; empty for one quote to a row
     sides_assumed: bool = False  # nothing but custom says that the calls are on the left
@@ -54,23 +53,30 @@ class ChainLayout:
         return self.shared | sided
 
 
-def chain_layout(table: Table, columns: Mapping[str, str]) -> ChainLayout:
+def chain_layout(
+    table: Table, columns: Mapping[str, str], reading: Reading, ticker: str | None
+) -> ChainLayout:
     given = mapped_columns(table, "chain", columns)
-    suits = _suitability(table)
+    vendor = vendor_of(table, reading.market, ticker, given)
+    suits = suitability(table, vendor, reading.values.get("kind", {}))
     sides, assumed = _labelled_sides(table, given, suits), False
     if not sides and not given.keys() & {"bid", "ask", "price", "kind"}:
         sides, assumed = _repeated_sides(table, suits)
-    vocabulary = {
-        name: aliases for name, aliases in CHAIN_HEADERS.items() if not (sides and name in SIDED)
-    }
-    if "bid" in given or matching_columns(table.header, CHAIN_HEADERS["bid"]):
+    # The vendor's own names choose first.
+    headers = vendor.headers | CHAIN_HEADERS | vendor.headers
+    vocabulary = {name: own for name, own in headers.items() if not (sides and name in SIDED)}
+    if not vendor.is_ours and ("bid" in given or table.under(CHAIN_HEADERS["bid"])):
         vocabulary.pop("price", None)
     own = {name: column for name, column in given.items() if name in CHAIN_HEADERS}
-    layout = ChainLayout(name_columns(table, vocabulary, own, suits), sides, assumed)
+    shared = name_columns(table, vocabulary, own, suits)
+    # pandas writes its index of dates under no header.
+    if "date" not in shared and "expiry" in shared and not table.header[0]:
+        shared |= {"date": 0} if any(map(is_date, table.sample_of(0))) else {}
+    layout = ChainLayout(vendor, shared, sides, assumed)
     for side, names in layout.quotes():
         _check_complete(table, names, f"{side}_" if side else "")
     for names in (layout.shared, *sides.values()):
-        if "bid" in names:
+        if "bid" in names and not vendor.is_ours:
             names.pop("price", None)
     return layout
 
@@ -83,40 +89,6 @@ def _check_complete(table: Table, names: Names, prefix: str) -> None:
             raise missing_column(table, prefix + name, f"the {name}, though it has the {other}")
     if "bid" not in names and "price" not in names:
         raise missing_column(table, prefix + "bid", "the bid and ask, or a price")
-
-
-def _suitability(table: Table) -> Suits:
-    """`Symbol`, `Underlying` and `Type` mean different things to different vendors."""
-    keys = table.keys
-
-    def suits(name: str, column: int) -> bool:
-        sample = table.sample_of(column)[:20]
-        if name == "contract":
-            return holds_contracts(sample)
-        if name == "ticker" and keys[column] == "symbol" and "secid" in keys:
-            return False  # OptionMetrics' symbol is the option's
-        if name in ("ticker", "root"):
-            if {"price", "px"} & set(words(table.header[column])):
-                return False
-            is_price = keys[column] not in _NAME_HEADERS and any(map(number_readings, sample))
-            return not is_price and not holds_contracts(sample)
-        if name == "spot" and keys[column] in ("underlying", "s"):
-            return any(map(number_readings, sample))
-        if name == "kind" and keys[column] in _VAGUE_KIND_HEADERS:
-            return any(cell.lower() in KINDS for cell in sample)
-        if name == "settlement" and keys[column] == "settlement":
-            return not any(map(number_readings, sample))
-        if name == "price":
-            if keys[column] == "settlement":  # not a time of day that is left empty
-                return any(map(number_readings, sample))
-            return not sample or any(map(number_readings, sample))
-        if name == "volume" and keys[column].endswith("vol"):  # or is it the volatility?
-            return not any(re.search(r"%|[.,](?!\d{3}$)\d*[1-9]|^0[.,]\d*[1-9]", c) for c in sample)
-        if name == "adjusted":
-            return not any(re.search(r"\d\d|\.\d*[1-9]", cell) for cell in sample)
-        return True
-
-    return suits
 
 
 def _labelled_sides(table: Table, given: Names, suits: Suits) -> dict[str, Names]:

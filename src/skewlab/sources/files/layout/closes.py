@@ -14,7 +14,7 @@ from skewlab.sources.files.layout.naming import (
     only_column,
     with_date_column,
 )
-from skewlab.sources.files.layout.vocabulary import BAR_HEADERS, CLOSES_HEADERS, key
+from skewlab.sources.files.layout.vocabulary import BAR_HEADERS, CLOSES_HEADERS, key, words
 from skewlab.sources.files.table.base import Row, Table
 from skewlab.sources.files.values.numbers import number_readings
 from skewlab.tickers import clean_ticker
@@ -31,6 +31,8 @@ _JOINED = [
     re.compile(rf"{_FIELD}[ ._]{_TICKER}"),
     re.compile(rf"{_TICKER}[ ._]{_FIELD}"),
 ]
+_PREFIXED = re.compile(r"(?P<prefix>.+?)(close|closing|收盘)(price|价)?")
+_OTHER_CLOSE = re.compile(r"(pre|prev|previous|prior|yesterday|adj|adjusted|log|[前昨])(day)?$")
 _FRED_TICKERS = {"SP500": "^GSPC", "DJIA": "^DJI", "NASDAQ100": "^NDX", "NASDAQCOM": "^IXIC"}
 
 
@@ -52,6 +54,8 @@ def closes_layout(table: Table, columns: Mapping[str, str]) -> ClosesLayout:
     def suits(name: str, column: int) -> bool:
         """Over prices, SYM is a ticker and not a column of them."""
         sample = table.sample_of(column)
+        if table.keys[column] == "indexname":  # of one index, it is a title
+            return len(set(sample)) > 1
         return name != "ticker" or not any(re.fullmatch(r"\d+[.,]\d+", cell) for cell in sample)
 
     levels = _two_levels(table)
@@ -60,7 +64,11 @@ def closes_layout(table: Table, columns: Mapping[str, str]) -> ClosesLayout:
         names = with_date_column(table, name_columns(table, CLOSES_HEADERS, given, suits), columns)
         if names.keys() & {"close", "adj_close"}:
             return ClosesLayout(names, {})
-        levels = _joined_levels(table) or _ticker_headers(table, names)
+        levels = _joined_levels(table)
+        prefixed = _prefixed(table, names)
+        if "close" in prefixed and (not levels or "ticker" in prefixed):
+            return ClosesLayout(prefixed, {})
+        levels = levels or _ticker_headers(table, names)
     dated = name_columns(table, {"date": CLOSES_HEADERS["date"]}, {})
     shared = with_date_column(table, dated, columns)
     fields, tickers = levels
@@ -136,9 +144,22 @@ def _joined_levels(table: Table) -> tuple[Row, Row] | None:
     )
 
 
+def _prefixed(table: Table, names: Names) -> Names:
+    """The columns that share the prefix of the only close, as in `ETFCode, ETFOpen, ETFClose`."""
+    found = (_PREFIXED.fullmatch(key(header)) for header in table.header)
+    prefixes = {it["prefix"] for it in found if it and not _OTHER_CLOSE.search(it["prefix"])}
+    if len(prefixes) != 1:
+        return names
+    prefix = prefixes.pop()
+    bare = [text.removeprefix(prefix) if text.startswith(prefix) else "" for text in table.keys]
+    own = {name: matching_columns(bare, CLOSES_HEADERS[name]) for name in ("ticker", *_PER_TICKER)}
+    return {name: columns[0] for name, columns in own.items() if len(columns) == 1} | names
+
+
 def _ticker_headers(table: Table, names: Names) -> tuple[Row, Row]:
     """A column of closes under each ticker. LOW and OPEN are tickers too, but not together."""
-    bars = [text for text in table.keys if text in BAR_HEADERS]
+    bars = [text for text in table.header if {key(text), *words(text)[1:]} & set(BAR_HEADERS)]
+    days = table.sample_of(names["date"])
     tickers = [
         ""
         if not any(map(number_readings, table.sample_of(column))) and table.sample_of(column)
@@ -146,6 +167,6 @@ def _ticker_headers(table: Table, names: Names) -> tuple[Row, Row]:
         for column, header in enumerate(table.header)
     ]
     named = sum(bool(ticker) for i, ticker in enumerate(tickers) if i != names["date"])
-    if "ticker" in names or len(bars) > 1 or len(bars) == named:
+    if "ticker" in names or len(bars) > 1 or len(bars) == named or len(set(days)) < len(days) / 2:
         raise missing_column(table, "close")
     return ["close"] * len(tickers), tickers

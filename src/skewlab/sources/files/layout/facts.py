@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
@@ -57,6 +57,8 @@ _IN_NAMES = [
     for pattern in (
         # Barchart, NSE, optionsDX, CBOE
         r"(^|_)\$?(?P<ticker>[a-z.]+)-(options|volatility-greeks)-exp-(?P<expiry>\d{4}-\d\d-\d\d)"
+        r"(.*-(?P<us_date>\d\d-\d\d-\d{4}))?",
+        r"^(?P<ticker>\w\w[fghjkmnquvxz]\d\d)-options-.*-exp-(?P<us_expiry>\d\d_\d\d_\d\d)"
         r"(.*-(?P<us_date>\d\d-\d\d-\d{4}))?",
         r"option-chain-ED-(?P<ticker>[a-z0-9&-]+?)-(?P<expiry>\d\d-[a-z]{3}-\d{4})",
         r"^(?P<ticker>[a-z]+)_(eod|\d+x)_\d{4}",
@@ -120,9 +122,9 @@ def check_against_column(table: Table, piece: Piece, own: pd.Series, name: str, 
         )
 
 
-def later_trades(table: Table, day: date) -> list[str]:
+def later_trades(table: Table, day: date, used: Collection[int]) -> list[str]:
     """A warning if the first rows hold a trade from after the day that the quotes are given."""
-    columns = matching_columns(table.header, LAST_TRADE_HEADERS)
+    columns = matching_columns(table.header, LAST_TRADE_HEADERS, lambda i: i not in used)
     readings = (date_readings(cell) for column in columns for cell in table.sample_of(column))
     latest = max((min(found.values()) for found in readings if found), default=day)
     if latest <= day + _TIME_ZONES:
@@ -145,7 +147,9 @@ def stated_facts(table: Table, path: Path, reading: Reading) -> dict[str, tuple[
         found = pattern.search(text)
         for group, written in found.groupdict().items() if found else ():
             name = group.removeprefix("us_")
-            tie_break: str | None = "mdy" if group == "us_date" else reading.date_order
+            tie_break: str | None = "mdy" if group != name else reading.date_order
+            if group == "us_expiry":
+                written = written.replace("_", "/")
             if name == "spot":
                 tie_break = reading.decimal or ("." if table.delimiter == "," else None)
             if written and (value := _parse(name, written, tie_break)) is not None:

@@ -15,6 +15,7 @@ from skewlab.sources.files.layout.vocabulary import (
 from skewlab.sources.files.table.base import Table
 from skewlab.sources.files.table.cells import is_date
 from skewlab.sources.files.values.dates import date_readings
+from skewlab.sources.files.values.expiries import is_month
 
 Names = dict[str, int]
 # Whether a column with a fitting header also holds the right thing: (our name, column).
@@ -105,9 +106,9 @@ def name_columns(
         found = matching_columns(table.header, aliases, usable)
         if name in ("date", "expiry"):
             # `Time` may be the hour alone, and `Maturity` a number of years.
-            dated = matching_columns(
-                table.header, aliases, lambda i: usable(i) and _holds_dates(table, i)
-            )
+            holds = _holds_dates if name == "date" else _holds_expiries
+            dated = [i for i in table.under(aliases) if usable(i) and holds(table, i)]
+            dated = matching_columns(table.header, aliases, dated.__contains__)
             found = dated or [i for i in found if table.keys[i] in aliases[:2]]
         if len(found) == 1 or (found and name not in OPTIONAL):
             names[name] = only_column(table, name, found)
@@ -116,6 +117,10 @@ def name_columns(
 
 def _holds_dates(table: Table, column: int) -> bool:
     return not table.sample or any(map(date_readings, table.sample_of(column)))
+
+
+def _holds_expiries(table: Table, column: int) -> bool:
+    return _holds_dates(table, column) or any(map(is_month, table.sample_of(column)))
 
 
 def dated_columns(table: Table) -> list[int]:

@@ -74,3 +74,10 @@ def looks_like_rates(table: Table) -> bool:
     if len(table.header) <= _WIDEST_PLAIN and matching_columns(table.header, RATES_HEADERS["rate"]):
         return "close" not in table.keys
     return any(map(series_named, table.header)) or series_of_file(table) is not None
+
+
+def is_curve(table: Table) -> bool:
+    """Rates by maturity, which need no date."""
+    maturities = [*RATES_HEADERS["days"], *RATES_HEADERS["years"], *RATES_HEADERS["maturity"]]
+    by_row = table.under(RATES_HEADERS["rate"]) and table.under(maturities)
+    return bool(by_row) or sum(bool(series_named(header)) for header in table.header) > 1

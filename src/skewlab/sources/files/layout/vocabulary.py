@@ -1,7 +1,7 @@
 """Our column names, and vendors' headers for each, best first.
 
 A header is written here as its `key`. Words of `FILLER` need no entries of their own: `Option Bid
-Price` is found under `bid`.
+Price` is found under `bid`. A header that means something else to one vendor is in `vendors`.
 """
 
 import re
@@ -9,37 +9,52 @@ import unicodedata
 from functools import lru_cache
 
 
-def _table(**headers: str) -> dict[str, list[str]]:
+def aliases(**headers: str) -> dict[str, list[str]]:
     return {name: text.split() for name, text in headers.items()}
 
 
 _DATE = """date tradedate tradingdate datadate pricedate businessdate asofdate asof observationdate
-    dlycaldt caldt effectivedate recorddate timeperiod datum data fecha dato datetime timestamp"""
+    dlycaldt caldt effectivedate recorddate timeperiod datum data fecha dato datetime timestamp
+    traddt tradedt trddt 交易日期 日期 交易日"""
 # Not for chains, where Barchart's `Time` is that of the last trade.
-_SERIES_DATE = f"{_DATE} day time dt"
+_SERIES_DATE = f"{_DATE} day time dt idxtrd01 indexdate 时间"
 _TICKER = """ticker tic tickersymbol stocksymbol actsymbol tckrsymb symbol sym stock instrument"""
 
-CHAIN_HEADERS = _table(
+CHAIN_HEADERS = aliases(
     contract="""contractsymbol optionsymbol occsymbol osisymbol occ osi opra opracode optionroot
-        optionticker contractname contractid contract option symbol ticker calls puts""",
-    ticker=f"""underlyingsymbol underlyingticker undsymbol underlying underlier {_TICKER}""",
+        optionticker contractname contractid contract option symbol ticker calls puts
+        instrumentname instrument detailsticker security tradecode contractcode 交易代码
+        合约交易代码 合约代码 期权代码 secname optionname shortname 期权简称 合约简称 期权名称
+        合约名称""",
+    ticker=f"""underlyingsymbol underlyingticker undsymbol underlying underlier {_TICKER}
+        underlyingsecuritysymbol underlyingcode uscode optionmarkcode 标的代码 标的证券代码
+        标的证券交易代码""",
     date=f"""quotedate sessiondate snapshotdate valuationdate pricingdate tdate traddt {_DATE}
         quotedatetime quotetime quotereadtime snapshottime snapshot downloaddate fetchdate
-        quoteunixtime""",
+        quoteunixtime quotetimeinlong lastquotelastupdated daylastupdated""",
     expiry="""expiry expiration expirationdate expirydate exdate expiredate expirdate expdate
         expirydt xprydt maturitydate expires exp maturity expireunix verfall verfallstag
-        echeance vencimiento""",
-    kind="""kind optiontype cpflag callput putcall callorput putorcall right cp pc opttype optiontyp
-        optntp contracttype putcallindicator type side flag typ art""",
-    strike="strike strikeprice strikepr strkpric exerciseprice strikes basispreis k",
-    bid="bid bestbid bid1545 bideod closebid closingbid geld",
-    ask="ask bestask offer bestoffer ask1545 askeod closeask closingask brief",
-    price="""mid midpoint mark midquote meanprice settle settlement settlepr sttlmpric close
-        clspric last lastsale lasttradeprice ltp premium marketprice optionprice price""",
+        echeance vencimiento expirationtimestamp detailsexpirationdate exercisedate exeenddate
+        契約到期日 到期日 到期日期 期权到期日 行权日 期权行权日 最后交易日 到期月份週別 到期月份
+        contractmonthweek contractmonth expirymonth""",
+    kind="""kind optiontype cpflag callput putcall callorput putorcall right cp pc opttype
+        optiontyp optntp contracttype putcallindicator detailscontracttype corp exemode 认购认沽
+        看涨看跌 買賣權 買賣權別 期权类型 合约类型 type side flag typ art 类型""",
+    strike="""strike strikeprice strikepr strkpric exerciseprice strikes basispreis
+        detailsstrikeprice exeprice 行权价 行权价格 执行价 执行价格 履約價 履約價格 k""",
+    bid="""bid bestbid bid1545 bideod closebid closingbid geld lastbestbid lastquotebid
+        最後最佳買價 買價 买价 买一价""",
+    ask="""ask bestask offer bestoffer ask1545 askeod closeask closingask brief lastbestask
+        lastquoteask 最後最佳賣價 賣價 卖价 卖一价""",
+    price="""mid midpoint mark midquote meanprice settle settlement settlepr sttlmpric finalp
+        结算价 日结算价 今结算 結算價 close clspric closing dayclose 收盘价 日收盘价 收盤價
+        rtsettle last lastsale lasttradeprice ltp 最新价 最後成交價 premium marketprice
+        optionprice price""",
     spot="""spot spotprice underlyingprice underlyinglast underlyingclose underlyingspot
         underlyingmid underlyingvalue activeunderlyingprice activeunderlyingprice1545
-        unadjustedstockprice unadjustedclose unadjusted undprice undrlygpric underlying indexlevel
-        s0 s""",
+        unadjustedstockprice unadjustedclose unadjusted undprice undrlygpric underlying
+        indexlevel indexprice underlyingassetprice underlyingassetvalue underlyingscrtclose
+        标的收盘价 标的证券收盘价 标的价格 s0 s""",
     stock_price="stockprice stkpx stockpriceclose stockclose stocklast shareprice",
     underlying_bid="underlyingbid underlyingbid1545 underlyingbideod",
     underlying_ask="underlyingask underlyingask1545 underlyingaskeod",
@@ -48,48 +63,75 @@ CHAIN_HEADERS = _table(
     settlement="""amsettlement amsetflag amsettled settlementtype settlementtime expirytod ampm
         settlement""",
     adjusted="adjusted isadjusted ssflag specialsettlement nonstandard isnonstandard",
-    contract_size="contractsize sharespercontract multiplier",
+    contract_size="""contractsize sharespercontract multiplier detailssharespercontract
+        contractmultiplier contractunit newbrdlotqty marketlot 合约单位 合约乘数""",
     volume="""volume totalvolume tradevolume tradedvolume volumetraded noofcontracts contracts
-        ttltradgvol volu vol""",
-    exercise="exercise exercisestyle exercisetype optionstyle style",
+        ttltradgvol tottradedqty dayvolume 成交量 volu vol""",
+    exercise="exercise exercisestyle exercisetype optionstyle detailsexercisestyle 行权方式 style",
     exchange="exchange exchangecode exch venue mic",
 )
 # A file is read without these where it has two columns for one.
 OPTIONAL = ("volume", "exercise", "exchange")
+MONTH_HEADERS = (
+    "到期月份週別",
+    "到期月份",
+    "contractmonthweek",
+    "contractmonth",
+    "contractdate",
+    "expirymonth",
+    "ltd",
+)
 LAST_TRADE_HEADERS = ("lasttradedate", "lasttradedatetime", "lasttradetime")
 # What calls and puts side by side each have a column of.
 SIDED = ("contract", "kind", "bid", "ask", "price", "volume")
-SIDE_WORDS = _table(call="call calls c ce", put="put puts p pe")
+SIDE_WORDS = aliases(call="call calls c ce 认购 看涨 買權", put="put puts p pe 认沽 看跌 賣權")
+# NSE's American options were CA and PA.
+_OTHER_KINDS = aliases(call="ca 认购期权 看涨期权 购 認購", put="pa 认沽期权 看跌期权 沽 認售")
+KINDS = {word: kind for kind in SIDE_WORDS for word in [*SIDE_WORDS[kind], *_OTHER_KINDS[kind]]}
+# What an object in a JSON document says of the quotes in it, and the header that this gets.
+ENCLOSING_FIELDS = {
+    **dict.fromkeys(("symbol", "ticker", "underlyingsymbol"), "underlyingSymbol"),
+    **dict.fromkeys(("spot", "underlyingprice", "underlyingvalue"), "underlyingPrice"),
+    **dict.fromkeys(("currentprice", "quoteregularmarketprice"), "underlyingPrice"),
+    **dict.fromkeys(("date", "timestamp", "quoteregularmarkettime"), "timestamp"),
+    **dict.fromkeys(("expiry", "expiration", "expirationdate"), "expirationDate"),
+}
 
-CLOSES_HEADERS = _table(
+CLOSES_HEADERS = aliases(
     date=_SERIES_DATE,
-    ticker=f"{_TICKER} code",
+    ticker=f"""{_TICKER} code tscode windcode sinfowindcode stkcd indexcd indexname 代码
+        证券代码""",
     adj_close="""adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice
-        adjclosing adjustedclosing""",
+        adjclosing adjustedclosing sdqadjclose""",
     close="""close closelast closing unadjustedclose closeunadj prc dlyprc dlyclose prccd last
         zamkniecie schluss schlusskurs zuletzt cloture dernier cierre ultimo chiusura fechamento
-        slotkoers kurs price value""",
+        slotkoers clspric clsprc closingindexvalue sdqclose idxtrd05 收盘价 收盘 日收盘价 收盤價
+        收盤指數 kurs price value""",
     dividend="dividend dividends dividendamount divamt divcash exdividend dlyorddivamt divd",
     # Not Yahoo's `Stock Splits`: its closes are already adjusted for them.
     split="split splitcoefficient splitfactor splitratio",
     price_factor="cfacpr dlycumfacpr ajexdi",
     security="permno secid gvkey",
+    series="series sctysrs",
 )
+# NSE lists a company's bonds and block deals under its ticker, in other series.
+SHARES_SERIES = "EQ"
+INDEX_NAMES = {"NIFTY50": "NIFTY", "NIFTYBANK": "BANKNIFTY", "NIFTYFINANCIALSERVICES": "FINNIFTY"}
 # CRSP marks a mid of bid and ask by a minus sign, and no price by zero.
 SIGNED_CLOSES = ("prc", "dlyprc")
 # Headers beside the close, which are not tickers.
-BAR_HEADERS = ("open", "high", "low", "volume", "vol", "change", "return", "returns", "ret")
+BAR_HEADERS = ("open", "high", "low", "volume", "vol", "change", "return", "returns", "ret", "chg")
 
-RATES_HEADERS = _table(
+RATES_HEADERS = aliases(
     date=_SERIES_DATE,
     rate="""rate zerorate riskfreerate riskfree interestrate spotrate yield zeroyield rf r zins
-        zinssatz taux""",
-    days="days daystomaturity maturitydays tenordays dtm",
+        zinssatz taux 利率 无风险利率""",
+    days="days daystomaturity maturitydays tenordays dtm day",
     years="years yearstomaturity maturityyears tenoryears",
     maturity="maturity tenor term",
 )
 
-DIVIDENDS_HEADERS = _table(
+DIVIDENDS_HEADERS = aliases(
     date="exdate exdividenddate exdivdate exeffdate exdt disexdt date datum day time dt",
     ticker=f"{_TICKER} code",
     amount="""amount cashamount dividend dividends dividendamount dividendpershare cashdividend
@@ -114,21 +156,22 @@ SIDED_NAMES = tuple(f"{side}_{name}" for side in SIDE_WORDS for name in SIDED if
 
 FILLER = frozenset(
     {"option", "opt", "price", "px", "the", "of", "in", "daily", "usd", "eur", "gbp", "inr"}
-    | {"pct", "percent", "decimal", "utc", "et"}
+    | {"pct", "percent", "decimal", "utc", "et", "fh", "ch"}
 )
 # Barchart writes this header and no field under it.
 PHANTOM_HEADERS = ("volumeopeninterestratio",)
 # Headers that mark an OptionMetrics export, whose strikes are in thousandths unless rescaled.
 OPTIONMETRICS_HEADERS = ("exdate", "cpflag", "bestoffer", "secid", "optionid")
 
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\0-\u036f]+")
+_NOT_PLAIN = re.compile("[\x80-\u036f\u2000-\u2bff]")  # accents and signs
 _REMARK = re.compile(r"(?<=\w)\s*(\([^()]*\)|\[[^][]*\])$|^\d\. ")
 
 
 @lru_cache(maxsize=4096)
 def words(header: str) -> tuple[str, ...]:
     """`cBidPx` and `[C_BID_PX]` both give ("c", "bid", "px")."""
-    plain = unicodedata.normalize("NFKD", header).encode("ascii", "ignore").decode()
+    plain = unicodedata.normalize("NFC", _NOT_PLAIN.sub("", unicodedata.normalize("NFKD", header)))
     return tuple(word.lower() for word in _WORD.findall(plain))
 
 
@@ -144,4 +187,6 @@ def loose_key(header: str) -> str:
     if "%" in header and key(header).startswith(("price", "close", "last", "bid", "ask")):
         return ""
     bare = words(_REMARK.sub("", header))
+    if any(word.isascii() and word.isalpha() for word in bare):  # a header in two scripts
+        bare = tuple(filter(str.isascii, bare))
     return "".join([word for word in bare if word not in FILLER] or bare)

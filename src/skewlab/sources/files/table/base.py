@@ -1,7 +1,7 @@
 """A table found in a file: its header, what stands around it, and its rows in pieces."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,8 +11,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from skewlab.errors import InputError
-from skewlab.sources.files.layout.vocabulary import key
-from skewlab.sources.files.table.cells import is_empty
+from skewlab.sources.files.layout.vocabulary import key, loose_key
+from skewlab.sources.files.table.cells import is_empty, tidy
 
 Row = list[str]
 SAMPLE_ROWS = 40
@@ -32,6 +32,12 @@ class Piece:
     def where(self, keep: NDArray[np.bool_]) -> "Piece":
         columns = {index: cells.filter(keep) for index, cells in self.columns.items()}
         return Piece(self.lines[keep], columns)
+
+    def respelled(self, column: int, respell: Callable[[str], str]) -> "Piece":
+        encoded = self.text(column).dictionary_encode()
+        words = [respell(tidy(cell)) for cell in encoded.dictionary.to_pylist()]
+        cells = pa.array(words, pa.string()).take(encoded.indices)
+        return Piece(self.lines, self.columns | {column: cells})
 
     def text(self, column: int) -> pa.Array:
         return as_text(self.columns[column])
@@ -57,6 +63,8 @@ class Table(ABC):
     footer: list[Row] = field(default_factory=list)  # known for a small file only
     delimiter: str = ","
     line_word: str = "line"
+    has_serial_dates: bool = True  # a count of days starts where a spreadsheet's does
+    _samples: dict[int, Row] = field(default_factory=dict, init=False)
 
     @abstractmethod
     def pieces(self, columns: Iterable[int]) -> Iterator[Piece]:
@@ -66,9 +74,19 @@ class Table(ABC):
     def keys(self) -> list[str]:
         return [key(header) for header in self.header]
 
+    def under(self, aliases: Collection[str]) -> list[int]:
+        """Every column that has one of these headers."""
+        return [
+            column
+            for column, header in enumerate(self.header)
+            if key(header) in aliases or loose_key(header) in aliases
+        ]
+
     def sample_of(self, column: int) -> list[str]:
-        cells = (row[column] for row in self.sample if column < len(row))
-        return [cell for cell in cells if not is_empty(cell)]
+        if column not in self._samples:
+            cells = (row[column] for row in self.sample if column < len(row))
+            self._samples[column] = [cell for cell in cells if not is_empty(cell)]
+        return self._samples[column]
 
     def label(self, column: int) -> str:
         return repr(self.header[column][:60]) if self.header[column] else f"number {column + 1}"

@@ -13,8 +13,9 @@ _EMPTY = frozenset(
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~") + 1)}
 _PLAINER = _INVISIBLE | _FULL_WIDTH
+_EDGES = frozenset({"", *"=\"' ", *map(chr, range(32))})
 _WRAPPED = re.compile(r"""=?"(.*)"|'(.*?)'?""")
-_CONTRACT = re.compile(r"\d{6}[CP]\d|\d{4}[A-X]\d+.*\)", re.IGNORECASE)
+_CONTRACT = re.compile(r"\d{6}[CP]\d|\d{4}[A-X]\d+.*\)|\d-[CP]$|^\d[\d,]*\.\d+[CP]$", re.IGNORECASE)
 # The first cell of a comment, or of a footer that holds a number. PyArrow reads this too.
 NOTE_LABEL = (
     r"^\s*(#|(?i:(grand |sub)?totals?|summe|gesamt|average|count|rows|records|source|notes?"
@@ -25,7 +26,7 @@ NOTE_LABEL = (
 
 def tidy(cell: str) -> str:
     """Without padding, invisible marks, and the quoting that keeps a spreadsheet's hands off."""
-    if cell[:1].isalnum() and cell[-1].isalnum() and cell.isascii():
+    if cell[:1] not in _EDGES and cell[-1] not in _EDGES and cell.isascii():
         return cell
     text = cell.translate(_PLAINER).strip().strip("\x1a")
     wrapped = _WRAPPED.fullmatch(text)

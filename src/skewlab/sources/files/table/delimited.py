@@ -13,7 +13,7 @@ import pyarrow.csv
 
 from skewlab.errors import InputError
 from skewlab.sources.files.bytes import limits
-from skewlab.sources.files.bytes.containers import Text
+from skewlab.sources.files.bytes.containers import Part
 from skewlab.sources.files.layout.vocabulary import key
 from skewlab.sources.files.table.base import Piece, Row, Table
 from skewlab.sources.files.table.cells import NOTE_LABEL, is_comment, is_data, is_empty, tidy
@@ -43,7 +43,7 @@ def overlong_field(name: str) -> InputError:
 
 @dataclass(kw_only=True)
 class DelimitedTable(Table):
-    text: Text
+    text: Part
     first_line: int  # of the data
     width: int  # the fields of a regular row, which may end in empty ones past the header
 

@@ -4,18 +4,21 @@ import csv
 from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import closing, suppress
+from dataclasses import replace
 from itertools import islice, takewhile
 
 from skewlab.errors import InputError
 from skewlab.sources.files.bytes import limits
-from skewlab.sources.files.bytes.containers import Text
-from skewlab.sources.files.layout.vocabulary import HEADERS, PHANTOM_HEADERS, key, loose_key
+from skewlab.sources.files.bytes.containers import WORKBOOK, XLSX, Part
+from skewlab.sources.files.bytes.decoding import is_unicode, legacy_encoding
+from skewlab.sources.files.layout.vocabulary import HEADERS, KINDS, PHANTOM_HEADERS, key, loose_key
 from skewlab.sources.files.table.base import SAMPLE_ROWS, Row
 from skewlab.sources.files.table.cells import is_data, is_date, tidy
 from skewlab.sources.files.table.delimited import DelimitedTable, overlong_field, split_rows
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _HEAD_BYTES = 200_000
+_SNIFFED_BYTES = 50_000
 _HEADER_WITHIN_ROWS = 60
 _ROWS_OF_A_TABLE = 5
 _KNOWN = {header for kind in HEADERS.values() for headers in kind.values() for header in headers}
@@ -23,18 +26,24 @@ _KNOWN = {header for kind in HEADERS.values() for headers in kind.values() for h
 Numbered = list[tuple[int, Row]]
 
 
-def find_table(text: Text, mapped: Collection[str]) -> DelimitedTable:
-    """The table under the row that has most known headers; `mapped` are the user's own."""
+def find_table(text: Part, mapped: Collection[str], encoding: str | None) -> DelimitedTable:
+    """The table under the row that has most known headers; `mapped` are the user's own words."""
+    known = _KNOWN | {key(header) for header in mapped} - {""}
+    start = text.start(_SNIFFED_BYTES)
+    if len(start) == _SNIFFED_BYTES:
+        start = start.rpartition(b"\n")[0] or start  # not within a character
+    if not is_unicode(start):
+        encoding = encoding or legacy_encoding(start, lambda cell: _is_word(tidy(cell), known))
+        text = replace(text, encoding=encoding)
     with closing(text.blocks(_HEAD_BYTES)) as blocks:
         first_block = next(blocks, b"")
     head = first_block.decode().replace("\r\n", "\n").replace("\r", "\n")
     if not head.strip():
         raise InputError(f"{text.name} is empty. Download or export it again.")
-    if head.lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "{", "[{")):
+    if head.lstrip().lower().startswith(("<!doctype", "<html", "<?xml")):
         raise InputError(
-            f"{text.name} holds a web page, XML or JSON, not a table. Download it again as CSV."
+            f"{text.name} holds a web page or XML, not a table. Download it again as CSV."
         )
-    known = _KNOWN | {key(header) for header in mapped}
     best = None
     for delimiter in _DELIMITERS:
         # Any title splits at spaces, so they are the last resort.
@@ -52,6 +61,13 @@ def find_table(text: Text, mapped: Collection[str]) -> DelimitedTable:
             "Put one above the data, such as 'date,close'."
         )
     return _table_at(text, head, len(first_block) < _HEAD_BYTES / 2, *best[1:])
+
+
+def _is_word(cell: str, known: set[str]) -> bool:
+    """A header or a kind, with nothing left over that a wrong code page would make."""
+    word = key(cell)
+    is_whole = len(word) == sum(letter.isalnum() or not letter.isascii() for letter in cell)
+    return is_whole and (word in known or word in KINDS)
 
 
 def _first_rows(head: str, delimiter: str) -> Numbered:
@@ -86,7 +102,7 @@ def _has_numbered_headers(row: Row, known: set[str]) -> bool:
 
 
 def _table_at(
-    text: Text, head: str, is_whole: bool, delimiter: str, rows: Numbered, position: int
+    text: Part, head: str, is_whole: bool, delimiter: str, rows: Numbered, position: int
 ) -> DelimitedTable:
     header = list(rows[position][1])
     after = rows[position + 1 :]
@@ -97,13 +113,14 @@ def _table_at(
         header = [name for name in header if key(name) not in PHANTOM_HEADERS]
     header = header[: max(reach, len(_trimmed(header)))]
     usual_width = Counter(map(len, sample)).most_common(1)[0][0] if sample else 0
-    is_workbook = text.container == "workbook"
+    is_workbook = text.container in (WORKBOOK, XLSX)
+    words = [text.container, text.encoding, "text with", _DELIMITERS[delimiter]]
     if max(map(len, header)) > limits.FIELD_CHARACTERS:
         raise overlong_field(text.name)
     return DelimitedTable(
         name=text.name,
         title=text.title,
-        form="workbook" if is_workbook else f"{text.container} with {_DELIMITERS[delimiter]}",
+        form=text.container if is_workbook else " ".join(filter(None, words)),
         header=header,
         sample=sample,
         above=[row for _, row in rows[:position]],

@@ -5,30 +5,32 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from skewlab.errors import InputError
 from skewlab.sources.files.bytes import limits
-from skewlab.sources.files.bytes.containers import reporting_damage
+from skewlab.sources.files.bytes.containers import Part, reporting_damage
 from skewlab.sources.files.table.base import SAMPLE_ROWS, Piece, Table
 from skewlab.sources.files.table.cells import tidy
-from skewlab.sources.files.table.typed import PIECE_ROWS, plain_cells, sample_rows
+from skewlab.sources.files.table.typed import PIECE_ROWS, nested_column, plain_cells, sample_rows
+
+_SHORTEST_ROW_BYTES = 16
 
 
 @dataclass(kw_only=True)
 class ParquetTable(Table):
-    path: Path
+    content: Path | bytes
 
     def pieces(self, columns: Iterable[int]) -> Iterator[Piece]:
-        wanted = sorted(set(columns))
-        with reporting_damage(self.name), pq.ParquetFile(self.path, pre_buffer=False) as file:
-            names = [file.schema_arrow.names[index] for index in wanted]
+        with reporting_damage(self.name), _open(self.content) as file:
+            fields = {index: file.schema_arrow.field(index) for index in sorted(set(columns))}
+            for index, field in fields.items():
+                if pa.types.is_nested(field.type):
+                    raise nested_column(self, index)
             done = 0
-            for batch in file.iter_batches(PIECE_ROWS, columns=names):
-                cells = {
-                    index: plain_cells(self, batch.column(name), index)
-                    for index, name in zip(wanted, names, strict=True)
-                }
+            for batch in _batches(file, [field.name for field in fields.values()], PIECE_ROWS):
+                cells = {i: plain_cells(self, batch[field.name], i) for i, field in fields.items()}
                 if len(batch):
                     yield Piece(done + 1 + np.arange(len(batch)), cells)
                 done += len(batch)
@@ -36,25 +38,56 @@ class ParquetTable(Table):
             raise self.no_rows()
 
 
-def parquet_table(path: Path) -> ParquetTable:
-    with reporting_damage(str(path)), pq.ParquetFile(path, pre_buffer=False) as file:
+def _open(content: Path | bytes) -> pq.ParquetFile:
+    """Text stays in its dictionary, where its size can be told before it is written out."""
+    source = content if isinstance(content, Path) else pa.BufferReader(content)
+    facts = pq.read_metadata(source)
+    texts = {c.path_in_schema for c in _chunks(facts) if c.physical_type == "BYTE_ARRAY"}
+    texts -= {c.path_in_schema for c in _chunks(facts) if "DELTA" in "".join(c.encodings)}
+    return pq.ParquetFile(source, metadata=facts, read_dictionary=list(texts), pre_buffer=False)
+
+
+def _chunks(facts: pq.FileMetaData) -> Iterator[pq.ColumnChunkMetaData]:
+    for group in map(facts.row_group, range(facts.num_row_groups)):
+        yield from map(group.column, range(group.num_columns))
+
+
+def _batches(file: pq.ParquetFile, names: list[str], rows: int) -> Iterator[pa.RecordBatch]:
+    """Fewer rows at a time where a cell could be long and no dictionary tells."""
+    widths = [column.length for column in file.schema if column.path in names] + [
+        min(chunk.total_uncompressed_size, limits.FIELD_CHARACTERS * 10)
+        for chunk in _chunks(file.metadata)
+        if "DELTA_BYTE_ARRAY" in chunk.encodings and chunk.path_in_schema in names
+    ]
+    fitting = limits.PIECE_BYTES // max([1, *widths])
+    return file.iter_batches(max(1, min(rows, fitting)), columns=names)
+
+
+def parquet_table(part: Part, content: Path | bytes) -> ParquetTable:
+    with reporting_damage(part.name), _open(content) as file:
         facts = file.metadata
-        unpacked = sum(facts.row_group(i).total_byte_size for i in range(facts.num_row_groups))
-        if facts.num_rows > limits.PARQUET_ROWS or unpacked > limits.UNPACKED_BYTES:
+        if facts.num_rows > limits.PARQUET_ROWS:
             raise InputError(
-                f"{path} is past the limit of {limits.PARQUET_ROWS:,} rows or "
-                f"{limits.UNPACKED_BYTES / 1e9:g} GB unpacked. Split it into several files."
+                f"{part.name} is past the limit of {limits.PARQUET_ROWS:,} rows. "
+                "Split it into several files."
             )
+        unpacked = sum(chunk.total_uncompressed_size for chunk in _chunks(facts))
+        packed = content.stat().st_size if isinstance(content, Path) else len(content)
+        limits.check_unpacked(
+            part.name, max(unpacked, _SHORTEST_ROW_BYTES * facts.num_rows), packed
+        )
         names = file.schema_arrow.names
         if repeated := [name for name in names if names.count(name) > 1]:
-            raise InputError(f"{path} has two columns named {repeated[0]!r}. Rename one.")
-        first = next(file.iter_batches(SAMPLE_ROWS), None)
+            raise InputError(f"{part.name} has two columns named {repeated[0]!r}. Rename one.")
+        flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        first: pa.RecordBatch = next(_batches(file, flat, SAMPLE_ROWS), [])
+        cells = [first[name] if name in flat else pa.nulls(len(first)) for name in names if first]
         return ParquetTable(
-            name=str(path),
-            title=path.name,
+            name=part.name,
+            title=part.title,
             form="Parquet",
             header=["" if name.startswith("__index_level_") else tidy(name) for name in names],
-            sample=[] if first is None else sample_rows(first.columns),
+            sample=sample_rows(cells),
             line_word="row",
-            path=path,
+            content=content,
         )

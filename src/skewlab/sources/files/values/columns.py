@@ -1,7 +1,9 @@
 """Parse a table's columns. What one cell leaves open is decided by its column, then its file."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from itertools import islice
 from typing import Any
@@ -19,6 +21,7 @@ from skewlab.sources.files.table.cells import is_empty, tidy
 from skewlab.sources.files.values.date_order import DateOrders, Witness
 from skewlab.sources.files.values.dates import ORDER_WORDS, date_readings
 from skewlab.sources.files.values.numbers import number_readings
+from skewlab.sources.files.values.swapped_dates import converted_date, half_swapped
 from skewlab.sources.tables import DATE
 from skewlab.tickers import clean_ticker
 
@@ -37,6 +40,7 @@ class Values:
         self.reading = reading
         self.marks: dict[int, str] = {}
         self.orders: dict[int, str] = {}
+        self.swapped: dict[int, bool] = {}
         self._date_orders = DateOrders(table, reading, quote_dates)
 
     def each(self, piece: Piece, column: int, parse: Callable[[str], Any], dtype: str) -> Any:
@@ -50,8 +54,9 @@ class Values:
             except ValueError as error:
                 line = piece.lines[np.argmax(codes == code)]
                 raise self.table.fault(line, str(error), column) from None
-        distinct = pd.array(parsed, dtype) if dtype == "str" else np.array(parsed, dtype)
-        return distinct.take(codes)
+        if dtype == "str":
+            return pd.array(pa.array(parsed, pa.large_string()).take(encoded.indices), dtype)
+        return np.array(parsed, dtype).take(codes)
 
     def choices(self, piece: Piece, column: int, meanings: Mapping[str, str], hint: str) -> Any:
         def parse(text: str) -> str | None:
@@ -147,16 +152,24 @@ class Values:
 
     def dates(self, piece: Piece, column: int, witness: Witness = None) -> NDArray[np.datetime64]:
         """`witness` gives the same dates from elsewhere, such as symbols, to break a tie."""
-        if (plain := _plain_dates(piece.text(column))) is not None:
+        plain = None if self.swapped.get(column) else _plain_dates(piece.text(column))
+        if plain is not None:
             return plain
         if column not in self.orders and (order := self._date_orders.of(piece, column, witness)):
             self.orders[column] = order
         order = self.orders.get(column, "ymd")
 
+        if column not in self.swapped:
+            self.swapped[column] = column in self.orders and half_swapped(self.table, column)
+
         def parse(text: str) -> date | None:
-            if is_empty(text):
+            if is_empty(text) or text == "0":  # a Unix time that was never set
                 return None
+            if not self.table.has_serial_dates and re.fullmatch(r"\d{5}(\.\d*)?", text):
+                raise ValueError(f"{text} is a count of days. Give the column a date's format.")
             readings = date_readings(text)
+            if self.swapped[column] and (day := converted_date(text)):
+                return day.replace(month=day.day, day=day.month)
             if order in readings:
                 return readings[order]
             if readings:
@@ -167,6 +180,11 @@ class Values:
             raise ValueError(f"{text[:40]!r} is not a date. Write it like 2024-03-28.")
 
         return self.each(piece, column, parse, DATE)
+
+
+def repeated(text: str | None, rows: int) -> Any:
+    """A column of one text. pandas would make a Python object for each row."""
+    return pd.array(pa.repeat(pa.scalar(text, pa.large_string()), rows), "str")
 
 
 def _plain_dates(cells: pa.Array) -> NDArray[np.datetime64] | None:
@@ -183,6 +201,8 @@ def _plain_dates(cells: pa.Array) -> NDArray[np.datetime64] | None:
 
 def _plain_floats(cells: pa.Array) -> NDArray[np.float64] | None:
     """PyArrow's own parse, where every cell is a plain finite number or empty."""
+    with suppress(pa.ArrowInvalid):
+        cells = cells.cast(pa.float64())
     if cells.type != pa.float64():
         cells = pc.ascii_trim_whitespace(cells)
         if pc.any(empty := pc.equal(cells, "")).as_py():

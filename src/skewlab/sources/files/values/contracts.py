@@ -1,4 +1,4 @@
-"""Root, expiry, kind and strike from contract symbols."""
+"""Root, expiry, kind and strike from contract symbols that the OCC's can stand for."""
 
 import re
 from collections.abc import Sequence
@@ -10,9 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from skewlab.sources.files.layout.vendors import VENDORS
 from skewlab.sources.files.table.base import Piece
 from skewlab.sources.files.table.cells import is_empty, tidy
 from skewlab.sources.files.values.columns import Values
+from skewlab.sources.files.values.symbols import symbol_parts
 from skewlab.sources.tables import DATE
 from skewlab.tickers import ticker_key
 
@@ -29,6 +31,16 @@ _CBOE_LABEL = re.compile(
     r"\((?P<root>[A-Z]+\d?)(?P<year>\d\d)(?P<day>\d\d)(?P<month>[A-X])[\d.]+(?:-\w+)?\)",
     re.ASCII,
 )
+_SLASHED = r"(?P<month>\d\d?)/(?P<day>\d\d?)/(?:20)?(?P<year>\d\d)"
+_STRIKE = r"(?P<strike>\d*\.?\d+)"
+# Bloomberg's `AAPL US 02/17/23 C135 Equity`, and Schwab's `AAPL 02/17/2023 135.00 C`.
+_WORDED = [
+    re.compile(rf"(?P<root>[A-Z0-9./]{{1,7}}) +{rest}", re.ASCII)
+    for rest in (
+        rf"(?:[A-Z]{{2}} +)?{_SLASHED} +(?P<kind>[CP]){_STRIKE}(?: +EQUITY| +INDEX)?",
+        rf"{_SLASHED} {_STRIKE} (?P<kind>[CP])",
+    )
+]
 _OTHER_ROOTS = {"SPXPM": "SPX", "SPXQ": "SPX", "RUTQ": "RUT", "XSPAM": "XSP"}
 _ADJUSTED_ROOT = re.compile(r"([A-Z]+)\d")
 _KINDS = {"C": "call", "P": "put"}
@@ -49,6 +61,9 @@ def as_occ(symbol: str) -> str | None:
         is_put, month = divmod(ord(parts["month"]) - ord("A"), 12)
         strike = float(parts["strike"])
         expiry, kind = f"{parts['year']}{month + 1:02}{parts['day']}", "CP"[is_put]
+    elif "/" in text and (parts := _WORDED[0].fullmatch(text) or _WORDED[1].fullmatch(text)):
+        strike, kind = float(parts["strike"]), parts["kind"]
+        expiry = f"{parts['year']}{parts['month']:0>2}{parts['day']:0>2}"
     else:
         return None
     root = re.sub(r"[./]", "", parts["root"])
@@ -56,7 +71,9 @@ def as_occ(symbol: str) -> str | None:
 
 
 def holds_contracts(sample: Sequence[str]) -> bool:
-    return any(map(as_occ, sample))
+    return any(map(as_occ, sample)) or any(
+        symbol_parts(cell, vendor) for vendor in VENDORS if vendor.symbols for cell in sample[:5]
+    )
 
 
 def underlying(root: str) -> str:

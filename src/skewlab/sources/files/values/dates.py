@@ -21,7 +21,7 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
-_MONTHS = {
+MONTHS = {
     name[:length]: month
     for month, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
@@ -34,6 +34,8 @@ _TIME = re.compile(
     r"\s*(?:[a-z]{1,4}|[a-z]+/[a-z_]+)?\s*(?:[-+]\d\d:?(?:\d\d)?)?$"
 )
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
+_CHINESE = re.compile(r"^(\d{3,4})年(\d\d?)月(\d\d?)日$")
+_TAIWANESE = re.compile(r"1[0-2]\d/\d\d/\d\d")  # the Republic's year 113 is 2024
 _DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
 _MONTH = r"(?P<month>[a-z]{3,10})"
 _YEAR = r"'?(?P<year>\d{4}|\d\d)"
@@ -57,10 +59,13 @@ def date_readings(text: str) -> dict[str, date]:
     plain = unicodedata.normalize("NFKD", text.lower().replace("\u2013", "-"))
     plain = " ".join(re.sub("[\u0300-\u036f]", "", plain).split())
     plain = _TIME.sub("", _WEEKDAY.sub("", plain))
+    plain = _CHINESE.sub(r"\1/\2/\3", plain)
     if not plain.isascii():
         return {}
     if numeric := _NUMERIC.fullmatch(plain):
         first, _, second, third = numeric.groups()
+        if _TAIWANESE.fullmatch(plain):
+            first = str(int(first) + 1911)
         if len(first) < 4:
             found = {
                 "mdy": _date(third, first, second),
@@ -102,6 +107,6 @@ def _from_number(digits: str) -> date | None:
 
 def _from_words(text: str) -> date | None:
     for pattern in _WORDED:
-        if (parts := pattern.fullmatch(text)) and parts["month"] in _MONTHS:
-            return _date(parts["year"], _MONTHS[parts["month"]], parts["day"])
+        if (parts := pattern.fullmatch(text)) and parts["month"] in MONTHS:
+            return _date(parts["year"], MONTHS[parts["month"]], parts["day"])
     return None

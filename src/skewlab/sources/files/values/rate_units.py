@@ -8,12 +8,14 @@ import pandas as pd
 
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError
+from skewlab.sources.files.bytes.containers import WORKBOOK
 from skewlab.sources.files.layout.series import Series
 from skewlab.sources.files.table.base import Table
 
 # US short rates were below a quarter percent only then, so only then can 0.05 be a percentage.
 _NEAR_ZERO_YEARS = (("2008-09-01", "2016-01-31"), ("2020-03-01", "2022-04-30"))
 _HIGHEST_DECIMAL = 0.2
+_HIGHEST_UNDATED = 0.1
 _SAYS_PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
 
 
@@ -31,16 +33,22 @@ def rate_unit(
         return reading.rate_unit
     headers = " ".join(table.header[column] for column in series)
     largest = rates["quoted"].abs().max()
-    if largest > 1 or largest == 0 or _SAYS_PERCENT.search(headers):
+    says_percent = _SAYS_PERCENT.search(headers)
+    # The cells may show a percent sign and hold a hundredth.
+    may_be_formatted = table.form == WORKBOOK and largest <= _HIGHEST_DECIMAL
+    if largest > 1 or largest == 0 or (says_percent and not may_be_formatted):
         return "percent"
     near_zero_days = np.any([rates["date"].between(*span) for span in _NEAR_ZERO_YEARS], axis=0)
     could_be_near_zero = near_zero_days.all() and not (rates["years"] > 3).any()
+    highest = _HIGHEST_DECIMAL if rates["date"].notna().any() else _HIGHEST_UNDATED
     if all(each.published_in_percent for each in series.values()):
         # A spreadsheet's percent format, or the user, may have divided them by 100.
         if largest > _HIGHEST_DECIMAL or could_be_near_zero:
             return "percent"
-    elif largest <= _HIGHEST_DECIMAL and (
-        not could_be_near_zero or largest < 0.01 or "decimal" in headers.lower()
+    elif (
+        not says_percent
+        and largest <= highest
+        and (not could_be_near_zero or largest < 0.01 or "decimal" in headers.lower())
     ):
         return "decimal"
     raise InputError(

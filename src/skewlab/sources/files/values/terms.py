@@ -3,14 +3,17 @@
 import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from skewlab.sources.files.layout.naming import Names
+from skewlab.sources.files.layout.vendors import Vendor
 from skewlab.sources.files.table.base import Piece
 from skewlab.sources.files.table.cells import is_empty
-from skewlab.sources.files.values.columns import Values
+from skewlab.sources.files.values.columns import Values, repeated
 from skewlab.sources.files.values.contracts import Contracts, is_adjusted_root, underlying
 from skewlab.sources.files.values.numbers import number_readings
+from skewlab.sources.files.values.symbols import Symbols
 from skewlab.tickers import clean_ticker
 
 _YES, _NO = ("1", "1.0", "true", "t", "yes", "y"), ("0", "0.0", "false", "f", "no", "n")
@@ -19,8 +22,8 @@ _SETTLEMENTS = dict.fromkeys((*_YES, "am", "a", "open"), "am") | dict.fromkeys(
 )
 # OptionMetrics' `E` is a non-standard expiry.
 _ADJUSTED = dict.fromkeys((*_YES, "e"), "yes") | dict.fromkeys(_NO, "no")
-_EXERCISES = dict.fromkeys(("e", "eu", "euro", "european"), "european") | dict.fromkeys(
-    ("a", "am", "amer", "american"), "american"
+_EXERCISES = dict.fromkeys(("e", "eu", "euro", "european", "欧式"), "european") | dict.fromkeys(
+    ("a", "am", "amer", "american", "美式"), "american"
 )
 _EXCHANGES = {
     name: calendar
@@ -36,38 +39,50 @@ _US_CONTRACT_SIZE = 100
 
 
 def contract_terms(
-    values: Values, piece: Piece, names: Names, contracts: Contracts | None, tickers: pd.Series
+    values: Values,
+    piece: Piece,
+    names: Names,
+    vendor: Vendor,
+    contracts: Contracts | Symbols | None,
+    tickers: pd.Series,
 ) -> dict[str, Any]:
-    """The columns of `tables.CHAIN` from `root` on, but for the volume."""
+    """Each term from its own column, else from the symbol or the vendor."""
 
-    def meaning(name: str, meanings: dict[str, str]) -> Any:
+    def meaning(name: str, meanings: dict[str, str], otherwise: str = "") -> Any:
         if name not in names:
-            return ""
-        return values.each(piece, names[name], lambda text: meanings.get(text.lower(), ""), "str")
+            return repeated(otherwise, len(piece))
+        return values.each(piece, names[name], lambda t: meanings.get(t.lower(), otherwise), "str")
 
     terms = {
-        "exercise": meaning("exercise", _EXERCISES),
+        "exercise": meaning("exercise", _EXERCISES, vendor.exercise),
         "settlement": meaning("settlement", _SETTLEMENTS),
-        "exchange": meaning("exchange", _EXCHANGES),
+        "exchange": meaning("exchange", _EXCHANGES, vendor.exchange),
     }
-    in_symbols = pd.Series(contracts.roots if contracts else "", tickers.index, "str")
+    if vendor.american_kinds and "exercise" not in names:
+        american = dict.fromkeys(vendor.american_kinds, "american")
+        terms["exercise"] = meaning("kind", american, vendor.exercise)
+    in_symbols = pd.Series(
+        contracts.roots if isinstance(contracts, Contracts) else repeated("", len(piece))
+    )
     roots = in_symbols
     if "root" in names:
         roots = roots.where(roots != "", values.each(piece, names["root"], _root, "str"))
     adjusted = roots.isin([root for root in roots.unique() if is_adjusted_root(root)])
+    if isinstance(contracts, Symbols):
+        adjusted |= contracts.adjusted()
     if "adjusted" in names:
         adjusted |= values.choices(piece, names["adjusted"], _ADJUSTED, "1 or 0") == "yes"
     if "contract_size" in names:
-        sizes = values.each(piece, names["contract_size"], _size, "str")
-        # Outside the US, where symbols are not the OCC's, a standard contract has any size.
-        adjusted |= (sizes == "marked") | ((sizes == "unusual") & (in_symbols != ""))
-        terms["contract_size"] = values.each(piece, names["contract_size"], _units, "float64")
-    if "settlement" in names:
+        column = names["contract_size"]
+        sizes = terms["contract_size"] = values.each(piece, column, _units, "float64")
+        # Where symbols are not the OCC's and the vendor has no standard, any size is one.
+        standard = vendor.standard_size or np.where(in_symbols != "", _US_CONTRACT_SIZE, np.nan)
+        adjusted |= (abs(sizes - standard) > 0) | values.each(piece, column, _is_marked, "bool")
+    if "settlement" in names and not vendor.is_ours:
         times = pd.Series(terms["settlement"], tickers.index)
         # A symbol's root already tells morning from evening.
-        flagged = (in_symbols == "") & (times != "") & ~roots.str.endswith(("-AM", "-PM"))
         named = roots.where(roots != "", tickers.fillna(""))
-        roots = roots.mask(flagged, named + "-" + times.str.upper())
+        roots = roots.mask((in_symbols == "") & (times != ""), named + "-" + times.str.upper())
     return terms | {"root": roots, "adjusted": adjusted}
 
 
@@ -80,15 +95,12 @@ def _root(text: str) -> str:
 
 
 def _units(text: str) -> float:
-    """`10,000` is never ten."""
-    units = max(number_readings(text).values(), default=0)
+    """`10,000` is never ten, but `100.000` is a hundred."""
+    readings = number_readings(text).values()
+    units = _US_CONTRACT_SIZE if _US_CONTRACT_SIZE in readings else max(readings, default=0)
     return units if units > 0 else math.nan
 
 
-def _size(text: str) -> str:
-    if is_empty(text) or text.lower() in ("regular", "standard"):
-        return "standard"
-    if not (readings := number_readings(text)):
-        return "marked"
-    sizes = set(readings.values())
-    return "standard" if _US_CONTRACT_SIZE in sizes or max(sizes) <= 0 else "unusual"
+def _is_marked(size: str) -> bool:
+    """Such as Yahoo's `MINI`."""
+    return not (is_empty(size) or size.lower() in ("regular", "standard") or number_readings(size))

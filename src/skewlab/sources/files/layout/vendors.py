@@ -1,0 +1,185 @@
+"""What is peculiar to a market's or a vendor's chains, and how its files are known.
+
+Headers are written as in `vocabulary`. Patterns must match a whole cell, in either case.
+"""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from skewlab.sources.files.layout.vocabulary import CHAIN_HEADERS, aliases
+
+WEDNESDAY, FRIDAY = 2, 4
+
+
+class OtherRows(NamedTuple):
+    """Rows that are not the day's option quotes."""
+
+    what: str
+    headers: str
+    pattern: str
+
+
+@dataclass(frozen=True)
+class Vendor:
+    name: str = ""
+    market: str = ""  # its name under `reading`
+    # A file is the vendor's if it has any one of these.
+    marks: tuple[str, ...] = ()  # headers that stand together
+    cells: dict[str, str] = field(default_factory=dict)  # a pattern in a column, by our name
+    file_name: str = "(?!)"
+    symbols: tuple[str, ...] = ()  # with the groups that `values.symbols` reads
+    unless: tuple[str, ...] = ()  # but not if it has one of these headers
+
+    headers: dict[str, list[str]] = field(default_factory=dict)  # in place of the vocabulary's
+    suffixes: dict[str, str] = field(default_factory=dict)  # letters after a number
+    other_rows: tuple[OtherRows, ...] = ()
+    tickers: dict[str, str] = field(default_factory=dict)  # by a symbol's root
+    exchange: str = ""
+    exercise: str = ""
+    american_kinds: tuple[str, ...] = ()
+    expiry_day: tuple[int, int] | None = None  # (3, FRIDAY) of the month, or the next session
+    standard_size: float | None = None
+    coins: tuple[str, ...] = ()  # tickers whose options may be priced in the coin
+    on_futures: bool = False
+    is_ours: bool = False  # a table that `read_chain` returned, where a null is meant
+
+
+def _before(name: str, own: str) -> list[str]:
+    return [*own.split(), *CHAIN_HEADERS[name]]
+
+
+def _without(name: str, *others: str) -> list[str]:
+    return [alias for alias in CHAIN_HEADERS[name] if alias not in others]
+
+
+_FUTURES = "future futures futureprice futuresprice underlyingfuture futuresclose futuressettle"
+_KIND = r"(?P<kind>[CP])"
+_MONTH = r"(?P<year>\d\d)(?P<month>\d\d)"
+_FUND = r"(?:51\d|588|159)\d{3}"
+_UNDERLYING = ("underlyingprice", "underlyinglast", "underlyingclose", "underlying")
+
+VENDORS = (
+    Vendor(
+        "skewlab",
+        marks=("adjusted root exercise settlement exchange",),
+        headers=aliases(discount="discount"),
+        is_ours=True,
+    ),
+    Vendor(
+        "NSE",
+        "nse",
+        marks=("optiontyp strikepr", "optntp strkpric", "ltp chnginoi"),
+        cells={"kind": "[CP]E", "exchange": "NSE|NFO"},
+        other_rows=(
+            OtherRows("futures", "instrument fininstrmtp fhinstrument", "FUT(IDX|STK|IVX)|IDF|STF"),
+            OtherRows("futures", "optiontyp optiontype", "XX"),
+        ),
+        exchange="XNSE",
+        exercise="european",
+        american_kinds=("ca", "pa"),
+    ),
+    Vendor(
+        "CFFEX",
+        symbols=(rf"(?P<root>[IHM]O){_MONTH}-{_KIND}-(?P<strike>\d+)(?:\.\w+)?",),
+        cells={"exchange": "CFFEX"},
+        other_rows=(OtherRows("futures", "合约代码", r"(I[FHCM]|T[SFL]?)\d{4}"),),
+        tickers={"IO": "000300.SH", "HO": "000016.SH", "MO": "000852.SH"},
+        exchange="XSHG",
+        exercise="european",
+        expiry_day=(3, FRIDAY),
+    ),
+    Vendor(
+        "Shanghai or Shenzhen",
+        "shanghai",
+        cells={"kind": "认[购沽]", "ticker": rf"{_FUND}(\.\w+)?", "exchange": "SSE|SZSE"},
+        symbols=(
+            # The M turns to A when a dividend changes the contract. Shenzhen adds the A at the end.
+            rf"(?P<root>\d{{6}}){_KIND}{_MONTH}(?:M|(?P<adjusted>[A-L]))"
+            r"(?P<thousandths>\d{5,6})(?P<marked>[A-L])?(?:\.\w+)?",
+            r"(?P<root>\w*(?:ETF|科创板?50))(?P<kind>[购沽])(?:(?P<year>\d{4})年)?(?P<month>\d\d?)月"
+            r"(?:(?P<thousandths>\d{3,5})|(?P<strike>\d+\.\d+))(?P<adjusted>[A-L])?",
+        ),
+        # Wind's `expiredate` may be a count of days.
+        headers={"expiry": [*CHAIN_HEADERS["expiry"], "lasttradedate", "lasttradingdate"]},
+        other_rows=(
+            OtherRows("rows filled in for a day without trading", "filling 填充标识", "[12]"),
+        ),
+        tickers={
+            **{"50ETF": "510050", "300ETF": "510300", "500ETF": "510500", "科创50": "588000"},
+            **{"科创板50": "588080", "沪深300ETF": "159919", "中证500ETF": "159922"},
+            **{"创业板ETF": "159915", "深证100ETF": "159901"},
+        },
+        exchange="XSHG",
+        exercise="european",
+        expiry_day=(4, WEDNESDAY),
+        standard_size=10_000,
+    ),
+    Vendor(
+        "TAIFEX",
+        "taifex",
+        marks=("到期月份週別", "contractmonthweek", "optionid contractdate", "ltd finalp"),
+        cells={"kind": "[買賣]權", "ticker": r"TXO|TAIEX|\^?TWII"},
+        headers={
+            "ticker": _before("ticker", "契約 商品代號 contract optionid"),
+            "expiry": [*CHAIN_HEADERS["expiry"], "ltd", "contractdate"],
+        },
+        other_rows=(
+            OtherRows(
+                "after-hours quotes", "交易時段 tradingsession", "盤後|after.?(hours?|market)"
+            ),
+        ),
+        exchange="XTAI",
+        exercise="european",
+        expiry_day=(3, WEDNESDAY),
+    ),
+    Vendor(
+        "Deribit",
+        "deribit",
+        marks=("markiv underlyingprice", "markiv indexprice"),
+        cells={"exchange": "deribit"},
+        symbols=(
+            r"(?P<root>[A-Z]{2,6}(?:_USD[CT])?)-(?P<day>\d\d?)(?P<month>[A-Z]{3})(?P<year>\d\d)"
+            rf"-(?P<strike>\d+(?:[D.]\d+)?)-{_KIND}",
+        ),
+        headers={
+            "forward": [*CHAIN_HEADERS["forward"], "underlyingprice"],
+            "spot": ["indexprice", "estimateddeliveryprice", *_without("spot", "underlyingprice")],
+            "date": [*CHAIN_HEADERS["date"], "creationtimestamp"],
+            "volume": _before("volume", "statsvolume"),
+        },
+        other_rows=(
+            OtherRows("futures", "instrumentname symbol", r".+-(PERPETUAL|\d\d?[A-Z]{3}\d\d)"),
+        ),
+        exchange="24/7",
+        exercise="european",
+        coins=("BTC", "ETH", "SOL", "BTCUSD", "ETHUSD"),
+    ),
+    Vendor(
+        "options on futures",
+        "futures",
+        cells={"strike": r"[\d.,]+ ?[CP]"},
+        file_name=r"[a-z0-9]{2}[fghjkmnquvxz]\d\d-options-.*",
+        headers={"forward": [*CHAIN_HEADERS["forward"], *_FUTURES.split(), *_UNDERLYING]},
+        suffixes={"strike": "CP", "price": "s"},
+        on_futures=True,
+    ),
+    # Beside a spot, the price of a future may be that of another month.
+    Vendor(
+        "options on futures",
+        marks=tuple(_FUTURES.split()),
+        unless=(*CHAIN_HEADERS["spot"], *CHAIN_HEADERS["stock_price"]),
+        headers={"forward": [*CHAIN_HEADERS["forward"], *_FUTURES.split()]},
+        on_futures=True,
+    ),
+    # Its `trade_date` is that of the contract's last trade.
+    Vendor(
+        "Tradier",
+        marks=("biddate askdate",),
+        headers={"date": [*_without("date", "tradedate"), "askdate"]},
+    ),
+)
+
+
+def matches(pattern: str, text: str) -> re.Match[str] | None:
+    return re.fullmatch(pattern, text, re.IGNORECASE)

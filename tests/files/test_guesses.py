@@ -1,0 +1,50 @@
+"""What `inspect` offers for a file that it does not understand."""
+
+import pytest
+import yaml
+
+from skewlab.errors import InputError
+from skewlab.sources.files import describe_file, read_chain, read_closes
+
+FOREIGN = "Aktie;Ende;Tag;Sorte;Umsatz;Basis;Kauf;Verkauf;Stand\n" + "".join(
+    f"ZZZ;21.06.2024;14.03.2024;{kind};{volume};{strike};{bid};{bid},5;101\n"
+    for kind, volume, strike, bid in [
+        *[("V", 5, 90, 2), ("V", 80, 100, 5), ("V", 3, 110, 11)],
+        *[("K", 9, 90, 13), ("K", 70, 100, 6), ("K", 1, 110, 3)],
+    ]
+)
+
+
+def pasted(path):
+    with pytest.raises(InputError) as fault:
+        describe_file(path)
+    return yaml.safe_load(str(fault.value).partition("paste into the config:")[2])
+
+
+def test_the_guessed_block_reads_the_chain(write, rows):
+    path = write(FOREIGN)
+    with pytest.raises(InputError):
+        read_chain(path)
+    quotes = read_chain(path, **pasted(path))
+    assert rows(quotes[:1], "ticker date expiry kind strike bid ask spot") == [
+        ("ZZZ", "2024-03-14", "2024-06-21", "put", 90, 2, 2.5, 101)
+    ]
+
+
+def test_the_guessed_block_reads_the_closes(write):
+    path = write("Date,Open,High,Schlusswert\n2024-03-14,1,3,2\n2024-03-15,2,4,3\n")
+    assert list(read_closes(path, **pasted(path))["close"]) == [2, 3]
+
+
+def test_mapped_values(write, rows):
+    path = write("ticker,type,strike,close,style\n上证,1,5,1,EU-style\n上证,-1,5,2,EU-style\n")
+    words = {
+        "kind": {1: "call", -1: "put"},
+        "ticker": {"上证": "510050"},
+        "exercise": {"EU-style": "european"},
+    }
+    quotes = read_chain(path, reading={"values": words}, date="2024-03-14", expiry="2024-06-21")
+    assert rows(quotes, "ticker kind exercise") == [
+        ("510050", "call", "european"),
+        ("510050", "put", "european"),
+    ]

@@ -1,4 +1,4 @@
-# One file is one study. Copy it, edit it, and run: snakemake --cores 4 --configfile mine.yaml
+# One file is one study. Copy it, edit it, and run: skewlab run mine.yaml
 # Keys that are commented out show their defaults or an example.
 
 # Results go to results/<name>/.
@@ -15,6 +15,8 @@ papers: true
 # tickers: [AAPL, MSFT]   # default: all in the chains; required with chains: yahoo
 # closes: closes/{ticker}.csv   # default: sample with the sample, else yahoo
 # rate: 0.0125            # a continuously compounded decimal, or a file; default as for closes
+# dividends: dividends.csv   # ticker, date, amount; default: projected from those paid
+# calendar: XTAI          # an exchange, or {TICKER: exchange}; default: inferred
 # start: 2023-01-03       # first and last quote date, both included; default: all
 # end: 2023-12-29
 
@@ -22,8 +24,11 @@ papers: true
 # returns: adjusted       # or close
 # forward: auto           # or parity, dividends, spot (no dividends, as in the papers)
 # exercise: auto          # or european, american
-# models: [bs, gc3, third_moment]   # default: all twelve
+# models: [bs, gc3, third_moment]   # default: all
+# model_files: [merton.py]   # Python files with models of your own
 # holdout: auto           # or next_day, strikes
+# loss: price             # or volatility: what fits minimise and the ranking uses
+# carry: moneyness        # or strike, dynamic: how a smile is carried to the next day
 
 # filters:                # each may be null
 #   kinds: [call, put]

@@ -1,5 +1,8 @@
+import subprocess
+
 from skewlab.cli import main
 from tests.support import made_up
+from tests.support.study import BIN
 
 
 def test_init_lays_out_a_folder_and_overwrites_nothing(tmp_path, capsys):
@@ -34,3 +37,11 @@ def test_bad_arguments_get_one_line(tmp_path, monkeypatch, capsys):
         (line,) = capsys.readouterr().err.splitlines()
         assert arguments[1] in line
     assert list(tmp_path.iterdir()) == []
+
+
+def test_inspect_ends_quietly_when_its_reader_does(tmp_path):
+    made_up.chain().to_csv(tmp_path / "quotes.csv", index=False)
+    command = [BIN / "skewlab", "inspect", tmp_path / "quotes.csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        run.stdout.close()
+        assert (run.stderr.read(), run.wait()) == (b"", 0)

@@ -9,9 +9,9 @@ from tests.support.market import ROOT
 PACKAGE = ROOT / "src" / "skewlab"
 # Each may import those before it.
 LAYERS = [
-    *("errors", "shipped", "storage", "tickers", "words", "scaffold"),
-    *("models", "config", "sources", "market", "estimation", "evaluation"),
-    *("report", "papers", "stages", "orchestration", "bundles", "cli"),
+    *("errors", "storage", "shipped", "tickers", "words", "scaffold", "frames"),
+    *("models", "config", "sources", "market", "inputs", "estimation", "forecasts", "evaluation"),
+    *("results", "report", "papers", "study", "orchestration", "bundles", "cli"),
 ]
 
 

@@ -1,39 +1,55 @@
+from skewlab.orchestration.index import Index
 from skewlab.orchestration.plan import PAPERS
-from skewlab.orchestration.running import begin, explain_failure, prepare
-from skewlab.orchestration.workers import run_stage
+from skewlab.orchestration.running import Run, prepare
 
-plan = prepare(workflow)
-study, RESULTS, CACHE = plan.study, plan.results, plan.cache
+plan = prepare(workflow, config, in_module=bool(__name__))
+runner = Run(plan, logger)
+study, RESULTS = plan.study, plan.results
+CACHE, LOGS = f"{RESULTS}/cache", f"{RESULTS}/logs"
+
+
+def part(table):
+    return f"{CACHE}/{table}/{{partition}}.parquet"
+
+
+def batches(pattern):
+    return expand(pattern, batch=plan.batches)
 
 
 report: "report/study.rst"
 
 
-# The heavy stages run as this many jobs. --set-scatter shards=16 changes it, and no result.
-scattergather:
-    shards=2,
+wildcard_constraints:
+    batch=r"\d+",
+    partition=r"part-[^/]+",
 
 
 include: "rules/fetch.smk"
 include: "rules/inputs.smk"
 include: "rules/history.smk"
+include: "rules/quotes.smk"
 include: "rules/pricing.smk"
 include: "rules/evaluation.smk"
 include: "rules/reports.smk"
 
 
 # Every result, so that one that was deleted is made again.
-TARGETS = [
-    str(path)
-    for step in workflow.rules
-    for path in step.output
-    if Path(path).parent in {Path(RESULTS), Path(PAPERS) if study.papers else None}
-]
+TARGETS = [*TABLES, *rules.manifest.output, *rules.report.output]
+TARGETS += [path for path in rules.papers.output if study.papers and "/cache/" not in path]
+
+if workflow.is_main_process:
+    runner.check(
+        *(Path(page).parent for page in (rules.report.output.page, rules.papers.output.page))
+    )
 
 
 onstart:
-    begin(workflow, plan)
+    runner.begin()
+
+
+onsuccess:
+    runner.succeed()
 
 
 onerror:
-    explain_failure(plan)
+    runner.fail()

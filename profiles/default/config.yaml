@@ -4,3 +4,5 @@ rerun-incomplete: true
 nolock: true
 # Each job starts its own process, so Snakemake need not start a copy of itself for it.
 force-use-threads: true
+# Progress and the answer. Snakemake's own account is in .snakemake/log, or shown with --verbose.
+logger: skewlab

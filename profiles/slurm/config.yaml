@@ -4,8 +4,7 @@ executor: slurm
 jobs: 32
 local-cores: 2
 latency-wait: 60
-set-scatter:
-  - shards=8
+logger: skewlab
 # default-resources:
 #   slurm_account: my-account
 #   slurm_partition: my-partition

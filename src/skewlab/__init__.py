@@ -6,18 +6,33 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from skewlab.errors import InputError
     from skewlab.models.api import implied_volatility, price
-    from skewlab.sources.files import read_chain, read_closes, read_rates
+    from skewlab.sources.files import read_chain, read_closes, read_dividends, read_rates
+    from skewlab.study.result import load_study
+    from skewlab.study.run import run_study
 
-__all__ = ["InputError", "implied_volatility", "price", "read_chain", "read_closes", "read_rates"]
+__all__ = [
+    "InputError",
+    "implied_volatility",
+    "load_study",
+    "price",
+    "read_chain",
+    "read_closes",
+    "read_dividends",
+    "read_rates",
+    "run_study",
+]
 
 # Imported on first use: every job imports this package, and pandas and SciPy cost a second.
 _HOMES = {
     "InputError": "skewlab.errors",
     "implied_volatility": "skewlab.models.api",
+    "load_study": "skewlab.study.result",
     "price": "skewlab.models.api",
     "read_chain": "skewlab.sources.files",
     "read_closes": "skewlab.sources.files",
+    "read_dividends": "skewlab.sources.files",
     "read_rates": "skewlab.sources.files",
+    "run_study": "skewlab.study.run",
 }
 
 

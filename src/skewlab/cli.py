@@ -1,15 +1,22 @@
 """The `skewlab` command. Each subcommand imports what it needs, so that `--help` is instant."""
 
 import argparse
+import os
 import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 import skewlab
-from skewlab.errors import ERROR_MARK, InputError
+from skewlab.errors import ERROR_MARK, WARNING_MARK, InputError
 
 _FACTS = ("ticker", "date", "expiry", "spot")
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from skewlab.orchestration.launching import launch
+
+    return launch(arguments.file, arguments.config, arguments.cores, arguments.options)
 
 
 def _snapshot(arguments: argparse.Namespace) -> int:
@@ -20,17 +27,17 @@ def _snapshot(arguments: argparse.Namespace) -> int:
     names = [name for argument in arguments.tickers for name in argument.split(",") if name]
     collected = take_snapshots(list(dict.fromkeys(map(clean_ticker, names))), SNAPSHOTS)
     for note in collected.notes:
-        print(f"skewlab warning: {note}", file=sys.stderr)
+        print(f"{WARNING_MARK}{note}", file=sys.stderr)
     for paths in collected.files.values():
         print(*paths, sep="\n")
     return 1 if collected.failures else 0
 
 
 def _inspect(arguments: argparse.Namespace) -> int:
-    from skewlab.config.loading import load_study
+    from skewlab.config.loading import load_config
     from skewlab.sources.files import describe_file
 
-    study = load_study(arguments.configfile, arguments.config)
+    study = load_config(arguments.configfile, arguments.config)
     facts = {name: value for name in _FACTS if (value := getattr(arguments, name))}
     print(describe_file(arguments.file, columns=study.columns, reading=study.reading, **facts))
     return 0
@@ -41,7 +48,7 @@ def _init(arguments: argparse.Namespace) -> int:
 
     written = lay_out(arguments.folder)
     print(f"Wrote {', '.join(written) or 'nothing new'} in {arguments.folder}. Next:")
-    print(f"  cd {shlex.quote(str(arguments.folder))}\n  snakemake --cores 4")
+    print(f"  cd {shlex.quote(str(arguments.folder))}\n  skewlab run")
     return 0
 
 
@@ -52,7 +59,7 @@ def _bundle(arguments: argparse.Namespace) -> int:
     inputs = pack(arguments.name, output)
     print(f"Wrote {output}: the config, {inputs} input file(s) and the result tables.")
     print(
-        "skewlab warning: a bundle holds market data, and its vendors' terms may limit sharing it.",
+        f"{WARNING_MARK}a bundle holds market data, and its vendors' terms may limit sharing it.",
         file=sys.stderr,
     )
     return 0
@@ -63,12 +70,13 @@ def _reproduce(arguments: argparse.Namespace) -> int:
     from skewlab.bundles.reproducing import reproduce
 
     tolerance = TOLERANCE if arguments.tolerance is None else arguments.tolerance
-    return 0 if reproduce(arguments.file, arguments.into, tolerance, arguments.cores) else 1
+    options = (tolerance, arguments.cores, arguments.trust_code)
+    return 0 if reproduce(arguments.file, arguments.into, *options) else 1
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="skewlab", description="Tools around a study. The study itself runs with snakemake."
+        prog="skewlab", description="Does skewness price options better than Black-Scholes?"
     )
     parser.add_argument("--version", action="version", version=skewlab.__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -76,6 +84,16 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser("init", help="lay out a study folder")
     command.add_argument("folder", type=Path, metavar="DIR")
     command.set_defaults(run=_init)
+
+    command = commands.add_parser(
+        "run", help="run a study", epilog="Other options, such as --dry-run, go to Snakemake."
+    )
+    command.add_argument(
+        "file", type=Path, nargs="?", default=Path("config.yaml"), metavar="CONFIG"
+    )
+    command.add_argument("--config", nargs="+", default=[], metavar="KEY=VALUE", help="overrides")
+    command.add_argument("--cores", type=int, default=4)
+    command.set_defaults(run=_run)
 
     command = commands.add_parser(
         "inspect", help="say how a file of chains, closes or rates is read"
@@ -105,15 +123,27 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--into", type=Path, metavar="DIR", help="default: a new folder here")
     command.add_argument("--tolerance", type=float, help="times 1 + |value|; default: 1e-6")
     command.add_argument("--cores", type=int, default=4)
+    command.add_argument(
+        "--trust-code", action="store_true", help="run the Python files of the author's own models"
+    )
     command.set_defaults(run=_reproduce)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exits with 0, with 1 if a pull failed or a table differs, and with 2 on bad input."""
-    arguments = _parser().parse_args(argv)
+    parser = _parser()
+    arguments, options = parser.parse_known_args(argv)
+    if options and arguments.run is not _run:
+        parser.error(f"unrecognized arguments: {' '.join(options)}")
+    arguments.options = options
     try:
-        return int(arguments.run(arguments))
+        code = int(arguments.run(arguments))
+        sys.stdout.flush()
+        return code
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except InputError as error:
         message = str(error)
     except OSError as error:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 ERROR_MARK = "skewlab error: "
+WARNING_MARK = "skewlab warning: "
 
 
 class InputError(ValueError):
@@ -11,6 +12,10 @@ class InputError(ValueError):
 
     The message names the file, the row or key, and the remedy.
     """
+
+
+class StudyWarning(UserWarning):
+    """A doubt about a study's data. The result's table `warnings` has them all."""
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -39,3 +40,11 @@ def digest(*values: Any) -> str:
     """A short fingerprint of anything that JSON can hold."""
     text = json.dumps(values, sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+
+def file_hashes(paths: Iterable[Path], start: Path = Path()) -> dict[str, str]:
+    """Of those that exist, and of the visible files in folders, by their path from `start`."""
+    files = [file for path in paths for file in (path, *path.glob("[!.]*")) if file.is_file()]
+    return {
+        Path(os.path.relpath(file, start)).as_posix(): file_sha256(file) for file in sorted(files)
+    }

@@ -6,7 +6,9 @@ from skewlab.bundles.comparing import Tolerance, differences
 SCORES = pd.DataFrame({"ticker": "NA", "model": ["bs", "svi_implied"], "n": 10**7, "mse": 1.0})
 PRICES = pd.DataFrame(
     {"strike": range(100), "bs": 1.0, "gc4_implied": 1.0, "svi_implied": 1.0}
-).assign(**dict.fromkeys(["ticker", "date", "expiry", "root", "kind"], "x"))
+).assign(
+    **dict.fromkeys(["ticker", "expiry", "root", "kind"], "x"), date=pd.Timestamp("2024-03-08")
+)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from skewlab.config.loading import load_study
+from skewlab.config.loading import load_config
 from skewlab.config.study import Study
 from skewlab.errors import InputError
 from skewlab.orchestration.plan import Plan
@@ -18,7 +18,7 @@ def load(tmp_path, monkeypatch):
 
     def load(text, *overrides, encoding="utf-8"):
         (tmp_path / "mine.yaml").write_text(text, encoding=encoding)
-        return load_study([tmp_path / "mine.yaml"], overrides)
+        return load_config([tmp_path / "mine.yaml"], overrides)
 
     return load
 
@@ -39,7 +39,7 @@ def test_a_name_with_a_separate_accent(load):
 
 
 def test_the_shipped_config_turns_live_from_the_command_line():
-    study = load_study(
+    study = load_config(
         [shipped("config.yaml")], ["name=today", "chains=yahoo", "tickers=msft,^SPX"]
     )
     assert (study.name, study.closes, study.rate, study.tickers) == (

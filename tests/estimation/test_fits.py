@@ -53,8 +53,10 @@ def test_a_slice_is_fitted_alike_in_any_company():
     wide = made_up.chain(dates=3, strikes=np.arange(85, 115, 0.5), expiries=["2024-05-17"])
     quotes, _ = made_up.clean(pd.concat([made_up.chain(dates=3), wide]))
     models, last = [model(name) for name in KNOWN], quotes["date"].max()
-    together = fit_quotes(quotes, models, folds=False)
-    alone = fit_quotes(quotes[quotes["date"] == last].reset_index(drop=True), models, folds=False)
+    together = fit_quotes(quotes, models=models, holdout="next_day")
+    alone = fit_quotes(
+        quotes[quotes["date"] == last].reset_index(drop=True), models=models, holdout="next_day"
+    )
     together = together[together["date"] == last].reset_index(drop=True)
     pd.testing.assert_frame_equal(alone, together, check_exact=True)
 
@@ -68,7 +70,9 @@ def test_thin_slices_and_failed_fits_are_null_and_say_so():
         price=lambda c, v: c.strike * v * np.nan,
         fit=replace(plain.fit, slopes=None),
     )
-    fits = fit_quotes(quotes, [model("gc3_implied"), model("gc4_implied"), broken], folds=False)
+    fits = fit_quotes(
+        quotes, models=[model("gc3_implied"), model("gc4_implied"), broken], holdout="next_day"
+    )
     assert list(fits["status"]) == ["fitted", "too thin", "failed"]
     assert list(fits["volatility"].isna()) == list(fits["rmse"].isna()) == [False, True, True]
 

@@ -3,26 +3,24 @@ import pandas as pd
 import pytest
 
 from skewlab.estimation.fits import fit_quotes
-from skewlab.evaluation.holdout import price_quotes
-from skewlab.evaluation.schedule import choose_holdout, previous_days
+from skewlab.forecasts.pricing import price_quotes
 from skewlab.market.contracts import contracts_of
+from skewlab.market.schedule import choose_holdout
+from skewlab.models.base import CORE
 from skewlab.models.inversion import black_volatility
-from skewlab.models.registry import MODULES, model
+from skewlab.models.registry import model
 from tests.support import made_up
 
-MODELS = [model(name) for name in MODULES]
+MODELS = [model(name) for name in CORE]
 IMPLIED = [each.name for each in MODELS if each.fit]
 
 
 def priced(chain, holdout, models=MODELS):
     quotes, _ = made_up.clean(chain, forward="spot", min_price=None)
-    dates = quotes["date"].drop_duplicates()
-    moments = pd.DataFrame(
-        {"date": dates, "volatility": 0.2, "skewness": -0.3, "excess_kurtosis": 2.0}
-    )
-    fits = fit_quotes(quotes, [each for each in models if each.fit], folds=holdout == "strikes")
-    previous = previous_days(list(dates.dt.strftime("%Y-%m-%d"))) if holdout == "next_day" else None
-    return price_quotes(quotes, models, moments, fits, previous)
+    days = quotes[["ticker", "date"]].drop_duplicates()
+    moments = days.assign(volatility=0.2, skewness=-0.3, excess_kurtosis=2.0, days_per_year=252)
+    fits = fit_quotes(quotes, models=models, holdout=holdout)
+    return price_quotes(quotes, fits, moments, pd.DataFrame(), models=models, holdout=holdout)
 
 
 def raised(chain, rows):
@@ -30,7 +28,7 @@ def raised(chain, rows):
 
 
 def moved(before, after):
-    return before[list(MODULES)].fillna(-1) != after[list(MODULES)].fillna(-1)
+    return before[list(CORE)].fillna(-1) != after[list(CORE)].fillna(-1)
 
 
 def test_a_days_quotes_move_only_the_next_days_implied_prices():
@@ -79,8 +77,12 @@ def test_the_same_expiry_lends_its_fit_or_else_the_nearest_maturity():
 
 
 def test_auto_is_next_day_where_most_dates_follow_another_within_a_week():
-    weekly = ["2024-03-01", "2024-03-08", "2024-03-15"]
-    assert choose_holdout("auto", {"A": weekly}) == "next_day"
-    assert choose_holdout("auto", {"A": weekly[:2]}) == "strikes"
-    assert choose_holdout("auto", {"A": ["2024-03-01", "2024-03-09", "2024-03-17"]}) == "strikes"
-    assert choose_holdout("strikes", {"A": weekly}) == "strikes"
+    def days(*dates):
+        return pd.DataFrame(
+            {"ticker": "A", "date": pd.to_datetime([f"2024-03-{d}" for d in dates])}
+        )
+
+    assert choose_holdout("auto", days("01", "08", "15")) == "next_day"
+    assert choose_holdout("auto", days("01", "08")) == "strikes"
+    assert choose_holdout("auto", days("01", "09", "17")) == "strikes"
+    assert choose_holdout("strikes", days("01", "08", "15")) == "strikes"

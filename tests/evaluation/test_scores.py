@@ -3,10 +3,11 @@ import pandas as pd
 import pytest
 
 from skewlab.evaluation.diagnostics import input_effects, negative_butterflies
-from skewlab.evaluation.scores import error_sums, pooled, score_table
-from skewlab.evaluation.verdict import pairwise_tests, ranking
+from skewlab.evaluation.errors import error_sums
+from skewlab.evaluation.ranking import pairwise_tests, ranking
+from skewlab.evaluation.scores import score_models
 from skewlab.market.contracts import contracts_of
-from skewlab.models.base import Contracts
+from skewlab.models.base import Contracts, Model
 from skewlab.models.black import black_scholes
 from skewlab.models.inversion import black_volatility
 from skewlab.models.registry import model
@@ -24,12 +25,16 @@ def prices(ticker="XYZ", dates=1):
     )
 
 
+def scored(table):
+    models = [Model(name, name, name, "published", black_scholes) for name in MODELS]
+    errors = error_sums(table, None, None, models=models)
+    return score_models(errors, table.assign(priced=True), models=models)
+
+
 def test_scores_are_of_the_quotes_that_every_model_priced():
     table = prices(dates=2)
     table.loc[:9, "near"] = np.nan
-    scores = score_table(pooled(error_sums(table, MODELS)), ["XYZ"], MODELS).set_index(
-        ["ticker", "model"]
-    )
+    scores = scored(table).scores.set_index(["ticker", "model"])
     error = (table["far"] - table["market"])[10:]
     bp = 1e4 * error / table["spot"][10:]
     assert list(scores.loc["XYZ", "far"]) == pytest.approx(
@@ -50,14 +55,14 @@ def test_scores_are_of_the_quotes_that_every_model_priced():
 
 
 def test_allstate_is_not_taken_for_the_pool():
-    sums = pooled(pd.concat(error_sums(prices(ticker), MODELS) for ticker in ("ALL", "XYZ")))
-    counts = score_table(sums, ["ALL", "XYZ"], MODELS).groupby("ticker")["n"].first()
+    both = pd.concat(map(prices, ("ALL", "XYZ")), ignore_index=True)
+    counts = scored(both).scores.groupby("ticker")["n"].first()
     assert counts["ALL"] == counts["ALL (ticker)"] + counts["XYZ"] == 2 * len(prices())
 
 
 @pytest.mark.parametrize("dates", [9, 10])
 def test_tests_and_intervals_need_ten_dates(dates):
-    sums = pooled(error_sums(prices(dates=dates), MODELS))
+    sums = scored(prices(dates=dates)).sums
     tests, ranks = pairwise_tests(sums, MODELS), ranking(sums, MODELS).query("group == 'XYZ'")
     assert list(ranks["rank"]) == [1, 2]
     assert ranks["rmse_bp_low"].notna().all() == (dates == 10)
@@ -86,6 +91,8 @@ def test_negative_densities_are_found_where_theory_puts_them():
 @pytest.mark.parametrize(("forward", "moves"), [("spot", False), ("parity", True)])
 def test_only_a_forward_with_dividends_moves_prices(forward, moves):
     quotes, _ = made_up.clean(made_up.chain(), forward=forward)
-    moments = quotes[["date"]].head(1).assign(volatility=0.2, skewness=0.0, excess_kurtosis=0.0)
-    effects = input_effects(quotes, moments)
+    moments = (
+        quotes[["ticker", "date"]].head(1).assign(volatility=0.2, skewness=0.0, excess_kurtosis=0.0)
+    )
+    effects = input_effects(quotes, moments).iloc[0]
     assert (effects["forward"] > 1e-12, effects["gc3"], effects["early_exercise"]) == (moves, 0, 0)

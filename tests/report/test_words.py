@@ -2,9 +2,11 @@ import pandas as pd
 import pytest
 
 from skewlab import words
+from skewlab.models.registry import model
 from skewlab.report.latex import escape
 from skewlab.report.study import verdicts
-from skewlab.report.study.results import Results
+from skewlab.report.study.view import View
+from skewlab.results.tables import Results
 
 
 def results(errors, test=None):
@@ -15,11 +17,13 @@ def results(errors, test=None):
         [("XYZ", "gc3", "bs", *test, True)] if test else [],
         columns=["ticker", "model", "against", "statistic", "p_value", "in_confidence_set"],
     )
-    records = {
-        "scores": {"models": list(errors)},
-        "collect": {"parts": {"p": {"ticker": "XYZ", "dates": []}}},
+    cards = {
+        name: {"label": model(name).label, "summary": "", "family": model(name).family}
+        for name in errors
     }
-    return Results({}, records, None, ranking, tests, None, None, None, {})
+    panel = pd.DataFrame({"ticker": ["XYZ"], "priced": True})
+    tables = {"ranking": ranking, "tests": tests, "panel": panel, "scores": pd.DataFrame()}
+    return View(Results({"models": cards, "config": {}}, tables))
 
 
 @pytest.mark.parametrize(

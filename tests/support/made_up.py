@@ -5,8 +5,7 @@ import pandas as pd
 
 import skewlab
 from skewlab.config.filters import Filters
-from skewlab.market.cleaning import Day, clean_chain
-from skewlab.sources.curve import Curve
+from skewlab.market.cleaning import clean_chain
 from skewlab.sources.tables import CHAIN, conform
 
 RATE, YIELD = 0.04, 0.02
@@ -50,15 +49,16 @@ def chain(
 def clean(rows, *, forward="auto", american=False, dividends=np.nan, traded=True, **filters):
     """The kept quotes, and the number of rows dropped by reason."""
     rows = conform(rows, CHAIN)
-    days = {
-        date: Day(traded, 100.0, dividends, Curve(date, [0.0], [RATE]))
-        for date in rows["date"].unique()
-    }
-    quotes, dropped = clean_chain(
-        rows, days, filters=Filters(**filters), forward=forward, american=american
+    days = rows[["ticker", "date"]].drop_duplicates()
+    days = days.assign(
+        fetched=True, traded=traded, close=100.0, dividends=dividends, american=american
+    )
+    curves = days[["date"]].drop_duplicates().assign(years=0.0, rate=RATE)
+    quotes, _, dropped, _ = clean_chain(
+        rows, days, curves, filters=Filters(**filters), forward=forward
     )
     assert len(quotes) + dropped["n"].sum() == len(rows)
-    return quotes.reset_index(drop=True), dropped.groupby("reason")["n"].sum().to_dict()
+    return quotes, dropped.groupby("reason")["n"].sum().to_dict()
 
 
 def write_inputs(folder, tickers=("XYZ",), dates=1):

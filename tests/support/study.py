@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -50,7 +51,21 @@ class Folder:
     def pending(self, *arguments, **options):
         """The rules that a run would start."""
         output = self.snakemake("--dry-run", *arguments, **options).stdout
-        return set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)) - {"all"}
+        return set(re.findall(r"^(?:local)?(?:rule|checkpoint) (\w+):", output, re.M)) - {"all"}
+
+    def jobs(self, *arguments, **options):
+        """Run, and name the jobs that worked, such as `scores` or `fits-part-XYZ-20240307`."""
+
+        def logs():
+            return {(log.stem, log.stat().st_mtime_ns) for log in self.results.glob("logs/*.log")}
+
+        before = logs()
+        self.snakemake(*arguments, **options)
+        return {name for name, _ in logs() - before}
+
+    def copy(self, path, ignore=()):
+        shutil.copytree(self.path, path, ignore=shutil.ignore_patterns(*ignore), dirs_exist_ok=True)
+        return Folder(path, **self.config)
 
     @property
     def results(self):

@@ -1,5 +1,7 @@
 """Each fault stops the run with its remedy as the last word, and no trace of Python."""
 
+import os
+
 import pandas as pd
 import pytest
 
@@ -13,7 +15,9 @@ def edit(path, change):
 def error(study, *arguments):
     output = study.snakemake(*arguments, ok=False).stdout
     assert '  File "' not in output
-    return output, output.rpartition(ERROR_MARK)[2].splitlines()[0]
+    assert output.count(ERROR_MARK) == 1
+    assert output.splitlines()[-1].startswith(ERROR_MARK)
+    return output, output.splitlines()[-1]
 
 
 def test_a_config_error_comes_before_any_job(small):
@@ -28,7 +32,7 @@ def test_nothing_of_config_yaml_leaks_into_a_users_file(small):
     small.configure(name="leak", papers=True)
     output = small.snakemake("--dry-run", "--configfile", "mine.yaml").stdout
     assert "results/study/report.html" in output
-    assert "rule fits" in output
+    assert "rule moments" in output
     assert "leak" not in output.replace(str(small.path), "")
     assert "rule papers" not in output
 
@@ -95,7 +99,7 @@ def test_doubtful_data_warns_on_the_terminal_and_in_the_report(small):
     small.configure(
         rate="rates.csv", models=["bs", "gc3", "svi_implied"], columns={"strike": "Ausübung"}
     )
-    output = small.snakemake().stdout
+    output = " ".join(small.snakemake().stdout.split())
     page = (small.results / "report.html").read_text()
     for words in (
         "makes most of the skewness",
@@ -109,3 +113,26 @@ def test_doubtful_data_warns_on_the_terminal_and_in_the_report(small):
     assert "no test is possible" in page
     assert small.table("prices")["rate"].unique() == pytest.approx([0.049385], abs=1e-6)
     assert small.table("dropped").set_index("reason")["n"]["history shorter than window"] == 8
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [(None, "No such file"), (b"start: 2024-02-30", "start: '2024-02-30' is not a date")],
+)
+def test_skewlab_run_explains_a_config_that_snakemake_cannot_open(small, content, words):
+    if content:
+        (small.path / "mine.yaml").write_bytes(content)
+    run = small.skewlab("run", "mine.yaml", ok=False)
+    (line,) = run.stdout.splitlines()
+    assert (run.returncode, "mine.yaml" in line, words in line) == (2, True, True)
+
+
+def test_a_results_folder_that_cannot_be_written(small):
+    small.results.mkdir(parents=True)
+    if os.geteuid():
+        small.results.chmod(0o555)
+    else:  # root may write anywhere
+        small.results.rmdir()
+        small.results.write_text("")
+    _, message = error(small)
+    assert "results/study cannot be written" in message

@@ -1,48 +1,67 @@
-"""A panel that grows recomputes only what is new."""
-
-import re
+"""A panel that grows recomputes only the partitions that it touches."""
 
 import pandas as pd
 
+import skewlab
+from skewlab.orchestration import partitions
 from tests.support import made_up
 from tests.support.study import Folder
 
 
-def computed(study, *arguments):
-    output = study.snakemake(*arguments, "--until", "collect").stdout
-    return [
-        sum(map(int, re.findall(rf"{verb} (\d+) new", output)))
-        for verb in ("cleaned", "fitted", "priced")
-    ]
+def partitions_of(jobs):
+    return {
+        rule: {job.removeprefix(f"{rule}-part-") for job in jobs if job.startswith(f"{rule}-")}
+        for rule in ("quotes", "fits", "prices")
+    }
 
 
-def test_one_more_day_or_ticker_costs_its_own_share_and_changes_no_number(tmp_path):
-    inputs = made_up.write_inputs(tmp_path, ("AAA", "BBB"), dates=8)
+def test_one_more_day_or_ticker_costs_its_own_share_and_changes_no_number(tmp_path, monkeypatch):
+    inputs = made_up.write_inputs(tmp_path, ("AAA", "BBB"), dates=51)
     study = Folder(tmp_path, **inputs, tickers=["AAA"], models=["gc3", "gc4_implied"])
     whole = pd.read_csv(tmp_path / "chains.csv")
     whole[whole["date"] < made_up.LAST_DAY].to_csv(tmp_path / "chains.csv", index=False)
-    assert computed(study) == [7, 7, 7]
+    study.snakemake("collect")
 
     whole.to_csv(tmp_path / "chains.csv", index=False)
     study.configure(tickers=None)
     (study.results / "manifest.json").write_text("{}")
-    assert computed(study) == [1 + 8] * 3
+    touched = {"AAA-20240101", "BBB-20231229", "BBB-20240101"}
+    priced = touched - {"BBB-20231229"}  # its history is too short
+    assert list(partitions_of(study.jobs("collect")).values()) == [touched, touched, priced]
     assert not (study.results / "manifest.json").exists()
     grown = study.table("prices")
+    monkeypatch.chdir(tmp_path)
+    pd.testing.assert_frame_equal(grown, skewlab.run_study("config.yaml").prices, check_exact=True)
 
-    assert computed(study, "--forceall") == [16] * 3
-    pd.testing.assert_frame_equal(study.table("prices"), grown, check_exact=True)
-
-    # A corrected quote on the last day of February is next day's fit for the first of March.
-    whole.loc[(whole["date"] == "2024-02-29") & (whole["ticker"] == "AAA"), "ask"] += 0.1
+    # A corrected quote on the last day of a year is next day's fit for the first of the next.
+    whole.loc[(whole["date"] == "2023-12-29") & (whole["ticker"] == "AAA"), "ask"] += 0.1
     whole.to_csv(tmp_path / "chains.csv", index=False)
-    assert computed(study) == [1, 1, 2]
+    old, both = {"AAA-20231229"}, {"AAA-20231229", "AAA-20240101"}
+    assert partitions_of(study.jobs("collect")) == {"quotes": old, "fits": old, "prices": both}
     moved = (study.table("prices")["gc4_implied"] - grown["gc4_implied"]).abs() > 1e-6
-    assert set(grown["date"][moved]) == {pd.Timestamp("2024-03-01")}
+    assert set(grown["date"][moved]) == {pd.Timestamp("2024-01-01")}
 
 
-def test_a_run_that_stopped_after_the_prices_still_publishes_them(small):
-    small.snakemake("--until", "scores")
-    small.configure(window=60)
-    small.snakemake("--until", "prices")
-    assert {"collect", "scores"} <= small.pending()
+def test_after_any_change_of_settings_the_scores_are_those_of_a_fresh_study(small, monkeypatch):
+    monkeypatch.chdir(small.path)
+    for change in ({}, {"holdout": "next_day"}, {"filters": {"max_days": 60}}, {"window": 60}):
+        small.configure(**change)
+        small.snakemake("results/study/scores.csv")
+        fresh = skewlab.run_study("config.yaml").scores
+        pd.testing.assert_frame_equal(small.table("scores"), fresh)
+
+
+def test_partitions_cover_each_day_once_and_stay_small():
+    dates = pd.bdate_range("2023-11-01", "2024-03-08")
+    days = pd.MultiIndex.from_product([[f"T{n}" for n in range(20)], dates])
+    days = days.to_frame(index=False, name=["ticker", "date"])
+    days["n"] = (days["ticker"] == "T0") * 30_000 + 100
+    found = partitions.plan_partitions(days, days[["date"]], days.assign(batch=0))
+    covered = [
+        days[days["ticker"].isin(row.tickers.split()) & days["date"].between(row.first, row.last)]
+        for row in found.itertuples()
+    ]
+    assert sorted(pd.concat(covered).index) == list(days.index)
+    assert max(own["n"].sum() for own in covered) <= 200_000
+    assert found["partition"].is_unique
+    assert found["group"].nunique() <= 8

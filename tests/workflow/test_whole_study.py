@@ -22,7 +22,6 @@ from tests.support.study import BIN, Folder
 
 TICKERS = ("^SPX", "_A&B")
 CSVS = ["moments", "dropped", "scores", "ranking", "tests"]
-AFTER_PRICES = {"prices", "collect", "scores", "diagnostics", "tests", "manifest", "report"}
 
 
 def lay_out(path):
@@ -34,7 +33,7 @@ def lay_out(path):
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     study = lay_out(tmp_path_factory.mktemp("whole"))
-    study.snakemake()
+    study.output = study.snakemake().stdout
     return study
 
 
@@ -51,6 +50,28 @@ def test_the_tables_have_their_promised_columns(study):
         assert list(study.table(name))[: len(columns.split())] == columns.split()
     assert set(study.table("prices")["ticker"]) == set(TICKERS)
     assert set(study.table("fits")["status"]) == {"fitted"}
+
+
+def test_the_terminal_shows_progress_and_ends_with_the_answer_and_the_report(study):
+    lines = study.output.splitlines()
+    assert len(lines) <= 40
+    assert "steps done" in study.output
+    assert (study.results / "summary.txt").read_text().strip() in study.output
+    assert lines[-1] == "Report: results/my study/report.html"
+    (log,) = sorted(study.path.glob(".snakemake/log/*.log"))[:1]
+    assert "rule fits:" in log.read_text()
+
+
+def test_python_gives_the_same_tables(study, monkeypatch):
+    monkeypatch.chdir(study.path)
+    stored, fresh = skewlab.load_study(study.results), skewlab.run_study("config.yaml")
+    assert stored.table_names == fresh.table_names
+    for name in stored.table_names:
+        pd.testing.assert_frame_equal(
+            stored.table(name), fresh.table(name), check_dtype=False, rtol=1e-9, obj=name
+        )
+    assert stored.manifest == fresh.manifest | {"tables": stored.manifest["tables"]}
+    assert repr(stored) == repr(fresh)
 
 
 def test_rows_read_are_rows_priced_and_rows_dropped(study):
@@ -134,21 +155,20 @@ def test_a_second_run_does_nothing_even_if_an_input_is_touched(study):
 
 
 def test_a_setting_reruns_what_depends_on_it(study):
-    assert study.pending("--config", "window=100") == {"moments", "checks"} | AFTER_PRICES
+    pending = study.pending("--config", "window=100")
+    assert pending >= {"moments", "checks", "scores", "manifest", "report"}
+    assert not pending & {"chains", "closes", "returns", "partitions", "quotes"}
 
 
 def test_a_deleted_result_is_made_again(study, tmp_path):
-    shutil.copytree(study.path, tmp_path, dirs_exist_ok=True)
-    copy = Folder(tmp_path, **study.config)
+    copy = study.copy(tmp_path)
     (copy.results / "tests.csv").unlink()
     assert copy.pending() == {"tests", "manifest", "report"}
 
 
 @pytest.mark.parametrize("left_behind", [[".snakemake"], [".snakemake", "cache"]])
 def test_results_copied_without_snakemakes_memory_are_not_trusted(study, tmp_path, left_behind):
-    ignore = shutil.ignore_patterns(*left_behind)
-    shutil.copytree(study.path, tmp_path, ignore=ignore, dirs_exist_ok=True)
-    assert Folder(tmp_path, **study.config | {"window": 100}).pending() > {"moments", "report"}
+    assert study.copy(tmp_path, left_behind).pending() > {"chains", "moments", "report"}
 
 
 def test_a_file_replaced_by_an_older_one_is_noticed(study):
@@ -162,41 +182,68 @@ def test_a_file_replaced_by_an_older_one_is_noticed(study):
         path.write_bytes(original)
 
 
-@pytest.mark.parametrize(
-    ("file", "expected"),
-    [
-        ("report/study/templates/data.html", {"manifest", "report"}),
-        ("models/gc3.py", AFTER_PRICES),
-        ("models/svi.py", {"fits"} | AFTER_PRICES),
-    ],
-)
-def test_a_change_of_code_reruns_what_uses_it(study, tmp_path, file, expected):
-    for name in ("src", "workflow"):
+def test_a_change_of_code_reruns_the_study(study, tmp_path):
+    for name in ("src", "workflow", "data/papers"):
         shutil.copytree(ROOT / name, tmp_path / name)
-    with (tmp_path / "src/skewlab" / file).open("a") as source:
+    path = {"PYTHONPATH": os.pathsep.join([str(tmp_path / "src"), os.environ["PYTHONPATH"]])}
+    with (tmp_path / "src/skewlab/models/gc3.py").open("a") as source:
         source.write("\n")
-    path = os.pathsep.join([str(tmp_path / "src"), os.environ["PYTHONPATH"]])
-    assert study.pending(env={"PYTHONPATH": path}) == expected
+    assert study.pending(env=path) > {"chains", "scores", "report"}
 
 
-def test_a_killed_run_on_one_core_and_other_shards_resumes_to_the_same_bytes(study, tmp_path):
+def flip_a_bit(path):
+    data = bytearray(path.read_bytes())
+    data[len(data) // 2] ^= 1
+    path.write_bytes(data)
+
+
+def test_tables_that_were_emptied_edited_or_damaged_are_named_and_remade(study, tmp_path):
+    copy = study.copy(tmp_path)
+    for part in copy.results.glob("prices/*.parquet"):
+        part.unlink()
+    assert re.search(r"prices/\S+ is missing", copy.skewlab("bundle", "my study", ok=False).stdout)
+    with pytest.raises(skewlab.InputError, match="is missing"):
+        skewlab.load_study(copy.results)
+
+    scores = copy.results / "scores.csv"
+    scores.write_text(edited := scores.read_text().replace("bs,", "bs,1"))
+    flip_a_bit(min(copy.results.glob("cache/prices/*.parquet")))
+    (copy.results / "cache/schedule.csv").write_text("{")
+    output = copy.snakemake().stdout
+    for name in ("scores.csv", "cache/prices/part-", "schedule.csv"):
+        assert re.search(rf"{name}\S* was not as the study wrote it", output)
+    assert [path.read_text() for path in copy.results.glob("changed/*/scores.csv")] == [edited]
+    assert skewlab.load_study(copy.results).manifest == skewlab.load_study(study.results).manifest
+
+
+def test_touch_never_lets_a_manifest_describe_other_settings_than_its_tables(study, tmp_path):
+    copy = study.copy(tmp_path)
+    copy.configure(window=100)
+    copy.snakemake("--touch")
+    assert skewlab.load_study(copy.results).manifest["config"]["window"] == 252
+    (copy.results / "manifest.json").unlink()
+    last = copy.snakemake(ok=False).stdout.splitlines()[-1]
+    assert "'window'" in last
+    assert "--forceall" in last
+
+
+def test_a_killed_run_on_one_core_resumes_to_the_same_bytes(study, tmp_path):
     again = lay_out(tmp_path)
-    arguments = ["--set-scatter", "shards=1", "--until", "tests"]
     run = subprocess.Popen(
-        [BIN / "snakemake", "--cores", "1", *arguments],
+        [BIN / "snakemake", "--cores", "1"],
         cwd=tmp_path,
         start_new_session=True,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )
-    while run.poll() is None and not list(again.results.glob("cache/fits/*.parquet")):
+    while run.poll() is None and len(list(again.results.glob("logs/fits-*.log"))) < 2:
         time.sleep(0.01)
     os.killpg(run.pid, signal.SIGKILL)
     assert run.wait() == -signal.SIGKILL
     assert not (again.results / "scores.csv").exists()
 
-    output = again.snakemake(*arguments, cores=1).stdout
-    assert 0 < int(re.search(r"fitted (\d+) new", output)[1]) < 24
+    jobs = again.jobs("--set-scatter", "shards=1", "--until", "manifest", cores=1)
+    assert sum(job.startswith(("fits", "quotes", "chains")) for job in jobs) == 1
     for name in CSVS:
         assert (again.results / f"{name}.csv").read_bytes() == (
             study.results / f"{name}.csv"

@@ -1,61 +1,95 @@
+rule errors:
+    """Sum a partition's pricing errors by day."""
+    input:
+        prices=part("prices"),
+        moments=ancient(f"{RESULTS}/moments.csv"),
+        returns=ancient(f"{RESULTS}/details/returns.parquet"),
+    output:
+        errors=part("errors"),
+    log:
+        f"{LOGS}/errors-{{partition}}.log",
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    params:
+        step=plan.step("evaluation.errors:error_sums", "models", partition=SCHEDULE.row),
+    run:
+        runner.step(input, output, params, log)
+
+
 rule scores:
     """Errors of each model against the market."""
     input:
-        collect=plan.record("collect"),
-        prices=rules.collect.output.prices,
+        errors=SCHEDULE.each(part("errors"), "priced"),
+        panel=rules.panel.output.panel,
+        accounted_for=rules.collect.output.dropped,
     output:
-        record=plan.record("scores"),
-        sums=f"{CACHE}/sums.parquet",
-        csv=report(f"{RESULTS}/scores.csv", category="Tables"),
+        scores=report(f"{RESULTS}/scores.csv", category="Tables"),
+        sums=f"{RESULTS}/details/sums.parquet",
+        warnings=f"{CACHE}/warnings/scores.csv",
     log:
-        plan.log("scores"),
+        f"{LOGS}/scores.log",
     resources:
         mem_mb=2000,
-        runtime=60,
+        runtime=15,
     params:
-        code=plan.code("scores"),
-        settings=plan.settings("scores"),
+        step=plan.step("evaluation.scores:score_models", "models"),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)
 
 
 rule tests:
-    """Diebold-Mariano tests, the model confidence set, and the ranking with intervals."""
+    """Tests of each pair of models, the confidence set, and the ranking with intervals."""
     input:
-        scores=plan.record("scores"),
         sums=rules.scores.output.sums,
     output:
-        record=plan.record("tests"),
         tests=report(f"{RESULTS}/tests.csv", category="Tables"),
         ranking=report(f"{RESULTS}/ranking.csv", category="Tables"),
     log:
-        plan.log("tests"),
+        f"{LOGS}/tests.log",
     resources:
         mem_mb=2000,
         runtime=60,
     params:
-        code=plan.code("tests"),
-        settings=plan.settings("tests"),
+        step=plan.step("evaluation.ranking:compare_models", "models"),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)
+
+
+rule soundness:
+    """Count a partition's negative prices and densities, and weigh its forwards and early exercise."""
+    input:
+        prices=part("prices"),
+        fits=part("fits"),
+        moments=ancient(f"{RESULTS}/moments.csv"),
+    output:
+        soundness=part("soundness"),
+        effects=part("effects"),
+    log:
+        f"{LOGS}/soundness-{{partition}}.log",
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    params:
+        step=plan.step("evaluation.diagnostics:diagnose", "models", partition=SCHEDULE.row),
+    run:
+        runner.step(input, output, params, log)
 
 
 rule diagnostics:
-    """Negative prices and densities, and the weight of forwards and early exercise."""
+    """Total those counts."""
     input:
-        collect=plan.record("collect"),
-        prices=rules.collect.output.prices,
-        fits=rules.collect.output.fits if plan.fitted else [],
-        moments=rules.moments.output.table,
+        soundness=SCHEDULE.each(part("soundness"), "priced"),
+        effects=SCHEDULE.each(part("effects"), "priced"),
     output:
-        record=plan.record("diagnostics"),
+        soundness=f"{RESULTS}/details/soundness.parquet",
+        effects=f"{RESULTS}/details/effects.parquet",
     log:
-        plan.log("diagnostics"),
+        f"{LOGS}/diagnostics.log",
     resources:
-        mem_mb=2000,
-        runtime=60,
+        mem_mb=1000,
+        runtime=15,
     params:
-        code=plan.code("diagnostics"),
-        settings=plan.settings("diagnostics"),
+        step=plan.step("evaluation.diagnostics:diagnosis"),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)

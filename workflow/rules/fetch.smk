@@ -5,74 +5,103 @@
 rule snapshots:
     """Choose each ticker's snapshots, and pull today's chain for one that has none."""
     input:
-        since=plan.tracked_since("snapshots"),
+        since=plan.since(RESULTS),
     output:
-        record=plan.record("snapshots"),
+        pulls=f"{CACHE}/pulls/snapshots.csv",
+        archive=f"{CACHE}/pulls/archive.csv",
+        warnings=f"{CACHE}/warnings/snapshots.csv",
     log:
-        plan.log("snapshots"),
+        f"{LOGS}/snapshots.log",
     localrule: True
     resources:
         mem_mb=1000,
         runtime=120,
     params:
-        code=plan.code("snapshots"),
-        settings=plan.settings("snapshots"),
+        step=plan.step(
+            "orchestration.steps:snapshots",
+            "tickers",
+            "start",
+            "end",
+            "offline",
+            attempt=plan.attempt(
+                f"{LOGS}/snapshots.log",
+                f"{CACHE}/pulls/snapshots.csv",
+                f"{CACHE}/pulls/archive.csv",
+            ),
+        ),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)
 
 
 rule history:
     """Fetch the closes that are not stored yet."""
     input:
-        chains=plan.record("chains"),
+        days=f"{CACHE}/selection.parquet",
+        sources=batches(f"{CACHE}/sources/chains-{{batch}}.csv"),
     output:
-        record=plan.record("history"),
+        pulls=f"{CACHE}/pulls/history.csv",
+        warnings=f"{CACHE}/warnings/history.csv",
     log:
-        plan.log("history"),
+        f"{LOGS}/history.log",
     localrule: True
     resources:
         mem_mb=1000,
         runtime=120,
     params:
-        code=plan.code("history"),
-        settings=plan.settings("history"),
+        step=plan.step(
+            "inputs.fetching:fetch_history",
+            "window",
+            "offline",
+            attempt=plan.attempt(f"{LOGS}/history.log", f"{CACHE}/pulls/history.csv"),
+        ),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)
 
 
 rule curve:
     """Fetch the Treasury yields that are not stored yet."""
     input:
-        chains=plan.record("chains"),
+        days=f"{CACHE}/selection.parquet",
+        sources=batches(f"{CACHE}/sources/chains-{{batch}}.csv"),
     output:
-        record=plan.record("curve"),
+        pulls=f"{CACHE}/pulls/curve.csv",
+        warnings=f"{CACHE}/warnings/curve.csv",
     log:
-        plan.log("curve"),
+        f"{LOGS}/curve.log",
     localrule: True
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        code=plan.code("curve"),
-        settings=plan.settings("curve"),
+        step=plan.step(
+            "inputs.fetching:fetch_curve",
+            "offline",
+            attempt=plan.attempt(f"{LOGS}/curve.log", f"{CACHE}/pulls/curve.csv"),
+        ),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)
 
 
 rule paper_history:
     """Fetch the closes of the first paper's stocks."""
     input:
-        since=plan.tracked_since("paper_history"),
+        since=plan.since(PAPERS),
     output:
-        record=plan.record("paper_history"),
+        pulls=f"{PAPERS}/cache/pulls/paper_history.csv",
+        warnings=f"{PAPERS}/cache/warnings/paper_history.csv",
     log:
-        plan.log("paper_history"),
+        f"{PAPERS}/logs/paper_history.log",
     localrule: True
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        code=plan.code("paper_history"),
-        settings=plan.settings("paper_history"),
+        step=plan.step(
+            "orchestration.pages:paper_history",
+            "offline",
+            attempt=plan.attempt(
+                f"{PAPERS}/logs/paper_history.log", f"{PAPERS}/cache/pulls/paper_history.csv"
+            ),
+        ),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)

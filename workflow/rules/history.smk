@@ -1,60 +1,54 @@
 rule returns:
     """Daily log-returns."""
     input:
-        closes=rules.closes.output.table,
+        closes=rules.closes.output.closes,
     output:
-        record=plan.record("returns"),
-        table=f"{CACHE}/returns.parquet",
+        returns=f"{RESULTS}/details/returns.parquet",
     log:
-        plan.log("returns"),
+        f"{LOGS}/returns.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        code=plan.code("returns"),
-        settings=plan.settings("returns"),
+        step=plan.step("estimation.history:daily_returns", "returns"),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)
 
 
 rule moments:
     """Volatility, skewness and kurtosis of the window that ends on each quote date."""
     input:
-        chains=plan.record("chains"),
-        closes=plan.record("closes"),
-        returns=rules.returns.output.table,
+        days=rules.days.output.days,
+        returns=rules.returns.output.returns,
     output:
-        record=plan.record("moments"),
-        table=f"{CACHE}/moments.parquet",
-        csv=report(f"{RESULTS}/moments.csv", category="Tables"),
+        moments=report(f"{RESULTS}/moments.csv", category="Tables"),
+        warnings=f"{CACHE}/warnings/moments.csv",
     log:
-        plan.log("moments"),
+        f"{LOGS}/moments.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        code=plan.code("moments"),
-        settings=plan.settings("moments"),
+        step=plan.step("estimation.history:quote_moments", "window"),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)
 
 
 rule checks:
     """Warn of doubtful closes."""
     input:
-        chains=plan.record("chains"),
-        closes=rules.closes.output.table,
-        returns=rules.returns.output.table,
-        moments=rules.moments.output.table,
+        days=rules.days.output.days,
+        closes=rules.closes.output.closes,
+        returns=rules.returns.output.returns,
+        moments=rules.moments.output.moments,
     output:
-        record=plan.record("checks"),
+        warnings=f"{CACHE}/warnings/checks.csv",
     log:
-        plan.log("checks"),
+        f"{LOGS}/checks.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        code=plan.code("checks"),
-        settings=plan.settings("checks"),
+        step=plan.step("estimation.warnings:check_closes", "window"),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)

@@ -1,97 +1,64 @@
-rule quotes:
-    """Clean the chains: drops, forwards and early exercise."""
+rule fits:
+    """Fit the implied models to each slice."""
     input:
-        chains=plan.record("chains"),
-        rates=plan.record("rates"),
-        closes=rules.closes.output.table,
+        quotes=part("quotes"),
+        files=ancient(plan.own(plan.files["fitted"])),
     output:
-        record=plan.record("quotes-{scatteritem}"),
+        fits=part("fits"),
     log:
-        plan.log("quotes-{scatteritem}"),
+        f"{LOGS}/fits-{{partition}}.log",
     resources:
         mem_mb=2000,
         runtime=120,
     params:
-        code=plan.code("quotes"),
-        settings=plan.settings("quotes"),
+        step=plan.step("estimation.fits:fit_quotes", "fitted", partition=SCHEDULE.holdout),
     run:
-        run_stage(locals())
-
-
-rule panel:
-    """Join the cleaned quotes, and choose the hold-out."""
-    input:
-        quotes=gather.shards(plan.record("quotes-{scatteritem}")),
-    output:
-        record=plan.record("panel"),
-    log:
-        plan.log("panel"),
-    resources:
-        mem_mb=1000,
-        runtime=15,
-    params:
-        code=plan.code("panel"),
-        settings=plan.settings("panel"),
-    run:
-        run_stage(locals())
-
-
-rule fits:
-    """Fit the implied models to each slice."""
-    input:
-        panel=plan.record("panel"),
-    output:
-        record=plan.record("fits-{scatteritem}"),
-    log:
-        plan.log("fits-{scatteritem}"),
-    resources:
-        mem_mb=2000,
-        runtime=240,
-    params:
-        code=plan.code("fits"),
-        settings=plan.settings("fits"),
-    run:
-        run_stage(locals())
+        runner.step(input, output, params, log)
 
 
 rule prices:
     """Price each quote with every model, out of sample."""
     input:
-        panel=plan.record("panel"),
-        moments=rules.moments.output.table,
-        fits=gather.shards(plan.record("fits-{scatteritem}")) if plan.fitted else [],
+        quotes=SCHEDULE.back(part("quotes"), 7),
+        fits=SCHEDULE.back(part("fits"), max(model.memory for model in plan.models)),
+        moments=ancient(f"{RESULTS}/moments.csv"),
+        returns=ancient(f"{RESULTS}/details/returns.parquet"),
+        files=ancient(plan.own(plan.files["models"])),
     output:
-        record=plan.record("prices-{scatteritem}"),
+        prices=part("prices"),
     log:
-        plan.log("prices-{scatteritem}"),
+        f"{LOGS}/prices-{{partition}}.log",
     resources:
         mem_mb=2000,
         runtime=60,
     params:
-        code=plan.code("prices"),
-        settings=plan.settings("prices"),
+        step=plan.step("forecasts.pricing:price_quotes", "models", "carry", partition=SCHEDULE.row),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)
 
 
 rule collect:
     """Publish the prices and fits, and check that every row is priced or dropped."""
     input:
-        chains=plan.record("chains"),
-        panel=plan.record("panel"),
-        prices=gather.shards(plan.record("prices-{scatteritem}")),
+        prices=SCHEDULE.each(part("prices"), "priced"),
+        fits=SCHEDULE.each(part("fits")),
+        counts=batches(rules.chains.output.counts),
+        dropped=lambda wildcards: [
+            f"{CACHE}/dropped/selection.parquet",
+            *PARTITIONS.each(part("dropped"))(wildcards),
+        ],
+        partitions=rules.partitions.output.partitions,
+        panel=rules.panel.output.panel,
     output:
-        record=plan.record("collect"),
         prices=directory(f"{RESULTS}/prices"),
         fits=directory(f"{RESULTS}/fits"),
         dropped=report(f"{RESULTS}/dropped.csv", category="Tables"),
     log:
-        plan.log("collect"),
+        f"{LOGS}/collect.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        code=plan.code("collect"),
-        settings=plan.settings("collect"),
+        step=plan.step("orchestration.steps:collect"),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)

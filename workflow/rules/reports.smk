@@ -1,76 +1,89 @@
+TABLES = [
+    f"{RESULTS}/{name}"
+    for name in (
+        *("prices", "fits", "moments.csv", "dropped.csv", "scores.csv", "tests.csv", "ranking.csv"),
+        *(
+            f"details/{name}.parquet"
+            for name in ("returns", "panel", "sums", "soundness", "effects")
+        ),
+    )
+]
+READ = [*batches("chains-{batch}"), "closes", "rates", "dividends"]
+FETCHED = {"snapshots": study.chains, "history": study.closes, "curve": study.rate}
+WARNED = [
+    *(name for name, source in FETCHED.items() if source == "yahoo"),
+    *(*READ, "selection", "moments", "checks", "panel", "scores"),
+]
+
+
 rule manifest:
-    """The resolved config, the versions, and a SHA-256 of every input."""
+    """The resolved config, the versions, and a SHA-256 of every input and table."""
     input:
-        chains=plan.record("chains"),
-        closes=plan.record("closes"),
-        rates=plan.record("rates"),
-        panel=plan.record("panel"),
-        collect=plan.record("collect"),
-        # Last of the tables, so that a manifest marks a finished study.
-        tests=plan.record("tests"),
+        tables=TABLES,
+        sources=[f"{CACHE}/sources/{name}.csv" for name in READ],
+        warnings=[f"{CACHE}/warnings/{name}.csv" for name in WARNED],
+        panel=rules.panel.output.panel,
+        dropped=rules.collect.output.dropped,
     output:
-        record=plan.record("manifest"),
         manifest=f"{RESULTS}/manifest.json",
+        warnings=report(f"{RESULTS}/warnings.csv", category="Tables"),
     log:
-        plan.log("manifest"),
+        f"{LOGS}/manifest.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        code=plan.code("manifest"),
-        settings=plan.settings("manifest"),
+        step=plan.step("orchestration.steps:manifest", *plan.settings),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)
 
 
 rule report:
     """The study's report, with its figures as PDF and its tables as LaTeX."""
     input:
-        records=[plan.record(stage) for stage in plan.reported],
+        tables=TABLES,
         manifest=rules.manifest.output.manifest,
-        prices=rules.collect.output.prices,
-        dropped=rules.collect.output.dropped,
-        returns=rules.returns.output.table,
-        moments=rules.moments.output.table,
-        scores=rules.scores.output.csv,
-        tests=rules.tests.output.tests,
-        ranking=rules.tests.output.ranking,
+        files=ancient(plan.own(plan.files["models"])),
     output:
-        record=plan.record("report"),
         page=report(f"{RESULTS}/report.html", category="Results"),
         figures=report(directory(f"{RESULTS}/figures"), patterns=["{name}.pdf"], category="Results"),
         tables=directory(f"{RESULTS}/tables"),
+        summary=f"{RESULTS}/summary.txt",
     log:
-        plan.log("report"),
+        f"{LOGS}/report.log",
     resources:
         mem_mb=2000,
         runtime=30,
     params:
-        code=plan.code("report"),
-        settings=plan.settings("report"),
+        step=plan.step("orchestration.pages:report", "models"),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)
 
 
 rule papers:
     """Replicate and audit the two papers."""
     input:
-        since=plan.tracked_since("papers"),
-        history=plan.record("paper_history") if plan.paper_closes == "yahoo" else [],
+        since=plan.since(PAPERS),
+        files=ancient(plan.own(plan.files["papers"])),
+        printed=ancient(plan.own(plan.files["printed"])),
+        pulls=(
+            rules.paper_history.output.pulls
+            if study.papers and study.papers.closes == "yahoo"
+            else []
+        ),
     output:
-        record=plan.record("papers"),
         page=report(f"{PAPERS}/report.html", category="Papers"),
         figures=report(directory(f"{PAPERS}/figures"), patterns=["{name}.pdf"], category="Papers"),
         tables=directory(f"{PAPERS}/tables"),
         cells=f"{PAPERS}/cells.csv",
         findings=f"{PAPERS}/findings.csv",
+        warnings=f"{PAPERS}/cache/warnings/papers.csv",
     log:
-        plan.log("papers"),
+        f"{PAPERS}/logs/papers.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        code=plan.code("papers"),
-        settings=plan.settings("papers"),
+        step=plan.step("orchestration.pages:papers", "papers", "printed", "columns", "reading"),
     run:
-        run_stage(locals())
+        runner.step(input, output, params, log)

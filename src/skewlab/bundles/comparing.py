@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 
 from skewlab.errors import InputError
+from skewlab.frames import DAY, read_table
 
 # Each table, and the columns that name one of its rows.
 TABLES = {
@@ -17,6 +19,13 @@ TABLES = {
     "scores.csv": ["ticker", "model"],
     "ranking.csv": ["by", "group", "model"],
     "tests.csv": ["ticker", "model", "against"],
+}
+# Bundles of earlier releases lack these, and so does a study without the models that make one.
+OPTIONAL_TABLES = {
+    "verdicts.csv": ["ticker", "question"],
+    "horizon.csv": ["ticker", "date"],
+    "implied_moments.csv": ["ticker", "date", "expiry", "root"],
+    "hedging.csv": ["ticker", "hedge"],
 }
 TOLERANCE = 1e-6
 # Where the rounding differs from the author's, a fit ends at a slightly different point.
@@ -42,19 +51,11 @@ class Tolerance(NamedTuple):
         return allowed
 
 
-def _read(path: Path, keys: list[str]) -> pd.DataFrame:
-    try:
-        if path.suffix == ".parquet":
-            table = pd.read_parquet(path)
-        else:
-            text = dict.fromkeys(keys, "str")
-            table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""])
-        table = table.set_index(keys)
-        if table.index.is_unique:
-            return table
-    except (OSError, ValueError, KeyError):
-        pass
-    raise InputError(f"{path} is not the table that it should be. Ask for the bundle again.")
+def _keyed(table: pd.DataFrame, keys: list[str], path: Path) -> pd.DataFrame:
+    if not set(keys) <= set(table) or table.duplicated(keys).any():
+        raise InputError(f"{path} is not the table that it should be. Ask for the bundle again.")
+    # A verdict's reason only puts its other columns into words.
+    return table.set_index(keys).drop(columns="reason", errors="ignore")
 
 
 def _row(key: tuple) -> str:
@@ -96,16 +97,43 @@ def _table_differences(old: pd.DataFrame, new: pd.DataFrame, tolerance: Toleranc
             yield difference
 
 
+def _pairs(expected: Path, rerun: Path) -> Iterator[tuple[Path, pd.DataFrame, pd.DataFrame]]:
+    """Each file of the bundle's table, beside the rerun's rows of the same tickers and days.
+
+    Releases cut the prices into different files, and all of them need not fit in memory.
+    """
+    if expected.is_file():
+        yield expected, read_table([expected]), read_table([rerun])
+        return
+    parts = sorted(rerun.glob("*.parquet"))
+    spans = {part: _span(read_table([part], columns=DAY)) for part in parts}
+    for file in sorted(expected.glob("*.parquet")):
+        old = read_table([file])
+        tickers, first, last = _span(_keyed(old, TABLES["prices"], file).index.to_frame())
+        near = [
+            part
+            for part, (theirs, start, end) in spans.items()
+            if tickers & theirs and start <= last and first <= end
+        ]
+        where = [("ticker", "in", list(tickers)), ("date", ">=", first), ("date", "<=", last)]
+        yield file, old, read_table(near or parts[:1], where)
+
+
+def _span(table: pd.DataFrame) -> tuple[set[str], Any, Any]:
+    return set(table["ticker"].unique()), table["date"].min(), table["date"].max()
+
+
 def differences(expected: Path, rerun: Path, table: str, tolerance: Tolerance) -> Iterator[str]:
-    """Sentences on how one of TABLES differs. The prices are compared a file at a time."""
-    names = [table]
-    if not table.endswith(".csv"):
-        files = [*(expected / table).glob("*.parquet"), *(rerun / table).glob("*.parquet")]
-        names = sorted({f"{table}/{file.name}" for file in files})
-    for name in names:
-        if (expected / name).is_file() and (rerun / name).is_file():
-            old, new = (_read(folder / name, TABLES[table]) for folder in (expected, rerun))
-            yield from (f"{name}: {text}" for text in _table_differences(old, new, tolerance))
-        else:
-            side = "rerun" if (expected / name).exists() else "bundle"
-            yield f"{name}: it is missing from the {side}"
+    """Sentences on how one of the tables differs."""
+    for side, folder in (("bundle", expected), ("rerun", rerun)):
+        if not (folder / table).exists():
+            yield f"{table}: it is missing from the {side}"
+            return
+    keys, compared = (TABLES | OPTIONAL_TABLES)[table], 0
+    for file, old, new in _pairs(expected / table, rerun / table):
+        compared += len(new)
+        found = _table_differences(_keyed(old, keys, file), _keyed(new, keys, rerun), tolerance)
+        yield from (f"{file.relative_to(expected)}: {text}" for text in found)
+    rows = sum(pq.read_metadata(part).num_rows for part in (rerun / table).glob("*.parquet"))
+    if rows > compared:
+        yield f"{table}: {rows - compared:,} row(s) are of days that only the rerun has"

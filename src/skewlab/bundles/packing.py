@@ -4,11 +4,12 @@ import re
 from pathlib import Path
 from typing import Any
 
-from skewlab.bundles.comparing import TABLES
+from skewlab.bundles.comparing import OPTIONAL_TABLES, TABLES
 from skewlab.bundles.format import is_bundle, write_bundle
 from skewlab.errors import InputError, suggestion
+from skewlab.results.manifest import read_manifest
 from skewlab.sources.sample_files import LABEL
-from skewlab.storage import file_sha256, read_json
+from skewlab.storage import file_sha256
 
 _SUFFIX = re.compile(r"(?:\.\w+)+$")
 
@@ -16,13 +17,10 @@ _SUFFIX = re.compile(r"(?:\.\w+)+$")
 def _finished_study(name: str) -> Path:
     studies = {path.parent.name: path.parent for path in Path("results").glob("*/manifest.json")}
     if name not in studies:
-        advice = suggestion(name, sorted(studies)) if studies else "Run it with snakemake first."
+        advice = suggestion(name, sorted(studies)) if studies else "Run it first: skewlab run."
         raise InputError(
             f"There is no finished study '{name}' in {Path('results').resolve()}. {advice}"
         )
-    for table in TABLES:
-        if not (studies[name] / table).exists():
-            raise InputError(f"{studies[name] / table} is missing. Run the study again.")
     return studies[name]
 
 
@@ -31,12 +29,15 @@ def _member(file: dict[str, Any], number: int, config: dict[str, Any]) -> str:
 
     The file keeps its own name, which may hold its ticker, its expiry or its series.
     """
-    name = Path(file["path"]).name.replace("\\", "_")
-    if file["role"] == "chains":
+    role, name = file["role"], Path(file["path"]).name.replace("\\", "_")
+    if role == "chains":
         member = f"inputs/chains/{number}/{name}"
         config["chains"].append({"path": member, **file["facts"]})
-    elif file["role"] == "rate":
-        member, config["rate"] = f"inputs/rate/{number}/{name}", "inputs/rate/*/*"
+    elif role == "model_files":
+        member = f"inputs/models/{number}/{name}"
+        config[role].append(member)
+    elif role in ("rate", "dividends"):
+        member, config[role] = f"inputs/{role}/{number}/{name}", f"inputs/{role}/*/*"
     elif "ticker" in file:
         config["closes"] = "inputs/closes/{ticker}" + "".join(_SUFFIX.findall(config["closes"]))
         member = config["closes"].replace("{ticker}", file["ticker"])
@@ -47,7 +48,7 @@ def _member(file: dict[str, Any], number: int, config: dict[str, Any]) -> str:
 
 def _inputs(manifest: dict[str, Any]) -> tuple[dict[str, Path], dict[str, Any]]:
     """The input members, and the config that reads them."""
-    config = manifest["config"] | {"papers": False, "offline": True}
+    config = manifest["config"] | {"papers": False, "offline": True, "model_files": []}
     if isinstance(config["chains"], list):
         config["chains"] = []
     members = {}
@@ -65,15 +66,13 @@ def _inputs(manifest: dict[str, Any]) -> tuple[dict[str, Path], dict[str, Any]]:
 def pack(name: str, output: Path) -> int:
     """Write the bundle of `results/<name>`, and return how many input files it holds."""
     folder = _finished_study(name)
-    manifest = read_json(folder / "manifest.json")
+    manifest = read_manifest(folder)
     inputs, config = _inputs(manifest)
     if output.exists() and not is_bundle(output):
         raise InputError(f"{output} exists and is not a bundle. Choose another name.")
-    tables = {
-        f"expected/{path.relative_to(folder).as_posix()}": path
-        for table in TABLES
-        for path in [folder / table, *sorted((folder / table).glob("*.parquet"))]
-        if path.is_file()
-    }
+    compared = (
+        file for file in manifest["tables"] if file.split("/")[0] in TABLES | OPTIONAL_TABLES
+    )
+    tables = {f"expected/{file}": folder / file for file in compared}
     write_bundle(output, {"config": config, "manifest": manifest}, inputs | tables)
     return len(inputs)

@@ -13,6 +13,7 @@ import yaml
 from skewlab.bundles.comparing import (
     DELICATE_TOLERANCE,
     FITTED_TOLERANCE,
+    OPTIONAL_TABLES,
     TABLES,
     Tolerance,
     differences,
@@ -21,7 +22,7 @@ from skewlab.bundles.format import is_member_name, unpack_bundle
 from skewlab.config.loading import validated
 from skewlab.config.study import Study
 from skewlab.errors import ERROR_MARK, InputError
-from skewlab.models.registry import model
+from skewlab.models.registry import MODULES, fitted_for, model
 from skewlab.scaffold import lay_out
 from skewlab.storage import read_json
 from skewlab.words import listed
@@ -29,10 +30,17 @@ from skewlab.words import listed
 _MOST_LINES = 20
 
 
-def _confined(config: dict[str, Any], bundle: Path) -> Study:
+def _confined(config: dict[str, Any], bundle: Path, trusted: bool) -> Study:
     """The bundle's study, offline, and refused if any of its paths leaves the folder."""
     study = validated(config | {"papers": False, "offline": True}, str(bundle))
-    paths = [source for source in (study.closes, study.rate) if source not in ("sample", "yahoo")]
+    if study.model_files and not trusted:
+        raise InputError(
+            f"{bundle} holds Python code, {listed(map(repr, study.model_files))}, which could do "
+            "anything that you can. Unzip and read it; to run it, add --trust-code."
+        )
+    sources = (study.closes, study.rate, study.dividends)
+    paths = [source for source in sources if source not in ("sample", "yahoo")]
+    paths += study.model_files
     if not isinstance(study.chains, str):
         paths += [item.path for item in study.chains]
     for path in paths:
@@ -69,7 +77,14 @@ def _run(folder: Path, study: Study, cores: int) -> None:
         raise InputError(f"The rerun failed: {cause} See {log}.")
 
 
-def _tolerance(factor: float, study: Study, then: dict[str, Any], now: dict[str, Any]) -> Tolerance:
+def _is_delicate(name: str) -> bool:
+    """A user's own model is taken to be."""
+    return name not in MODULES or any(
+        each.fit and each.fit.delicate for each in fitted_for([model(name)])
+    )
+
+
+def _tolerance(factor: float, then: dict[str, Any], now: dict[str, Any]) -> Tolerance:
     """Say how this installation differs from the author's, and allow for it."""
     versions = then.get("versions")
     for name, version in now["versions"].items():
@@ -78,31 +93,36 @@ def _tolerance(factor: float, study: Study, then: dict[str, Any], now: dict[str,
     if all(then.get(key) == now[key] for key in ("code", "arithmetic")):
         return Tolerance(factor)
     print("note: the code, the libraries or the processor's rounding differ from the author's")
-    fits = {name: fit for name in study.models if (fit := model(name).fit)}
-    delicate = tuple(name for name in fits if fits[name].delicate)
-    fitted = tuple(name for name in fits if name not in delicate)
+    searched = [
+        name for name in now["models"] if name not in MODULES or model(name).needs != ("moments",)
+    ]
+    delicate = tuple(filter(_is_delicate, searched))
+    fitted = tuple(name for name in searched if name not in delicate)
     for names, loose in ((fitted, FITTED_TOLERANCE), (delicate, DELICATE_TOLERANCE)):
         if names and loose > factor:
             print(f"note: so the tolerance is {loose:g} for {listed(names)}")
     return Tolerance(factor, fitted, delicate)
 
 
-def reproduce(bundle: Path, folder: Path | None, tolerance: float, cores: int) -> bool:
+def reproduce(
+    bundle: Path, folder: Path | None, tolerance: float, cores: int, trusted: bool = False
+) -> bool:
     """Print how each table compares, and return whether all agree."""
     folder = _new_folder(bundle, folder)
     try:
         index = unpack_bundle(bundle, folder)
-        study = _confined(index["config"], bundle)
+        study = _confined(index["config"], bundle, trusted)
     except (InputError, OSError):
         shutil.rmtree(folder)
         raise
     print(f"Rerunning the study '{study.name}' in {folder} ...", flush=True)
     _run(folder, study, cores)
     results = folder / "results" / study.name
-    allowed = _tolerance(tolerance, study, index["manifest"], read_json(results / "manifest.json"))
+    allowed = _tolerance(tolerance, index["manifest"], read_json(results / "manifest.json"))
 
+    tables = [*TABLES, *(name for name in OPTIONAL_TABLES if f"expected/{name}" in index["files"])]
     differing = []
-    for table in TABLES:
+    for table in tables:
         found = list(differences(folder / "expected", results, table, allowed))
         print(f"{table}: {'DIFFERS' if found else 'agrees'}")
         for line in found[:_MOST_LINES]:
@@ -111,9 +131,9 @@ def reproduce(bundle: Path, folder: Path | None, tolerance: float, cores: int) -
             print(f"  and {len(found) - _MOST_LINES} more")
         differing += [table] * bool(found)
     outcome = (
-        f"Not reproduced: {len(differing)} of {len(TABLES)} tables differ"
+        f"Not reproduced: {len(differing)} of {len(tables)} tables differ"
         if differing
-        else (f"Reproduced: all {len(TABLES)} tables agree")
+        else (f"Reproduced: all {len(tables)} tables agree")
     )
     print(f"{outcome}, at a tolerance of {tolerance:g} x (1 + |value|).")
     print(f"The rerun's report is {results / 'report.html'}")

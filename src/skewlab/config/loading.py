@@ -50,7 +50,7 @@ def _read_file(path: Path) -> dict[str, Any]:
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(
-            f"{path}: {error.strerror}. Name a config with --configfile, or run `skewlab init`."
+            f"{path}: {error.strerror}. Check the path, or get a config from `skewlab init .`"
         ) from None
     encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     try:
@@ -124,10 +124,14 @@ def validated(settings: dict[str, Any], source: str) -> Study:
         raise InputError("\n".join(lines)) from None
 
 
-def load_study(files: Sequence[Path], overrides: Sequence[str] = ()) -> Study:
-    """The study in `files`, later ones and then `key=value` overrides winning."""
+def read_settings(files: Sequence[Path], overrides: Sequence[str] = ()) -> dict[str, Any]:
+    """The keys in `files`, later ones and then `key=value` overrides winning."""
     settings: dict[str, Any] = {}
     for layer in [*map(_read_file, files), *map(_read_override, overrides)]:
         settings = _merged(settings, layer)
+    return settings
+
+
+def load_config(files: Sequence[Path], overrides: Sequence[str] = ()) -> Study:
     sources = [path.name for path in files] + (["--config"] if overrides else [])
-    return validated(settings, " with ".join(sources))
+    return validated(read_settings(files, overrides), " with ".join(sources))

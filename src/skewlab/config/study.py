@@ -12,6 +12,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
@@ -35,6 +36,10 @@ def _iso_date(value: Any) -> Any:
         raise ValueError(f"'{value}' is not a date. Write it as YYYY-MM-DD.") from None
 
 
+def _one_or_more(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
 Ticker = Annotated[str, AfterValidator(clean_ticker)]
 Date = Annotated[dt.date, BeforeValidator(_iso_date)]
 Text = Annotated[str, Field(min_length=1)]
@@ -53,6 +58,10 @@ class ChainFile(_Strict):
     expiry: Date | None = None
     spot: float | None = Field(None, gt=0)
 
+    @property
+    def facts(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude={"path"}, exclude_none=True)
+
 
 class Papers(_Strict):
     closes: Text | None = None
@@ -70,7 +79,14 @@ class Study(_Strict):
     returns: Literal["adjusted", "close"] = "adjusted"
     forward: Literal["auto", "parity", "dividends", "spot"] = "auto"
     exercise: Literal["auto", "european", "american"] = "auto"
-    models: Annotated[list[str], BeforeValidator(as_list)] = Field(list(MODULES), min_length=1)
+    dividends: Text | None = None
+    calendar: Text | dict[Ticker, Text] | None = None
+    model_files: Annotated[list[Text], BeforeValidator(_one_or_more)] = []
+    models: Annotated[list[str], BeforeValidator(as_list)] = Field(
+        ["all"], min_length=1, validate_default=True
+    )
+    loss: Literal["price", "volatility"] = "price"
+    carry: Literal["moneyness", "strike", "dynamic"] = "moneyness"
     holdout: Literal["auto", "next_day", "strikes"] = "auto"
     filters: Filters = Filters()
     columns: dict[str, str] = {}
@@ -133,7 +149,9 @@ class Study(_Strict):
 
     @field_validator("models")
     @classmethod
-    def _known_models(cls, names: list[str]) -> list[str]:
+    def _known_models(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        if info.data.get("model_files"):
+            return names  # checked by `chosen_models`, as checking a config runs no code
         if names == ["all"]:
             return list(MODULES)
         for name in names:

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from skewlab.estimation.implied import fit_slices
+from skewlab.frames import DAY, stacked
 from skewlab.market.contracts import SLICE, contracts_of
 from skewlab.models.base import Model
+from skewlab.models.registry import fitted_for
 
 FOLDS = 5
 WHOLE = -1  # the fold of a fit that saw the whole slice
@@ -19,11 +21,12 @@ def strike_folds(quotes: pd.DataFrame) -> np.ndarray:
     return (rank.astype(int) - 1) % FOLDS
 
 
-def fit_quotes(quotes: pd.DataFrame, models: Sequence[Model], *, folds: bool) -> pd.DataFrame:
-    """Fit one ticker's sorted quotes. With `folds`, fit again without each fold's strikes.
+def fit_quotes(quotes: pd.DataFrame, *, models: Sequence[Model], holdout: str) -> pd.DataFrame:
+    """Fit sorted quotes. Where strikes are held out, fit again without each fold's strikes.
 
     `status` is fitted, too thin (no more strikes than parameters) or failed. `rmse` is in sample.
     """
+    folds = holdout == "strikes"
     contracts, market = contracts_of(quotes), quotes["market"].to_numpy()
     fold_of = strike_folds(quotes)
     firsts, fold_numbers, samples = [], [], []
@@ -34,11 +37,11 @@ def fit_quotes(quotes: pd.DataFrame, models: Sequence[Model], *, folds: bool) ->
             samples.append(rows[fold_of[rows] != fold])
     sizes = np.array([len(rows) for rows in samples], dtype=int)
     strikes = np.array([len(set(contracts.strike[rows].tolist())) for rows in samples])
-    keys = quotes.iloc[firsts][["ticker", *SLICE, "years"]].reset_index(drop=True)
+    keys = quotes.iloc[firsts][[*SLICE, "years"]].reset_index(drop=True)
     keys = keys.assign(fold=np.array(fold_numbers, dtype=int), n=sizes)
 
-    tables = []
-    for model in models:
+    tables = [keys.assign(model="", status="", rmse=np.nan).head(0)]
+    for model in fitted_for(models):
         thick = np.flatnonzero(strikes > len(model.parameters))
         parameters = np.full((len(samples), len(model.parameters)), np.nan)
         errors = np.full(len(samples), np.nan)
@@ -49,4 +52,5 @@ def fit_quotes(quotes: pd.DataFrame, models: Sequence[Model], *, folds: bool) ->
         status[thick] = np.where(np.isnan(errors[thick]), "failed", "fitted")
         table = keys.assign(model=model.name, status=status, rmse=np.sqrt(errors / sizes))
         tables.append(table.assign(**dict(zip(model.parameters, parameters.T, strict=True))))
-    return pd.concat(tables, ignore_index=True).astype({"model": "str", "status": "str"})
+    table = stacked(tables).astype({"model": "str", "status": "str"})
+    return table.sort_values(DAY, kind="stable", ignore_index=True)

@@ -1,12 +1,14 @@
 """What lies behind the scores: negative prices and densities, and the weight of the inputs."""
 
-from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skewlab.estimation.fits import WHOLE
+from skewlab.forecasts.evidence import Evidence
+from skewlab.forecasts.pricing import inputs_of
+from skewlab.frames import DAY
 from skewlab.market.contracts import SLICE, contracts_of
 from skewlab.models.base import MOMENTS, Array, Contracts, Model
 from skewlab.models.black import black_scholes
@@ -16,17 +18,20 @@ from skewlab.models.third_moment import third_moment
 
 _DEVIATIONS = np.linspace(-5, 5, 101)
 _ROUNDING = 1e-9  # of probability
-_MONTH = 30 / 365
+_SAME_ACROSS_STRIKES = {"moments", "fit", "level"}
 
 
-def _history(quotes: pd.DataFrame, moments: pd.DataFrame) -> Array:
-    return moments.set_index("date")[list(MOMENTS)].reindex(quotes["date"]).to_numpy()
+class Diagnostics(NamedTuple):
+    """Counts and sums, which add up across partitions."""
+
+    soundness: pd.DataFrame  # by model
+    effects: pd.DataFrame  # by ticker
 
 
-def input_effects(prices: pd.DataFrame, moments: pd.DataFrame) -> dict[str, float]:
+def input_effects(prices: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
     """Sums of squared price changes, in basis points of spot, with `n` the number of quotes."""
     contracts, spot = contracts_of(prices), prices["spot"].to_numpy()
-    history = _history(prices, moments).T
+    history = prices[DAY].merge(moments, how="left")[list(MOMENTS)].to_numpy().T
     base = black_scholes(contracts, *history)
     no_dividends = contracts._replace(forward=spot / contracts.discount)
     changes = {
@@ -35,8 +40,8 @@ def input_effects(prices: pd.DataFrame, moments: pd.DataFrame) -> dict[str, floa
         "gc3": gc3(contracts, *history) - base,
         "third_moment": third_moment(contracts, *history) - base,
     }
-    squares = {name: float(((1e4 * change / spot) ** 2).sum()) for name, change in changes.items()}
-    return {"n": len(prices), **squares}
+    squares = {name: (1e4 * change / spot) ** 2 for name, change in changes.items()}
+    return prices[["ticker"]].assign(n=1, **squares).groupby("ticker", as_index=False).sum()
 
 
 def negative_butterflies(model: Model, grid: Contracts, parameters: Array) -> np.ndarray:
@@ -50,41 +55,50 @@ def negative_butterflies(model: Model, grid: Contracts, parameters: Array) -> np
         return np.diff(np.diff(puts) / np.diff(grid.strike)) < -_ROUNDING
 
 
-def model_counts(
-    prices: pd.DataFrame, models: Sequence[Model], moments: pd.DataFrame, fits: pd.DataFrame | None
-) -> dict[str, Counter[str]]:
-    """Per model: negative prices, slices, those with a negative density, and fits by status."""
+def _soundness(prices: pd.DataFrame, evidence: Evidence, models: Sequence[Model]) -> pd.DataFrame:
     volatility = black_volatility(contracts_of(prices), prices["market"].to_numpy())
     groups = prices.assign(volatility=volatility).groupby(SLICE)
-    slices = groups[["kind", "strike", "forward", "rate", "years"]].first().reset_index()
+    slices = groups[["kind", "strike", "spot", "forward", "rate", "years"]].first().reset_index()
     base = contracts_of(slices.assign(kind="put")).take(np.s_[:, None])
     deviation = groups["volatility"].median().to_numpy()[:, None] * np.sqrt(base.years)
     grid = base._replace(strike=base.forward * np.exp(deviation * _DEVIATIONS))
     lowest, highest = groups["strike"].agg(["min", "max"]).to_numpy().T[:, :, None]
     quoted = ((grid.strike >= lowest) & (grid.strike <= highest))[:, 1:-1]
 
-    counts = {}
+    rows = []
     for model in models:
-        count: Counter[str] = Counter()
-        parameters = _history(slices, moments)
-        if model.fit and fits is not None:
-            own = fits[fits["model"] == model.name]
-            count.update(own["status"].value_counts().to_dict())
-            whole = slices[SLICE].merge(own[own["fold"] == WHOLE], how="left")
-            parameters = whole[list(model.parameters)].to_numpy()
-        negative = negative_butterflies(model, grid, parameters)
-        count.update(
-            negative_prices=int((prices[model.name] < 0).sum()),
-            slices=int(np.isfinite(parameters).all(axis=1).sum()),
-            negative_density=int(negative.any(axis=1).sum()),
-            negative_density_quoted=int((negative & quoted).any(axis=1).sum()),
+        price, status = (
+            prices[model.name],
+            evidence.fits["status"][evidence.fits["model"] == model.name],
         )
-        counts[model.name] = count
-    return counts
+        row = {
+            "model": model.name,
+            "priced": price.count(),
+            "negative_prices": (price < 0).sum(),
+            "too_thin": (status == "too thin").sum(),
+            "failed": (status == "failed").sum(),
+        } | dict.fromkeys(("slices", "negative_density", "negative_density_quoted"), 0)
+        if _SAME_ACROSS_STRIKES.issuperset(model.needs):
+            parameters = np.array(inputs_of(slices, evidence, model)).T
+            negative = negative_butterflies(model, grid, parameters)
+            row["slices"] = np.isfinite(parameters).all(axis=1).sum()
+            row["negative_density"] = negative.any(axis=1).sum()
+            row["negative_density_quoted"] = (negative & quoted).any(axis=1).sum()
+        rows.append(row)
+    return pd.DataFrame(rows)
 
 
-def monthly_skewness(fits: pd.DataFrame, name: str) -> pd.DataFrame:
-    """A model's fitted skewness on each date, from the slice nearest 30 days."""
-    own = fits[(fits["model"] == name) & (fits["fold"] == WHOLE)].dropna(subset="skewness")
-    nearest = own.iloc[np.argsort((own["years"] - _MONTH).abs().to_numpy(), kind="stable")]
-    return nearest.drop_duplicates("date")[["ticker", "date", "years", "skewness"]]
+def diagnose(
+    prices: pd.DataFrame, fits: pd.DataFrame, moments: pd.DataFrame, *, models: Sequence[Model]
+) -> Diagnostics:
+    """Densities are those of each slice's own fit."""
+    evidence = Evidence(prices, fits, moments, pd.DataFrame(), None, holdout="none")
+    return Diagnostics(_soundness(prices, evidence, models), input_effects(prices, moments))
+
+
+def diagnosis(soundness: pd.DataFrame, effects: pd.DataFrame) -> Diagnostics:
+    """The totals of all partitions."""
+    return Diagnostics(
+        soundness.groupby("model", sort=False, as_index=False).sum(),
+        effects.groupby("ticker", as_index=False).sum(),
+    )

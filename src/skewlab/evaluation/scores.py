@@ -1,19 +1,26 @@
-"""Pricing errors, summed by day so that a panel of any size is scored one part at a time."""
+"""Each model's scores, on the quotes that all of them priced."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skewlab.market.contracts import contracts_of
-from skewlab.models.base import Array, Contracts
-from skewlab.models.inversion import black_volatility, price_bounds
+from skewlab.errors import InputError
+from skewlab.evaluation.errors import SUMS
+from skewlab.frames import notes
+from skewlab.models.base import Model
+from skewlab.words import listed
 
 POOLED = "ALL"
-MONEYNESS = ["below 0.90", "0.90 to 0.97", "0.97 to 1.03", "1.03 to 1.10", "1.10 and above"]
-MATURITY = ["up to 30", "31 to 60", "61 to 91", "92 to 182", "over 182"]
 KEYS = ["by", "group", "date", "model"]
-SUMS = ["n", "error", "absolute", "square", "square_bp", "n_iv", "square_iv", "n_spread", "inside"]
+_THINNED = 0.8
+
+
+class Scores(NamedTuple):
+    scores: pd.DataFrame
+    sums: pd.DataFrame  # KEYS and SUMS of the scored quotes, with the pool of all tickers
+    warnings: pd.DataFrame
 
 
 def ticker_group(ticker: str) -> str:
@@ -21,65 +28,11 @@ def ticker_group(ticker: str) -> str:
     return f"{ticker} (ticker)" if ticker == POOLED else ticker
 
 
-def _volatility(contracts: Contracts, price: Array) -> Array:
-    """A price below its bound counts as zero volatility: leaving it out would reward the model."""
-    return black_volatility(contracts, np.maximum(price, price_bounds(contracts)[0]))
-
-
-def _terms(prices: pd.DataFrame, models: Sequence[str]) -> dict[str, list[Array]]:
-    """For each model, every quote's share of each of SUMS."""
-    contracts = contracts_of(prices)
-    market, spot, bid, ask, premium = (
-        prices[column].to_numpy() for column in ("market", "spot", "bid", "ask", "early_exercise")
-    )
-    market_volatility = _volatility(contracts, market)
-    terms = {}
-    for name in models:
-        price = prices[name].to_numpy()
-        error = price - market
-        miss = _volatility(contracts, price) - market_volatility
-        terms[name] = [
-            np.ones_like(error),
-            error,
-            np.abs(error),
-            error**2,
-            (1e4 * error / spot) ** 2,
-            np.isfinite(miss),
-            np.nan_to_num(miss**2),
-            np.isfinite(bid + ask),
-            (price + premium >= bid) & (price + premium <= ask),
-        ]
-    return terms
-
-
-def error_sums(prices: pd.DataFrame, models: Sequence[str]) -> pd.DataFrame:
-    """KEYS and SUMS for one ticker's quotes that all `models` priced."""
-    prices = prices.dropna(subset=list(models))
-    day, dates = pd.factorize(prices["date"])
-    moneyness, days = prices["strike"] / prices["forward"], (prices["years"] * 365).round()
-    groupings = {
-        "ticker": (np.zeros_like(day), [ticker_group(name) for name in prices["ticker"].unique()]),
-        "moneyness": (np.digitize(moneyness, [0.9, 0.97, 1.03, 1.1]), MONEYNESS),
-        "maturity": (np.digitize(days, [30, 60, 91, 182], right=True), MATURITY),
-    }
-    terms = _terms(prices, models)
-    tables = []
-    for by, (group, labels) in groupings.items():
-        cell, size = group * len(dates) + day, len(labels) * len(dates)
-        sums = [[np.bincount(cell, term, size) for term in terms[name]] for name in models]
-        index = pd.MultiIndex.from_product(
-            [models, labels, dates], names=["model", "group", "date"]
-        )
-        values = np.array(sums, dtype=float).transpose(0, 2, 1).reshape(-1, len(SUMS))
-        tables.append(pd.DataFrame(values, index, SUMS).reset_index().assign(by=by))
-    table = pd.concat(tables)
-    return table.loc[table["n"] > 0, KEYS + SUMS]
-
-
-def pooled(sums: pd.DataFrame) -> pd.DataFrame:
-    """Add up the parts' sums, and add the pool of all tickers."""
-    everyone = sums[sums["by"] == "ticker"].assign(group=POOLED)
-    return pd.concat([sums, everyone]).groupby(KEYS, as_index=False).sum()
+def _pooled(sums: pd.DataFrame) -> pd.DataFrame:
+    own = sums["by"] == "ticker"
+    named = sums.assign(group=sums["group"].mask(own, sums["group"].map(ticker_group)))
+    both = pd.concat([named, sums[own].assign(group=POOLED)])
+    return both.groupby(KEYS, as_index=False)[SUMS].sum()
 
 
 def measures(totals: pd.DataFrame) -> pd.DataFrame:
@@ -105,3 +58,36 @@ def score_table(sums: pd.DataFrame, tickers: Sequence[str], models: Sequence[str
     groups = [*map(ticker_group, tickers), POOLED]
     every = pd.MultiIndex.from_product([groups, models], names=["ticker", "model"])
     return measures(totals.reindex(every)).reset_index()
+
+
+def _doubts(priced: pd.Series, scores: pd.DataFrame) -> Iterator[str]:
+    if idle := list(priced.index[priced == 0]):
+        yield (
+            f"{listed(idle)} priced no quote, and so cannot be scored. A fit needs more strikes "
+            "than parameters, and holdout: next_day needs a quote date in the week before."
+        )
+    scored = scores.groupby("ticker")["n"].max()
+    if unscored := list(scored.index[scored == 0]):
+        yield f"{listed(unscored)}: no quote was priced by every model, so none is scored."
+    if scored[POOLED] < _THINNED * priced.max():
+        fewest = priced[priced > 0].idxmin()
+        yield (
+            f"Only {scored[POOLED]:,} of {priced.max():,} quotes are scored, as every model must "
+            f"price a quote and {fewest} priced {priced[fewest]:,}. Leave it out of models to "
+            "score more."
+        )
+
+
+def score_models(errors: pd.DataFrame, panel: pd.DataFrame, *, models: Sequence[Model]) -> Scores:
+    names = [model.name for model in models]
+    priced = errors[errors["by"] == "ticker"].groupby("model")["n"].sum().astype(int)
+    priced = priced.reindex(names, fill_value=0)
+    common = errors[errors["priced"] == "".join("01"[n > 0] for n in priced.tolist())]
+    if common.empty:
+        raise InputError(
+            "models: no quote was priced by all of them. Widen the filters, try holdout: strikes, "
+            "or choose models that need fewer strikes, such as [bs, gc3, third_moment]."
+        )
+    sums = _pooled(common)
+    scores = score_table(sums, panel["ticker"][panel["priced"]].unique(), names)
+    return Scores(scores, sums, notes(_doubts(priced, scores)))

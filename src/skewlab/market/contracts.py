@@ -5,8 +5,8 @@ import pandas as pd
 
 from skewlab.models.base import Contracts
 
-# Within one ticker. Roots separate contracts that settle at different times, as SPX and SPXW do.
-SLICE = ["date", "expiry", "root"]
+# Roots separate contracts that settle at different times, as SPX and SPXW do.
+SLICE = ["ticker", "date", "expiry", "root"]
 
 
 def contracts_of(quotes: pd.DataFrame) -> Contracts:

@@ -1,104 +1,53 @@
-"""What every model is given, and what it must say about itself."""
+"""What a model must say about itself, and all that a new one imports."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
+from skewlab.models.arrays import Array, Contracts
+from skewlab.models.fit import UNBOUNDED, VOLATILITY_BOUNDS, Fit, Limit, Smiles, scaled_starts
 
-Array = NDArray[np.float64]
-Limit = float | Callable[[Array], Array]  # a number, or a function of the years to expiry
+__all__ = ["MOMENTS", "TRADING_DAYS", "UNBOUNDED", "VOLATILITY_BOUNDS", "Array", "Contracts", "Fit"]
+__all__ += ["Limit", "Model", "Smiles", "scaled_starts"]
+
 TRADING_DAYS = 252
 MOMENTS = ("volatility", "skewness", "excess_kurtosis")
 
 
-class Contracts(NamedTuple):
-    """European options, as arrays that broadcast against each other."""
-
-    sign: Array  # +1 for a call, -1 for a put
-    forward: Array
-    strike: Array
-    years: Array
-    discount: Array
-
-    def take(self, rows: Any) -> "Contracts":
-        return Contracts(*(field[rows] for field in self))
-
-    def smile_position(self) -> Array:
-        """ln(K/F) / sqrt(T), in which smiles of different maturities look alike."""
-        return np.log(self.strike / self.forward) / np.sqrt(self.years)
-
-
-class Smiles(NamedTuple):
-    """Market volatilities, a row per slice, from which a fit takes its starting points."""
-
-    position: Array
-    volatility: Array
-    weight: Array  # squared vega, summing to one in a row: what a loss on price cares about
-
-    def level(self) -> Array:
-        return (self.weight * self.volatility).sum(axis=1)
-
-    def regress(self, target: Array, regressors: list[Array]) -> Array:
-        """Weighted least-squares coefficients, shaped (slices, regressors)."""
-        design = np.stack(regressors, axis=1)
-        weighted = design * self.weight[:, None, :]
-        normal = weighted @ design.transpose(0, 2, 1) + 1e-12 * np.eye(len(regressors))
-        return np.linalg.solve(normal, weighted @ target[:, :, None])[:, :, 0].astype(float)
-
-
-@dataclass(frozen=True)
-class Fit:
-    """How a model's parameters are found from a slice's prices.
-
-    `starts` returns (starts, slices, parameters). `slopes` takes contracts shaped (slices, quotes)
-    and parameters shaped (slices, 1), and returns the prices and their derivatives, shaped
-    (slices, parameters, quotes). Without it, derivatives are taken by differences. A fit is
-    `delicate` if its loss has flat valleys or several minima, so that rounding can move its end.
-    """
-
-    bounds: Mapping[str, tuple[Limit, Limit]]
-    starts: Callable[[Smiles], Array]
-    slopes: Callable[..., tuple[Array, Array]] | None = None
-    delicate: bool = False
-
-    def box(self, years: Array) -> Array:
-        """The lower and upper bounds, shaped (2, slices, parameters)."""
-        limits = [
-            [limit(years) if callable(limit) else np.full_like(years, limit) for limit in pair]
-            for pair in self.bounds.values()
-        ]
-        return np.array(limits).transpose(1, 2, 0)
-
-
 @dataclass(frozen=True)
 class Model:
-    """`price(contracts, *parameters)` takes MOMENTS from history, or else what `fit` finds."""
+    """`price(contracts, *inputs)` takes the inputs of each of `needs` in turn.
+
+    A need names a module of `skewlab.forecasts`. Without any, a model with a `fit` takes its
+    held-out parameters, and another takes MOMENTS from history.
+    """
 
     name: str
     label: str
     summary: str
-    family: Literal["published", "corrected", "implied"]
+    family: Literal["published", "corrected", "anchored", "implied", "benchmark"]
     price: Callable[..., Array]
     fit: Fit | None = None
+    needs: tuple[str, ...] = ()
+    uses: tuple[str, ...] = ()  # implied models whose fits it borrows
+    memory: int = 7  # calendar days of earlier fits that it reads
+
+    def __post_init__(self) -> None:
+        if not self.needs:
+            object.__setattr__(self, "needs", ("fit",) if self.fit else ("moments",))
 
     @property
     def parameters(self) -> tuple[str, ...]:
         return tuple(self.fit.bounds) if self.fit else MOMENTS
 
+    @property
+    def core(self) -> bool:
+        return self.name in CORE
 
-VOLATILITY_BOUNDS = (1e-4, 20.0)
-UNBOUNDED = (-np.inf, np.inf)
 
-
-def scaled_starts(*shapes: tuple[float, ...]) -> Callable[[Smiles], Array]:
-    """Fixed starting points, whose first parameter is a multiple of the smile's level."""
-
-    def starts(smiles: Smiles) -> Array:
-        level = smiles.level()
-        points = np.repeat(np.array(shapes, dtype=float)[:, None, :], len(level), axis=1)
-        points[:, :, 0] *= level
-        return points
-
-    return starts
+# The quotes that all of these priced are the ones scored. Any other model leaves that set alone.
+CORE = (
+    *("bs", "gc3", "third_moment", "gc3_scaled", "gc4_scaled", "bs_implied"),
+    *("third_moment_implied", "gc3_implied", "gc4_implied", "snp_implied"),
+    *("adhoc_implied", "svi_implied"),
+)

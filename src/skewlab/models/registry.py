@@ -1,5 +1,6 @@
 """Every model that a study can use. A new model is a file of its own and a line here."""
 
+from collections.abc import Sequence
 from importlib import import_module
 
 from skewlab.models.base import Model
@@ -25,3 +26,10 @@ MODULES = {
 def model(name: str) -> Model:
     found: Model = getattr(import_module(MODULES[name]), name.upper())
     return found
+
+
+def fitted_for(models: Sequence[Model]) -> list[Model]:
+    """The implied models among `models`, and those whose fits they borrow."""
+    fitted = {each.name: each for each in models if each.fit}
+    borrowed = sorted({name for each in models for name in each.uses} - fitted.keys())
+    return [*fitted.values(), *map(model, borrowed)]

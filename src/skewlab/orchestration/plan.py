@@ -1,166 +1,136 @@
-"""What each rule of a study is told: its slice of the config, its input files and its code."""
+"""What the rules of one study need to know: its settings, its files and its partitions."""
 
+import csv
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from skewlab.config.models import chosen_models
 from skewlab.config.study import Study
 from skewlab.errors import InputError
-from skewlab.models.registry import MODULES, model
-from skewlab.orchestration.code import code_digest
-from skewlab.shipped import shipped
+from skewlab.inputs.files import ChainSource, chain_files, series_files
+from skewlab.models.registry import MODULES, fitted_for
+from skewlab.orchestration.seals import seal_of
+from skewlab.shipped import code_fingerprint, shipped
 from skewlab.sources.locations import SNAPSHOTS
-from skewlab.sources.paths import files_by_ticker, matching_files
-from skewlab.sources.sample_files import LABEL, sample_file
 from skewlab.sources.yahoo.archive import list_snapshots
-from skewlab.stages.job import FETCHING, entry_point
-from skewlab.storage import file_sha256, read_json
+from skewlab.storage import file_hashes, file_sha256
 
 PAPERS = "results/papers"
-
-# The config keys of each rule. A rule that is not here takes none.
-_KEYS = {
-    "snapshots": ("tickers", "start", "end", "offline"),
-    "chains": ("tickers", "start", "end", "columns", "reading"),
-    "history": ("window", "offline"),
-    "curve": ("offline",),
-    "closes": ("closes", "columns", "reading"),
-    "returns": ("returns",),
-    "moments": ("window",),
-    "checks": ("window",),
-    "rates": ("rate", "columns", "reading"),
-    "quotes": ("filters", "forward", "exercise"),
-    "panel": ("forward", "holdout"),
-    "prices": ("models",),
-    "scores": ("models",),
-    "diagnostics": ("models",),
-    "manifest": tuple(Study.model_fields),
-    "paper_history": ("offline",),
-    "papers": ("papers", "columns", "reading"),
-}
-_REPORTED = (
-    *("chains", "closes", "rates", "moments", "checks"),
-    *("panel", "collect", "scores", "diagnostics"),
-)
+_BATCH_BYTES = 8 * 2**20
+Row = dict[str, str]
 
 
-def _hashed(path: Path) -> dict[str, str]:
+def rows_of(path: str | Path) -> list[Row]:
+    """Snakemake's own process does without pandas, which takes half a second to import."""
+    with Path(path).open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+@cache
+def _hash(path: Path) -> str:
     try:
-        return {"path": str(path), "sha256": file_sha256(path)}
+        return file_sha256(path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Make the file readable.") from None
 
 
+def _batches(files: list[ChainSource]) -> dict[str, list[ChainSource]]:
+    """Files in order, a few megabytes to a job. The sample and Yahoo are one batch with no file."""
+    batches: list[list[ChainSource]] = [[]]
+    size = 0
+    for file in files:
+        if size >= _BATCH_BYTES:
+            batches, size = [*batches, []], 0
+        batches[-1].append(file)
+        size += file.content.stat().st_size
+    return {str(number): batch for number, batch in enumerate(batches)}
+
+
 class Plan:
-    """Users' files reach a rule as hashes in its `params`, not as its `input`.
-
-    Snakemake goes by modification times, and so would miss a file replaced by an older one.
-    """
-
-    def __init__(self, study: Study) -> None:
-        self.study = study
+    def __init__(self, study: Study, in_module: bool = False) -> None:
+        self.study, self._in_module = study, in_module
         self.results = f"results/{study.name}"
-        self.cache = f"{self.results}/cache"
-        self.paper_closes = study.papers.closes if study.papers else None
-        self._config = study.model_dump(mode="json")
-        self.fitted = [name for name in study.models if model(name).fit]
-        sources = {"snapshots": study.chains, "history": study.closes, "curve": study.rate}
-        self.reported = [*(rule for rule in sources if sources[rule] == "yahoo"), *_REPORTED]
-        self._extra: dict[str, dict[str, Any]] = {
-            "chains": self._chain_files(),
-            "closes": {"files": self._series_files("closes", study.closes)},
-            "rates": {"files": self._series_files("rate", study.rate)},
-            "fits": {"models": self.fitted},
-            "collect": {"fitted": bool(self.fitted)},
+        self.models = chosen_models(study.models, study.model_files)
+        self.batches = _batches(chain_files(study.chains))
+        self.files = {
+            "closes": series_files("closes", study.closes),
+            "rate": series_files("rate", study.rate),
+            "dividends": series_files("dividends", study.dividends),
+            "papers": series_files("papers.closes", study.papers.closes if study.papers else None),
+            "printed": sorted(shipped("data/papers").glob("*.csv")),
+            "models": [Path(path).expanduser() for path in study.model_files],
         }
-        if study.papers:
-            printed = sorted(shipped("data/papers").glob("*.csv"))
-            self._extra["papers"] = {
-                "files": self._series_files("papers.closes", self.paper_closes),
-                "printed": [file_sha256(path) for path in printed],
-            }
+        fitted = [each.name for each in fitted_for(self.models)]
+        self.files["fitted"] = self.files["models"] if set(fitted) - set(MODULES) else []
+        values = study.model_dump(mode="json") | {
+            "models": [each.name for each in self.models],
+            "fitted": fitted,
+            "code": code_fingerprint(),
+        }
+        # Hashes, as modification times would miss a file that is replaced by an older one.
+        self.settings = values | {
+            key: [values.get(key), list(map(_hash, paths))] for key, paths in self.files.items()
+        }
+        for file in (file for batch in self.batches.values() for file in batch):
+            _hash(file.content)
 
-    def record(self, rule: str) -> str:
-        """The JSON file in which a rule says what it read, found and warned of."""
-        return f"{self._folder(rule)}/cache/{rule}.json"
+    def needs(self, need: str) -> bool:
+        return any(need in each.needs for each in self.models)
 
-    def log(self, rule: str) -> str:
-        return f"{self._folder(rule)}/logs/{rule}.log"
+    def own(self, paths: Iterable[Path]) -> list[str]:
+        """The user's files as inputs, out of reach of a module's prefix.
 
-    def tracked_since(self, rule: str) -> str:
+        Snakemake takes `{x}` or `<x>` in a name for a variable, so that file has only its hash.
+        """
+        names = (str(path.absolute() if self._in_module else path) for path in paths)
+        return [name for name in names if not set(name) & set("{}<>")]
+
+    def since(self, folder: str) -> list[str]:
         """An empty file as old as Snakemake's memory of these results, for their first rules.
 
         Results that were copied without the hidden .snakemake would pass for those of any config.
         """
-        path = Path(".snakemake", "skewlab", Path(self._folder(rule)).name)
+        path = Path(".snakemake", "skewlab", Path(folder).name)
         if not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
             path.touch()
-        return str(path)
+        return self.own([path])
 
-    def code(self, rule: str) -> str:
-        models = self.fitted if rule == "fits" else []
-        if rule in ("prices", "diagnostics", "report"):
-            models = self.study.models
-        return code_digest([entry_point(rule)[0], *(MODULES[name] for name in models)])
+    def step(self, function: str, *keys: str, **more: Callable[[Any], Any]) -> Callable[[Any], str]:
+        """A rule's one parameter: its function, the settings that it takes, and `more` by wildcard.
 
-    def settings(self, rule: str) -> Callable[[Any], str]:
-        """A function, because Snakemake would take braces in a plain string for wildcards."""
-        text = json.dumps(self._settings(rule), sort_keys=True)
-        return lambda _wildcards: text
+        It is a function itself, as Snakemake would take the braces in a string for wildcards.
+        """
+        settings = {key: self.settings[key] for key in ("code", *keys)}
+        return lambda wildcards: json.dumps(
+            {"function": function, "settings": settings}
+            | {name: value(wildcards) for name, value in more.items()}
+        )
 
-    def _folder(self, rule: str) -> str:
-        return PAPERS if rule.startswith("paper") else self.results
+    def batch(self, wildcards: Any) -> list[Any]:
+        files = self.batches[wildcards.batch]
+        return [(str(path), facts, _hash(path)) for path, facts in files]
 
-    def _settings(self, rule: str) -> dict[str, Any]:
-        settings = {key: self._config[key] for key in _KEYS.get(rule, ())}
-        if rule in FETCHING:
-            settings["attempt"] = self._attempt(rule)
-        if rule == "manifest":
-            settings = {"config": settings, "code": code_digest(_all_modules())}
-        return settings | self._extra.get(rule, {})
-
-    def _attempt(self, rule: str) -> int:
+    def attempt(self, log: str, pulls: str, archive: str = "") -> Callable[[Any], int]:
         """A number that rises when a fetch must run again: after a failure, or new snapshots."""
-        path = Path(self.record(rule))
-        if not path.is_file():
-            return 0
-        record = read_json(path)
-        stale = record["failures"] or any(
-            not Path(file["path"]).is_file()
-            or _hashed(Path(file["path"]))["sha256"] != file["sha256"]
-            for file in record["inputs"]
-        )
-        if rule == "snapshots":
-            archive = list_snapshots(SNAPSHOTS, self.study.tickers or [])
-            stale = stale or record["archive"] != list(map(str, archive))
-        return int(record["attempt"]) + bool(stale)
 
-    def _chain_files(self) -> dict[str, Any]:
-        chains = self.study.chains
-        if isinstance(chains, str):
-            return {"source": chains, "files": self._series_files("chains", chains)}
-        files = {}
-        for item in chains:
-            facts = item.model_dump(mode="json", exclude={"path"}, exclude_none=True)
-            for path in matching_files("chains", item.path):
-                files[path.resolve(), str(facts)] = _hashed(path) | {"facts": facts}
-        return {"source": "files", "files": list(files.values())}
+        def is_stale() -> bool:
+            rows = rows_of(pulls)
+            expected = {row["path"]: row["sha256"] for row in rows if row["path"]}
+            listing = list(map(str, list_snapshots(SNAPSHOTS, self.study.tickers or [])))
+            return (
+                any(row["failure"] for row in rows)
+                or file_hashes(map(Path, expected)) != expected
+                or bool(archive and listing != [row["path"] for row in rows_of(archive)])
+            )
 
-    @staticmethod
-    def _series_files(key: str, source: str | float | None) -> list[dict[str, str]]:
-        if not isinstance(source, str) or source == "yahoo":
-            return []
-        if source == "sample" and key != "papers.closes":
-            path = sample_file(key)
-            return [_hashed(path) | {"path": LABEL + path.name}]
-        paths = (
-            matching_files(key, source) if key == "rate" else files_by_ticker(key, source).values()
-        )
-        return [_hashed(path) for path in paths]
+        @cache
+        def number() -> int:
+            seal = seal_of(Path(log))
+            written = all(Path(path).is_file() for path in (pulls, archive or pulls))
+            return int(seal["attempt"] + is_stale()) if seal and written else 0
 
-
-def _all_modules() -> list[str]:
-    stages = Path(__file__).parents[1] / "stages"
-    return [*(f"skewlab.stages.{path.stem}" for path in stages.glob("*.py")), *MODULES.values()]
+        return lambda _wildcards: number()

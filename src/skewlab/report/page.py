@@ -20,13 +20,13 @@ _MOST_ROWS = 250  # on the page; the LaTeX file holds them all
 
 
 class Page:
-    """Writes `report.html`, `figures/*.pdf` and `tables/*.tex` into one folder.
+    """Writes a page and, given a folder, `figures/*.pdf` and `tables/*.tex`.
 
     Templates extend `base.html`. They are escaped automatically, and have the functions of
     `skewlab.words` as filters.
     """
 
-    def __init__(self, folder: Path, templates: Path = _TEMPLATES) -> None:
+    def __init__(self, folder: Path | None, templates: Path = _TEMPLATES) -> None:
         self._folder = folder
         self._environment = Environment(
             loader=FileSystemLoader([templates, _TEMPLATES]),
@@ -44,7 +44,8 @@ class Page:
         ):
             self._environment.filters[function.__name__] = function
         for name in ("figures", "tables"):
-            (folder / name).mkdir(parents=True, exist_ok=True)
+            if folder:
+                (folder / name).mkdir(parents=True, exist_ok=True)
 
     def figure(self, name: str, figure: Figure, caption: str) -> Markup:
         """Save `figures/<name>.pdf`, and return the figure's HTML."""
@@ -53,7 +54,10 @@ class Page:
             figure.set_layout_engine(None)
         image = io.BytesIO()
         figure.savefig(image, format="svg", metadata={"Date": None})
-        figure.savefig(self._folder / "figures" / f"{name}.pdf", metadata={"CreationDate": None})
+        if self._folder:
+            figure.savefig(
+                self._folder / "figures" / f"{name}.pdf", metadata={"CreationDate": None}
+            )
         encoded = base64.b64encode(image.getvalue()).decode()
         return self._render("figure.html", name=name, image=encoded, caption=caption)
 
@@ -77,7 +81,8 @@ class Page:
         rows = list(zip(*cells, strict=True))
         numeric = [pd.api.types.is_numeric_dtype(frame[column]) for column in frame]
         source = latex.tabular(header, rows, numeric, caption)
-        (self._folder / "tables" / f"{name}.tex").write_text(source, encoding="ascii")
+        if self._folder:
+            (self._folder / "tables" / f"{name}.tex").write_text(source, encoding="ascii")
         return self._render(
             "table.html",
             name=name,
@@ -89,8 +94,9 @@ class Page:
             bold=None if bold is None else bold.reindex_like(frame).eq(True).to_numpy(),
         )
 
-    def write(self, template: str, **context: Any) -> None:
-        with replacing(self._folder / "report.html") as draft:
+    def write(self, template: str, path: Path | None = None, /, **context: Any) -> None:
+        """Without a path, the page is the folder's `report.html`."""
+        with replacing(path or (self._folder or Path()) / "report.html") as draft:
             draft.write_text(self._render(template, **context), encoding="utf-8")
 
     def _render(self, template: str, **context: Any) -> Markup:

@@ -1,5 +1,7 @@
 """One look for every figure, and one colour for each model."""
 
+import io
+import zlib
 from typing import Any
 
 import matplotlib as mpl
@@ -43,14 +45,26 @@ _SETTINGS: Any = {
 }
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook draws a plain Figure only once pyplot has been imported."""
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=110)
+        return image.getvalue()
+
+
+def _number(name: str) -> int:
+    return list(MODULES).index(name) if name in MODULES else zlib.crc32(name.encode())
+
+
 def colour(name: str) -> str:
-    return _COLOURS[list(MODULES).index(name) % len(_COLOURS)]
+    return _COLOURS[_number(name) % len(_COLOURS)]
 
 
-def line_style(name: str) -> dict[str, Any]:
+def line_style(name: str, label: str = "") -> dict[str, Any]:
     """Keyword arguments that draw and label a model in `Axes.plot`."""
-    marker = _MARKERS[list(MODULES).index(name) % len(_MARKERS)]
-    return {"color": colour(name), "marker": marker, "label": model(name).label}
+    marker = _MARKERS[_number(name) % len(_MARKERS)]
+    return {"color": colour(name), "marker": marker, "label": label or model(name).label}
 
 
 def new_figure(
@@ -58,7 +72,7 @@ def new_figure(
 ) -> tuple[Figure, list[Any]]:
     """A figure as wide as the page's text, and its axes in reading order."""
     mpl.rcParams.update(_SETTINGS)
-    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
+    figure = _Figure(figsize=(_WIDTH, height), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
 
 

@@ -40,6 +40,7 @@ def sample_chain() -> pd.DataFrame:
         strike=strike,
         spot=surface["s"],
         forward=forward,
+        exercise="european",
         price=black_scholes(contracts, surface["impl_volatility"].to_numpy()),
     )
     return conform(chain, CHAIN)

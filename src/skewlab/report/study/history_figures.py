@@ -7,10 +7,11 @@ import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from skewlab.estimation.moments import window_moments, windows_ending
+from skewlab.estimation.moments import skewness_interval, window_moments, windows_ending
+from skewlab.frames import by_ticker
 from skewlab.models.base import TRADING_DAYS
 from skewlab.models.black import normal_density
-from skewlab.report.study.results import Results, label
+from skewlab.report.study.view import View
 from skewlab.report.style import GREY, INK, PALE, colour, legend_above, new_panels
 
 _MOST_POINTS = 600
@@ -38,12 +39,21 @@ def _thinned(table: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[:: -(1 + len(table) // _MOST_POINTS)]
 
 
-def distributions(results: Results) -> Figure:
-    figure, panels = new_panels(len(results.latest), height=3, labelled=False)
-    for axes, ticker in zip(panels, results.latest, strict=True):
-        last = _own(results.moments, ticker).tail(1)
+def skewness_intervals(view: View) -> dict[str, tuple[float, float]]:
+    """Of each ticker's latest skewness."""
+    returns, window = by_ticker(view.study.returns), view.config["window"]
+    return {
+        ticker: skewness_interval(windows_ending(returns[ticker], dates.tail(1), window)[1][0])
+        for ticker, dates in view.study.moments.groupby("ticker")["date"]
+    }
+
+
+def distributions(view: View) -> Figure:
+    figure, panels = new_panels(len(view.latest), height=3, labelled=False)
+    for axes, ticker in zip(panels, view.latest, strict=True):
+        last = _own(view.study.moments, ticker).tail(1)
         _, windows = windows_ending(
-            _own(results.returns, ticker), last["date"], results.config["window"]
+            _own(view.study.returns, ticker), last["date"], view.config["window"]
         )
         returns, skewness = 100 * windows[0], last["skewness"].item()
         deviation = returns.std(ddof=1)
@@ -60,14 +70,14 @@ def distributions(results: Results) -> Figure:
     return figure
 
 
-def moments_through_time(results: Results) -> Figure:
-    count = len(results.latest)
+def moments_through_time(view: View) -> Figure:
+    count = len(view.latest)
     figure, panels = new_panels(count, 2, height=4.6, labelled=False, sharex="col", sharey="row")
-    for column, ticker in enumerate(results.latest):
-        returns, quoted = _own(results.returns, ticker), _own(results.moments, ticker)
+    for column, ticker in enumerate(view.latest):
+        returns, quoted = _own(view.study.returns, ticker), _own(view.study.moments, ticker)
         first, last = quoted["date"].min() - pd.Timedelta(days=365), quoted["date"].max()
         days = _thinned(returns[returns["date"].between(first, last)])["date"]
-        rolling, quoted = window_moments(returns, days, results.config["window"]), _thinned(quoted)
+        rolling, quoted = window_moments(returns, days, view.config["window"]), _thinned(quoted)
         top, bottom = panels[column], panels[count + column]
         for axes, moment, scale in ((top, "volatility", 100), (bottom, "skewness", 1)):
             axes.plot(rolling["date"], scale * rolling[moment], color=GREY, label="Other days")
@@ -82,27 +92,29 @@ def moments_through_time(results: Results) -> Figure:
     return figure
 
 
-def skewness_table(results: Results) -> pd.DataFrame:
+def skewness_table(view: View) -> pd.DataFrame:
     """`implied`, `daily` and `scaled` skewness by ticker and date; empty without an implied one."""
-    implied = pd.DataFrame(results.records["diagnostics"]["implied_skewness"])
-    if implied.empty:
-        return implied
-    implied = implied.assign(date=pd.to_datetime(implied["date"]), implied=implied["skewness"])
-    table = implied.drop(columns="skewness").merge(results.moments, on=["ticker", "date"])
+    skewed = [name for name in ("gc3_implied", "gc4_implied") if name in view.models]
+    if not skewed:
+        return pd.DataFrame()
+    where = [("model", "==", skewed[-1]), ("fold", "==", -1), ("ticker", "in", [*view.latest])]
+    fits = view.study.table("fits", where, ["ticker", "date", "years", "skewness"]).dropna()
+    nearest = fits.iloc[(fits["years"] - 30 / 365).abs().argsort(kind="stable")]
+    implied = nearest.drop_duplicates(["ticker", "date"]).assign(implied=fits["skewness"])
+    table = implied.drop(columns="skewness").merge(view.study.moments, on=["ticker", "date"])
     horizon = np.sqrt(TRADING_DAYS * table["years"])
     return table.assign(daily=table["skewness"], scaled=table["skewness"] / horizon)
 
 
-def implied_against_historical(results: Results, table: pd.DataFrame) -> Figure:
-    name = results.records["diagnostics"]["skewness_model"]
+def implied_against_historical(view: View, table: pd.DataFrame) -> Figure:
     lines = {
-        "implied": (name, f"Fitted by {label(name)}"),
+        "implied": ("gc4_implied", "Fitted Gram-Charlier parameter"),
         "daily": ("gc3", "History, one day"),
         "scaled": ("gc3_scaled", "History, scaled to the horizon"),
     }
-    count = len(results.latest)
+    count = len(view.latest)
     figure, panels = new_panels(count, height=3, labelled=False, sharey=True)
-    for axes, ticker in zip(panels, results.latest, strict=True):
+    for axes, ticker in zip(panels, view.latest, strict=True):
         own = _thinned(_own(table, ticker).sort_values("date"))
         for column, (owner, text) in lines.items():
             marker = "o" if len(own) < 8 else ""

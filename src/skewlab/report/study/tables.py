@@ -1,17 +1,16 @@
 """The report's tables. Each function saves one on a page and returns its HTML."""
 
-from collections import Counter
 from functools import partial
 
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from skewlab.evaluation.scores import MATURITY, MONEYNESS, POOLED, ticker_group
-from skewlab.models.registry import model
+from skewlab.evaluation.errors import MATURITY, MONEYNESS
+from skewlab.evaluation.scores import POOLED, ticker_group
 from skewlab.report.page import Page
 from skewlab.report.study.price_figures import evenly
-from skewlab.report.study.results import Results, label
+from skewlab.report.study.view import View
 from skewlab.tickers import file_stem
 from skewlab.words import fixed, listed, percent, significant
 
@@ -25,10 +24,12 @@ def _share(value: float) -> str:
     return "<0.1%" if 0 < value < 0.001 else percent(value)
 
 
-def mse_by_ticker(page: Page, results: Results) -> Markup:
-    names = results.opening_models
-    scores = results.scores[results.scores["ticker"] != POOLED]
-    mse = scores.pivot(index="ticker", columns="model", values="mse")[names].rename(columns=label)
+def mse_by_ticker(page: Page, view: View) -> Markup:
+    names = view.opening_models
+    scores = view.scores[view.scores["ticker"] != POOLED]
+    mse = scores.pivot(index="ticker", columns="model", values="mse")[names].rename(
+        columns=view.label
+    )
     counts = scores.groupby("ticker")["n"].max()
     table = pd.concat([counts.rename("Quotes"), mse], axis=1).rename_axis("Ticker").reset_index()
     return page.table(
@@ -48,18 +49,18 @@ def _interval(rows: pd.DataFrame) -> pd.Series:
     return pd.Series(text, rows.index, dtype="str")
 
 
-def ranking(page: Page, results: Results) -> Markup:
-    rows = results.overall.sort_values("rank", kind="stable")
+def ranking(page: Page, view: View) -> Markup:
+    rows = view.overall.sort_values("rank", kind="stable")
     table = pd.DataFrame(
         {
             "Rank": rows["rank"],
-            "Model": rows.index.map(label),
+            "Model": rows.index.map(view.label),
             "RMSE (bp of spot)": rows["rmse_bp"],
             "95% interval": _interval(rows),
             "RMSE in implied volatility (points)": 100 * rows["rmse_iv"],
             "Inside the bid-ask spread": rows["inside_spread"],
-            "In the confidence set": rows.index.isin(results.confidence_set)
-            if len(results.confidence_set)
+            "In the confidence set": rows.index.isin(view.confidence_set)
+            if len(view.confidence_set)
             else None,
         }
     )
@@ -70,29 +71,28 @@ def ranking(page: Page, results: Results) -> Markup:
     return page.table("ranking", table.dropna(axis=1, how="all"), caption, formats)
 
 
-def ranking_by(page: Page, results: Results, by: str) -> Markup:
+def ranking_by(page: Page, view: View, by: str) -> Markup:
     order, heading = {
-        "ticker": (list(map(ticker_group, results.latest)), "ticker"),
+        "ticker": (list(map(ticker_group, view.latest)), "ticker"),
         "moneyness": (MONEYNESS, "strike / forward"),
         "maturity": (MATURITY, "calendar days to expiry"),
     }[by]
     cells, best = {}, {}
     for group in order:
-        rows = results.ranked(by, group)
+        rows = view.ranked(by, group)
         if len(rows):
             text = rows["rmse_bp"].map(significant)
             cells[group] = (text + " (" + _interval(rows) + ")").fillna(text)
             best[group] = rows["rank"] == 1
-    names = results.errors.sort_values(kind="stable").index
+    names = view.errors.sort_values(kind="stable").index
     table = pd.DataFrame(cells).reindex(names)
-    table.insert(0, "Model", names.map(label))
+    table.insert(0, "Model", names.map(view.label))
     caption = f"RMSE in basis points of spot by {heading}, with 95% intervals where dates allow."
     return page.table(f"ranking_by_{by}", table, caption, bold=pd.DataFrame(best))
 
 
-def latest_moments(page: Page, results: Results) -> Markup:
-    last = results.moments.groupby("ticker").tail(1)
-    intervals = results.records["checks"]["skewness_intervals"]
+def latest_moments(page: Page, view: View, intervals: dict[str, tuple[float, float]]) -> Markup:
+    last = view.study.moments.groupby("ticker").tail(1)
     table = pd.DataFrame(
         {
             "Ticker": last["ticker"],
@@ -110,15 +110,17 @@ def latest_moments(page: Page, results: Results) -> Markup:
     return page.table("moments", table, caption, formats)
 
 
-def by_strike(page: Page, ticker: str, quotes: pd.DataFrame, names: list[str], tag: str) -> Markup:
+def by_strike(
+    page: Page, view: View, ticker: str, quotes: pd.DataFrame, names: list[str], tag: str
+) -> Markup:
     """The first paper's kind of table."""
     squares = quotes[names].sub(quotes["market"], axis=0) ** 2
     table = pd.concat(
         [
             quotes["strike"].map("{:,.6g}".format).rename("Strike"),
             quotes[["kind", "market"]].rename(columns=str.capitalize),
-            quotes[names].rename(columns=label),
-            squares.rename(columns=lambda name: f"Squared error, {label(name)}"),
+            quotes[names].rename(columns=view.label),
+            squares.rename(columns=lambda name: f"Squared error, {view.label(name)}"),
         ],
         axis=1,
     )
@@ -133,10 +135,8 @@ def by_strike(page: Page, ticker: str, quotes: pd.DataFrame, names: list[str], t
     return page.table(name, pd.concat([shown, mean]), caption, formats)
 
 
-def soundness(page: Page, results: Results) -> Markup:
-    names = results.config["models"]
-    counts = [Counter(results.records["diagnostics"]["models"][name]) for name in names]
-    priced = results.records["scores"]["priced"]
+def soundness(page: Page, view: View) -> Markup:
+    counts = view.study.soundness.to_dict("records")
 
     def share(key: str) -> list[float]:
         return [count[key] / count["slices"] if count["slices"] else np.nan for count in counts]
@@ -147,11 +147,11 @@ def soundness(page: Page, results: Results) -> Markup:
     }
     table = pd.DataFrame(
         {
-            "Model": list(map(label, names)),
-            "Quotes priced": [priced.get(name, 0) for name in names],
+            "Model": [view.label(count["model"]) for count in counts],
+            "Quotes priced": [count["priced"] for count in counts],
             "Negative prices": [count["negative_prices"] for count in counts],
             **shares,
-            "Fits too thin": [count["too thin"] for count in counts],
+            "Fits too thin": [count["too_thin"] for count in counts],
             "Fits failed": [count["failed"] for count in counts],
         }
     )
@@ -159,10 +159,10 @@ def soundness(page: Page, results: Results) -> Markup:
     return page.table("soundness", table, caption, dict.fromkeys(shares, _share))
 
 
-def effect_sizes(results: Results) -> pd.DataFrame:
+def effect_sizes(view: View) -> pd.DataFrame:
     """Root-mean-square price changes in basis points, by ticker; the last row is all of them."""
-    sums = pd.DataFrame(results.records["diagnostics"]["effects"]).T.sort_index()
-    if results.pooled:
+    sums = view.study.effects.set_index("ticker").sort_index()
+    if view.pooled:
         sums.loc["All tickers"] = sums.sum()
     sizes = np.sqrt(sums.drop(columns="n").div(sums["n"], axis=0))
     return sizes.round(6)  # less is the formulas' own rounding
@@ -172,41 +172,30 @@ def input_effects(page: Page, effects: pd.DataFrame) -> Markup:
     titles = {
         "forward": "Forward, against no dividends",
         "early_exercise": "Early exercise",
-        "gc3": f"{label('gc3')} less {label('bs')}",
-        "third_moment": f"{label('third_moment')} less {label('bs')}",
+        "gc3": "GC-3 less Black-Scholes",
+        "third_moment": "Third-moment BS less Black-Scholes",
     }
     table = effects.rename(columns=titles).rename_axis("Ticker").reset_index()
     caption = "How far each choice moves a price: root mean square, in basis points of spot."
     return page.table("inputs", table, caption, dict.fromkeys(titles.values(), fixed))
 
 
-def coverage(page: Page, results: Results) -> Markup:
-    parts = results.records["panel"]["parts"].values()
-    american = {part["ticker"]: part["american"] for part in parts}
-    table = pd.DataFrame(
-        [
-            (
-                ticker,
-                len(dates),
-                dates[0],
-                dates[-1],
-                "American" if american[ticker] else "European",
-            )
-            for ticker, dates in results.dates.items()
-        ],
-        columns=["Ticker", "Quote dates", "First", "Last", "Exercise"],
-    )
+def coverage(page: Page, view: View) -> Markup:
+    days = view.days.groupby("ticker")
+    table = days["date"].agg(["size", "min", "max"]).reset_index()
+    table.columns = ["Ticker", "Quote dates", "First", "Last"]
+    table["Exercise"] = np.where(days["american"].any(), "American", "European")
     return page.table("coverage", table, "The quote dates of each ticker.")
 
 
-def dropped(page: Page, results: Results) -> Markup:
-    by_reason = results.dropped.groupby("reason").agg(n=("n", "sum"), tickers=("ticker", listed))
+def dropped(page: Page, view: View) -> Markup:
+    by_reason = view.study.dropped.groupby("reason").agg(n=("n", "sum"), tickers=("ticker", listed))
     rows = by_reason.sort_values("n", ascending=False, kind="stable")
     table = pd.DataFrame({"Reason": rows.index, "Rows": rows["n"], "Tickers": rows["tickers"]})
     return page.table("dropped", table, "Rows left out, each under the first reason that applies.")
 
 
-def glossary(page: Page, results: Results) -> Markup:
-    rows = [(label(name), name, model(name).summary) for name in results.config["models"]]
+def glossary(page: Page, view: View) -> Markup:
+    rows = [(card.label, name, card.summary) for name, card in view.study.cards.items()]
     table = pd.DataFrame(rows, columns=["Model", "Name in the results", "What it is"])
     return page.table("models", table, "The models.")

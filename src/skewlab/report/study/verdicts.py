@@ -5,18 +5,18 @@ import pandas as pd
 
 from skewlab.evaluation.comparison import FEWEST_DATES, LEVEL
 from skewlab.evaluation.scores import POOLED
-from skewlab.report.study.results import Results, label
+from skewlab.report.study.view import View
 from skewlab.words import counted, listed, percent, significant
 
 _SLIGHT = 0.05  # a gain in RMSE below this share is called slight
 
 
-def _error(results: Results, name: str) -> str:
-    return significant(results.errors[name]) + (" bp" if results.pooled else "")
+def _error(view: View, name: str) -> str:
+    return significant(view.errors[name]) + (" bp" if view.pooled else "")
 
 
-def _gap(results: Results, name: str, against: str) -> float:
-    mine, theirs = results.errors[name], results.errors[against]
+def _gap(view: View, name: str, against: str) -> float:
+    mine, theirs = view.errors[name], view.errors[against]
     return float(mine / theirs - 1) if theirs else float(np.inf if mine else 0)
 
 
@@ -33,68 +33,70 @@ def _p(value: float) -> str:
     return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
 
 
-def headline(results: Results) -> str:
-    names = sorted(results.opening_models, key=results.errors.__getitem__)
+def headline(view: View) -> str:
+    names = sorted(view.opening_models, key=view.errors.__getitem__)
     best = names[0]
-    unit = "basis points of spot" if results.pooled else "price units"
+    unit = "basis points of spot" if view.pooled else "price units"
     measure = f"root-mean-square error, in {unit},"
     if len(names) == 1:
-        return f"{label(best)} is the only model scored: its {measure} is {_error(results, best)}."
-    papers = names == sorted(results.family("published"), key=results.errors.__getitem__)
-    field = "the papers' models" if papers else listed(map(label, results.opening_models))
+        return (
+            f"{view.label(best)} is the only model scored: its {measure} is {_error(view, best)}."
+        )
+    papers = names == sorted(view.family("published"), key=view.errors.__getitem__)
+    field = "the papers' models" if papers else listed(map(view.label, view.opening_models))
     rivals = listed(
-        f"{_relative(_gap(results, best, name))} that of {label(name)} ({_error(results, name)})"
+        f"{_relative(_gap(view, best, name))} that of {view.label(name)} ({_error(view, name)})"
         for name in names[1:]
     )
     sentence = (
-        f"Of {field}, {label(best)} is closest to the market: its {measure} is "
-        f"{_error(results, best)}, {rivals}."
+        f"Of {field}, {view.label(best)} is closest to the market: its {measure} is "
+        f"{_error(view, best)}, {rivals}."
     )
-    p_value = results.p_value(best, names[1])
+    p_value = view.p_value(best, names[1])
     if p_value is not None and p_value >= LEVEL:
-        sentence += f" Its lead over {label(names[1])} could be chance ({_p(p_value)})."
+        sentence += f" Its lead over {view.label(names[1])} could be chance ({_p(p_value)})."
     return sentence
 
 
-def ticker_wins(results: Results) -> str:
-    scores = results.scores[(results.scores["ticker"] != POOLED) & (results.scores["n"] > 0)]
-    scores = scores[scores["model"].isin(results.opening_models)]
+def ticker_wins(view: View) -> str:
+    scores = view.scores[(view.scores["ticker"] != POOLED) & (view.scores["n"] > 0)]
+    scores = scores[scores["model"].isin(view.opening_models)]
     wins = scores.loc[scores.groupby("ticker")["mse"].idxmin(), "model"].value_counts()
     return (
         f"Of {counted(wins.sum(), 'ticker')}, "
-        + listed(f"{label(name)} is closest for {count}" for name, count in wins.items())
+        + listed(f"{view.label(name)} is closest for {count}" for name, count in wins.items())
         + "."
     )
 
 
-def overall_winner(results: Results) -> str:
-    best = results.errors.idxmin()
+def overall_winner(view: View) -> str:
+    best = view.errors.idxmin()
     sentence = (
-        f"Of all {len(results.models)} models, {label(best)} is closest ({_error(results, best)})"
+        f"Of all {len(view.models)} models, {view.label(best)} is closest ({_error(view, best)})"
     )
-    if best != "bs" and "bs" in results.models:
-        sentence += f", {_relative(_gap(results, best, 'bs'))} {label('bs')}"
+    if best != "bs" and "bs" in view.models:
+        sentence += f", {_relative(_gap(view, best, 'bs'))} {view.label('bs')}"
     return sentence + "."
 
 
-def testability(results: Results) -> str:
-    if len(results.models) == 1:
+def testability(view: View) -> str:
+    if len(view.models) == 1:
         return "With one model there is nothing to test."
-    dates = int(results.overall["dates"].iloc[0])
+    dates = int(view.overall["dates"].iloc[0])
     if dates < FEWEST_DATES:
         return (
             f"With {counted(dates, 'scored quote date')} no test is possible, as a test needs "
             f"{FEWEST_DATES}. The differences here may be chance."
         )
-    kept = results.confidence_set
+    kept = view.confidence_set
     sentence = (
         f"Over {dates:,} quote dates, the {1 - LEVEL:.0%} model confidence set holds "
-        f"{listed(map(label, kept), most=12)}."
+        f"{listed(map(view.label, kept), most=12)}."
     )
-    best_rejected = results.errors.drop(kept).min()
-    erratic = [name for name in kept if results.errors[name] > best_rejected]
+    best_rejected = view.errors.drop(kept).min()
+    erratic = [name for name in kept if view.errors[name] > best_rejected]
     if erratic:
-        named = listed((f"{label(name)} ({_error(results, name)})" for name in erratic), most=12)
+        named = listed((f"{view.label(name)} ({_error(view, name)})" for name in erratic), most=12)
         sentence += (
             f" It rejects a model that is closer than {named}: errors that vary much from day to "
             "day are harder to show worse."
@@ -102,12 +104,12 @@ def testability(results: Results) -> str:
     return sentence
 
 
-def _comparison(results: Results, name: str, against: str) -> tuple[str, str]:
+def _comparison(view: View, name: str, against: str) -> tuple[str, str]:
     """A verdict on whether `name` beats `against`, and the evidence."""
-    gap, p_value = _gap(results, name, against), results.p_value(name, against)
+    gap, p_value = _gap(view, name, against), view.p_value(name, against)
     evidence = (
-        f"The error of {label(name)} is {_relative(gap)} that of {label(against)} "
-        f"({_error(results, name)} against {_error(results, against)}"
+        f"The error of {view.label(name)} is {_relative(gap)} that of {view.label(against)} "
+        f"({_error(view, name)} against {_error(view, against)}"
         + ("" if p_value is None else f"; {_p(p_value)}")
         + ")."
     )
@@ -119,13 +121,13 @@ def _comparison(results: Results, name: str, against: str) -> tuple[str, str]:
     if p_value >= LEVEL:
         return "Not by more than chance.", evidence
     # The test weighs days equally and the RMSE weighs quotes, so they can point different ways.
-    tests = results.tests.set_index(["ticker", "model", "against"])
-    if tests.loc[(results.scope, name, against), "statistic"] > 0:
+    tests = view.tests.set_index(["ticker", "model", "against"])
+    if tests.loc[(view.scope, name, against), "statistic"] > 0:
         return "Unclear: on the average day it is worse.", evidence
     return ("Slightly." if slight else "Yes."), evidence
 
 
-def questions(results: Results) -> list[tuple[str, str, str]]:
+def questions(view: View) -> list[tuple[str, str, str]]:
     """Question, verdict and evidence, for each question that the study's models can answer."""
     asked = {
         "Does skewness from history help, used as published?": ("gc3", "bs"),
@@ -136,30 +138,30 @@ def questions(results: Results) -> list[tuple[str, str, str]]:
         "Does it help once volatility is fitted for both?": ("third_moment_implied", "bs_implied"),
     }
     return [
-        (question, *_comparison(results, *pair))
+        (question, *_comparison(view, *pair))
         for question, pair in asked.items()
-        if set(pair) <= set(results.models)
+        if set(pair) <= set(view.models)
     ]
 
 
-def bias(results: Results) -> str:
+def bias(view: View) -> str:
     """A model that only adds to every price wins whenever Black-Scholes is too low."""
-    if "bs" not in results.models:
+    if "bs" not in view.models:
         return ""
-    row = results.overall.loc["bs"]
+    row = view.overall.loc["bs"]
     return (
-        f"On average {label('bs')} is {significant(abs(row['bias']))} "
+        f"On average {view.label('bs')} is {significant(abs(row['bias']))} "
         f"{'below' if row['bias'] < 0 else 'above'} the market price, and its mean absolute error "
         f"is {significant(row['mae'])}."
     )
 
 
-def worst_groups(results: Results) -> str:
-    name = results.opening_models[0]
-    own = results.ranking[results.ranking["model"] == name]
+def worst_groups(view: View) -> str:
+    name = view.opening_models[0]
+    own = view.ranking[view.ranking["model"] == name]
     worst = own.loc[own.groupby("by")["rmse_bp"].idxmax()].set_index("by")
     return (
-        f"{label(name)} misses most where strike / forward is {worst['group']['moneyness']} "
+        f"{view.label(name)} misses most where strike / forward is {worst['group']['moneyness']} "
         f"({significant(worst['rmse_bp']['moneyness'])} bp of spot), and at "
         f"{worst['group']['maturity']} days to expiry "
         f"({significant(worst['rmse_bp']['maturity'])} bp)."
@@ -182,6 +184,5 @@ def input_weight(effects: pd.Series) -> str:
     return (
         f"In basis points of spot (root mean square), the forward moves a price by {forward} from "
         f"the papers' no-dividend one, and removing early exercise moves it by {exercise}. "
-        f"{label('gc3')} differs from {label('bs')} by {gc3}, "
-        f"and {label('third_moment')} by {third}."
+        f"GC-3 differs from Black-Scholes by {gc3}, and Third-moment BS by {third}."
     )

@@ -1,0 +1,68 @@
+"""The steps from closes to the moments of each quote date."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from skewlab.errors import InputError
+from skewlab.estimation.moments import log_returns, window_moments
+from skewlab.frames import by_ticker, notes, stacked
+from skewlab.models.base import TRADING_DAYS
+from skewlab.words import counted
+
+_MOST_SHOWN = 5
+
+
+class Moments(NamedTuple):
+    moments: pd.DataFrame
+    warnings: pd.DataFrame
+
+
+def daily_returns(closes: pd.DataFrame, *, returns: str) -> pd.DataFrame:
+    """`date, log_return, ticker`, oldest first within a ticker."""
+    return stacked(
+        log_returns(own, returns).assign(ticker=ticker) for ticker, own in closes.groupby("ticker")
+    )
+
+
+def _shortfall(ticker: str, returns: pd.DataFrame, dates: pd.Series, window: int) -> Iterator[str]:
+    """Why some of a ticker's quote dates have no moments, unless holidays are the only cause."""
+    first, last = returns["date"].min(), returns["date"].max()
+    counts = returns["date"].searchsorted(dates, side="right")
+    short, lacking = dates[counts < window], dates[~dates.isin(returns["date"])]
+    if len(short):
+        yield (
+            f"{ticker}: the history is too short for {counted(len(short), 'quote date')}: the "
+            f"closes give {counted(counts[len(short) - 1], 'return')} up to "
+            f"{short.max():%Y-%m-%d}, and window is {window}. Give earlier closes, or lower window."
+        )
+    elif dates.max() > last or len(lacking) == len(dates):
+        day, remedy = lacking.max(), "Give closes that include the quote dates."
+        if day.day_of_week > 4:
+            remedy = f"That is a {day:%A}: give the Friday before as the chain's `date`."
+        yield (
+            f"{ticker}: there is no close for the quotes of {day:%Y-%m-%d}; returns run "
+            f"from {first:%Y-%m-%d} to {last:%Y-%m-%d}. {remedy}"
+        )
+
+
+def quote_moments(days: pd.DataFrame, returns: pd.DataFrame, *, window: int) -> Moments:
+    """Moments of the `window` returns that end on each of the trading `days`."""
+    tables, problems, own_returns = [], list[str](), by_ticker(returns)
+    for ticker, dates in days[days["fetched"]].groupby("ticker")["date"]:
+        own = own_returns.get(ticker, returns.head(0))
+        moments = window_moments(own, dates, window)
+        if moments["skewness"].isna().any():
+            date = moments["date"][moments["skewness"].isna()].iloc[0]
+            raise InputError(
+                f"closes: {ticker} does not move in the {window} returns to {date:%Y-%m-%d}, so "
+                "it has no skewness. Check that the right column is read: skewlab inspect FILE."
+            )
+        moments.insert(0, "ticker", ticker)
+        tables.append(moments.assign(days_per_year=TRADING_DAYS))
+        problems += _shortfall(ticker, own, dates, window)
+    table = stacked(tables)
+    if table.empty:
+        raise InputError("closes: " + "\n".join(problems[:_MOST_SHOWN]))
+    return Moments(table, notes(problems))

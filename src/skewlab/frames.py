@@ -1,0 +1,96 @@
+"""Tables in memory and on disk: what every step has in common."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from skewlab.errors import InputError
+from skewlab.storage import replacing
+
+DAY = ["ticker", "date"]
+Where = list[tuple[str, str, Any]]  # Parquet filters, such as ("date", "<=", day)
+
+_TEXT = ("ticker", "group", "root", "partition", "tickers", "batches", "digest", "message")
+_DATES = ("date", "expiry", "first", "last")
+_FORMULA = r"^(?=[=+\-@'])"  # a spreadsheet would run text that starts so
+
+
+def notes(messages: Iterable[str]) -> pd.DataFrame:
+    """A table of warnings."""
+    return pd.DataFrame({"message": pd.Series(list(messages), dtype="str")})
+
+
+def of_days(table: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
+    """The rows whose ticker and date are among `days`."""
+    wanted = pd.MultiIndex.from_frame(table[DAY]).isin(pd.MultiIndex.from_frame(days[DAY]))
+    return (table if wanted.all() else table[wanted]).reset_index(drop=True)
+
+
+def by_ticker(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    return dict(iter(table.groupby("ticker")))
+
+
+def stacked(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """One under another. An empty table has no say in the columns' types."""
+    every = list(tables)
+    return pd.concat([table for table in every if len(table)] or every[:1], ignore_index=True)
+
+
+def _read_csv(path: Path) -> pd.DataFrame:
+    # The tickers NA and 7203 are text.
+    table = pd.read_csv(
+        path,
+        dtype=dict.fromkeys(_TEXT, "str"),
+        keep_default_na=False,
+        na_values=[""],
+    ).fillna({"root": ""})
+    if "message" in table:
+        table["message"] = table["message"].str.removeprefix("'")
+    return table.astype({name: "datetime64[us]" for name in _DATES if name in table})
+
+
+def _read(path: Path, where: Where | None, columns: list[str] | None) -> pd.DataFrame:
+    try:
+        if path.suffix == ".parquet":
+            return pq.read_table(path, columns=columns, filters=where or None).to_pandas()
+        return selected(_read_csv(path), where, columns)
+    except (OSError, ValueError, pa.ArrowException):
+        raise InputError(f"{path} is missing or damaged. Run the study again.") from None
+
+
+def read_table(
+    paths: Sequence[Path], where: Where | None = None, columns: list[str] | None = None
+) -> pd.DataFrame:
+    """The rows of CSV or Parquet files that meet each condition whose column they have."""
+    return stacked(_read(path, _applicable(path, where), columns) for path in paths)
+
+
+def _applicable(path: Path, where: Where | None) -> Where | None:
+    if not where or path.suffix != ".parquet" or not path.is_file():
+        return where
+    names = pq.read_schema(path).names
+    return [condition for condition in where if condition[0] in names]
+
+
+def selected(table: pd.DataFrame, where: Where | None, columns: list[str] | None) -> pd.DataFrame:
+    """What `read_table` gives of a table that is already in memory."""
+    tests = {"==": "eq", "<=": "le", ">=": "ge", "in": "isin"}
+    for column, test, value in where or ():
+        if column in table:
+            table = table[getattr(table[column], tests[test])(value)]
+    return table[columns or table.columns].reset_index(drop=True)
+
+
+def write_table(path: Path, table: pd.DataFrame) -> None:
+    with replacing(path) as draft:
+        if path.suffix == ".parquet":
+            arrow = pa.Table.from_pandas(table, preserve_index=False)
+            pq.write_table(arrow.replace_schema_metadata(), draft)
+            return
+        if "message" in table:
+            table = table.assign(message=table["message"].str.replace(_FORMULA, "'", regex=True))
+        table.to_csv(draft, index=False, lineterminator="\n")

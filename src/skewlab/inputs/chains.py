@@ -1,0 +1,138 @@
+"""Reading the option chains, and choosing the study's tickers and days among them."""
+
+import datetime as dt
+import json
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from skewlab.config.reading import Reading
+from skewlab.errors import InputError
+from skewlab.frames import DAY, notes, stacked
+from skewlab.inputs.files import ChainSource
+from skewlab.inputs.provenance import failures, pulled, sample_source, source, source_table
+from skewlab.market import reasons
+from skewlab.sources.files import iter_chain
+from skewlab.sources.sample import sample_chain
+from skewlab.sources.yahoo.snapshots import read_snapshot
+from skewlab.tickers import ticker_key
+from skewlab.words import listed
+
+_NO_TICKER = "(none)"
+_TERMS = ["exercise", "exchange"]
+
+
+class Reception(NamedTuple):
+    counts: pd.DataFrame  # of each ticker and day: its rows, their hash, its spot and terms
+    sources: pd.DataFrame
+    warnings: pd.DataFrame
+
+
+class Selection(NamedTuple):
+    days: pd.DataFrame  # the counts of the study's own days, a row each
+    dropped: pd.DataFrame
+    warnings: pd.DataFrame
+
+
+def _counts(piece: pd.DataFrame) -> pd.DataFrame:
+    rows = piece[DAY + _TERMS].assign(
+        spot=piece["spot"].where(piece["spot"] > 0),
+        # A sum of hashes is the same whatever the rows' order and files.
+        hash=pd.util.hash_pandas_object(piece, index=False),
+    )
+    terms = {name: (name, "max") for name in _TERMS}
+    return rows.groupby(DAY, dropna=False, as_index=False).agg(
+        n=("hash", "size"), hash=("hash", "sum"), spot=("spot", "median"), **terms
+    )
+
+
+def read_chains(
+    files: Sequence[ChainSource],
+    pulls: pd.DataFrame | None,
+    keep: Callable[[pd.DataFrame], None],
+    *,
+    columns: dict[str, str],
+    reading: Reading,
+) -> Reception:
+    """Read `files`, else Yahoo's `pulls`, else the sample.
+
+    The rows go to `keep` a piece at a time, as they need not fit in memory together.
+    """
+    doubts: list[str] = []
+    pieces: Iterator[pd.DataFrame]
+    if files:
+        sources = source_table(source("chains", it, facts=json.dumps(facts)) for it, facts in files)
+        pieces = (
+            piece
+            for content, facts in files
+            for piece in iter_chain(
+                content, doubts.append, columns=columns, reading=reading, **facts
+            )
+        )
+    elif pulls is not None:
+        sources = pulls
+        pieces = (read_snapshot(path).assign(ticker=ticker) for ticker, path in pulled(pulls))
+    else:
+        sources, pieces = source_table([sample_source("chains")]), iter([sample_chain()])
+    counts = []
+    for piece in pieces:
+        keep(piece)
+        counts.append(_counts(piece))
+    return Reception(stacked(counts), sources, notes(doubts))
+
+
+def _wanted_tickers(found: set[str], tickers: list[str] | None, failed: list[str]) -> set[str]:
+    asked = {ticker_key(ticker): ticker for ticker in tickers or found}
+    missing = [asked[key] for key in asked.keys() - set(map(ticker_key, [*found, *failed]))]
+    if missing:
+        raise InputError(
+            f"tickers: the chains have no {listed(sorted(missing))}, only "
+            f"{listed(sorted(found), most=20)}. Correct or remove it."
+        )
+    return {ticker for ticker in found if ticker_key(ticker) in asked}
+
+
+def _doubts(wanted: set[str], selected: set[str]) -> Iterator[str]:
+    for key, count in Counter(map(ticker_key, sorted(wanted))).items():
+        if count > 1:
+            alike = sorted(ticker for ticker in wanted if ticker_key(ticker) == key)
+            yield f"{listed(alike)} look like one ticker, but are studied apart."
+    if absent := sorted(wanted - selected):
+        yield f"{listed(absent)}: left out, as no quote lies between start and end."
+
+
+def select_days(
+    counts: pd.DataFrame,
+    sources: pd.DataFrame,
+    *,
+    tickers: list[str] | None,
+    start: dt.date | None,
+    end: dt.date | None,
+) -> Selection:
+    placed = counts[DAY].notna().all(axis=1)
+    if not placed.any():
+        raise InputError(
+            f"chains: {sources['path'].iloc[0]} has no quote with a ticker and a date."
+        )
+    wanted = _wanted_tickers(set(counts["ticker"][placed]), tickers, list(failures(sources)))
+    own = counts["ticker"].isin(wanted)
+    within = counts["date"].between(pd.Timestamp(start or "1800"), pd.Timestamp(end or "2200"))
+    reason = pd.Series(None, counts.index, dtype="str").case_when(
+        [(~placed, reasons.INCOMPLETE), (~own, reasons.OTHER_TICKER), (~within, reasons.OTHER_DATE)]
+    )
+    if reason.notna().all():
+        dates = counts["date"][own]
+        raise InputError(
+            f"start, end: no quote lies between them. The chains run from {dates.min():%Y-%m-%d} "
+            f"to {dates.max():%Y-%m-%d}; choose dates among those."
+        )
+    merging = {"n": "sum", "hash": "sum", "spot": "first"} | dict.fromkeys(_TERMS, "max")
+    days = counts[reason.isna()].groupby(DAY, as_index=False).agg(merging)
+    dropped = counts.assign(ticker=counts["ticker"].fillna(_NO_TICKER), reason=reason)
+    return Selection(
+        days,
+        dropped.groupby(["ticker", "reason"], as_index=False)["n"].sum(),
+        notes(_doubts(wanted, set(days["ticker"]))),
+    )

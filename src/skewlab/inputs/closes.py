@@ -1,0 +1,93 @@
+"""Each ticker's daily closes in one table."""
+
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from skewlab.config.reading import Reading
+from skewlab.errors import InputError
+from skewlab.frames import notes, stacked
+from skewlab.inputs.provenance import Source, pulled, sample_source, source, source_table
+from skewlab.sources.closes import daily_closes
+from skewlab.sources.files import read_closes
+from skewlab.sources.paths import file_for
+from skewlab.sources.sample import sample_closes
+from skewlab.sources.yahoo.history import read_history
+from skewlab.tickers import ticker_key
+from skewlab.words import listed
+
+Found = Iterator[tuple[str, pd.DataFrame, Source]]
+
+
+class Closes(NamedTuple):
+    closes: pd.DataFrame
+    sources: pd.DataFrame
+    warnings: pd.DataFrame
+
+
+def _own_rows(table: pd.DataFrame, ticker: str, name: str) -> pd.DataFrame:
+    names = table["ticker"].dropna().unique()
+    own = [other for other in names if ticker_key(other) == ticker_key(ticker)]
+    if not own:
+        raise InputError(
+            f"{name} has closes for {listed(names)}, but not for {ticker}. Add them, or list "
+            f"the tickers that you want, without {ticker}, under 'tickers'."
+        )
+    return table[table["ticker"].isin(own)]
+
+
+def _from_user(
+    tickers: list[str], given: str | pd.DataFrame, columns: dict[str, str], reading: Reading
+) -> Found:
+    @cache
+    def read(path: Path | None) -> tuple[pd.DataFrame, Source]:
+        content = path or given
+        return read_closes(content, columns=columns, reading=reading), source("closes", content)
+
+    apart = isinstance(given, str) and "{ticker}" in given
+    for ticker in tickers:
+        table, origin = read(file_for(ticker, "closes", given) if isinstance(given, str) else None)
+        if "ticker" in table:
+            table = _own_rows(table, ticker, origin["path"])
+        elif not apart and len(set(map(ticker_key, tickers))) > 1:
+            raise InputError(
+                f"closes: {origin['path']} names no ticker, so it cannot serve {listed(tickers)}. "
+                "Add a column of tickers, or give a path such as 'closes/{ticker}.csv'."
+            )
+        yield ticker, table, origin | {"ticker": ticker if apart else None}
+
+
+def gather_closes(
+    days: pd.DataFrame,
+    pulls: pd.DataFrame | None = None,
+    *,
+    closes: str | pd.DataFrame,
+    columns: dict[str, str],
+    reading: Reading,
+) -> Closes:
+    """Clean closes of the tickers in `days`, from Yahoo's `pulls` or else what `closes` names."""
+    tickers, spotless = list(days["ticker"].unique()), set(days["ticker"][days["spot"].isna()])
+    found: Found
+    if pulls is not None:
+        found = ((ticker, read_history(path), {"path": path}) for ticker, path in pulled(pulls))
+    elif isinstance(closes, str) and closes == "sample":
+        found = ((ticker, sample_closes(ticker), sample_source("closes")) for ticker in tickers)
+    else:
+        found = _from_user(tickers, closes, columns, reading)
+    tables, origins, doubts = [], [], []
+    for ticker, raw, origin in found:
+        if raw.attrs.get("adjusted_only") and ticker in spotless:
+            doubts.append(
+                f"{ticker}: the chain has no spot, and {origin['path']} has only adjusted closes, "
+                "which later dividends have lowered. They stand in for the spot; give unadjusted "
+                "closes."
+            )
+        table, remarks = daily_closes(raw, f"{origin['path']} ({ticker})")
+        tables.append(table.assign(ticker=ticker))
+        origins.append(origin)
+        doubts += remarks
+    sources = source_table(origins) if pulls is None else pulls
+    return Closes(stacked(tables), sources, notes(doubts))

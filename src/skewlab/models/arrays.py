@@ -1,0 +1,25 @@
+"""Options as arrays, which is how every formula takes them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+class Contracts(NamedTuple):
+    """European options, as arrays that broadcast against each other."""
+
+    sign: Array  # +1 for a call, -1 for a put
+    forward: Array
+    strike: Array
+    years: Array
+    discount: Array
+
+    def take(self, rows: Any) -> "Contracts":
+        return Contracts(*(field[rows] for field in self))
+
+    def smile_position(self) -> Array:
+        """ln(K/F) / sqrt(T), in which smiles of different maturities look alike."""
+        return np.log(self.strike / self.forward) / np.sqrt(self.years)

@@ -1,0 +1,1 @@
+"""A finished study: its tables, its manifest, and what can be asked of them."""

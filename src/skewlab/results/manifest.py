@@ -1,0 +1,89 @@
+"""What a reviewer needs to get the same numbers: config, versions, inputs and tables' hashes."""
+
+import json
+import platform
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from skewlab.config.study import Study
+from skewlab.errors import InputError
+from skewlab.estimation.arithmetic import arithmetic_fingerprint
+from skewlab.inputs.provenance import failures, source
+from skewlab.models.base import Model
+from skewlab.shipped import code_fingerprint
+from skewlab.storage import file_hashes, read_json
+
+FORMAT = 1
+_LIBRARIES = (
+    *("skewlab", "snakemake", "numpy", "scipy", "pandas", "pyarrow"),
+    *("arch", "matplotlib", "yfinance", "qmoms"),
+)
+
+
+def _inputs(sources: pd.DataFrame, study: Study) -> list[dict[str, Any]]:
+    rows = sources.dropna(subset="path").drop(columns=["quote_time", "failure"]).to_dict("records")
+    files = [{key: value for key, value in row.items() if pd.notna(value)} for row in rows]
+    for file in files:
+        if "facts" in file:
+            file["facts"] = json.loads(file["facts"])
+    return files + [source("model_files", Path(path).expanduser()) for path in study.model_files]
+
+
+def describe(
+    sources: pd.DataFrame,
+    panel: pd.DataFrame,
+    dropped: pd.DataFrame,
+    *,
+    study: Study,
+    models: Sequence[Model],
+) -> dict[str, Any]:
+    priced, lost = int(panel["n"][panel["priced"]].sum()), int(dropped["n"].sum())
+    times = sources.dropna(subset="quote_time")
+    return {
+        "format": FORMAT,
+        "config": study.model_dump(mode="json") | {"models": [each.name for each in models]},
+        "holdout": panel["holdout"].iloc[0],
+        "models": {
+            each.name: {"label": each.label, "summary": each.summary, "family": each.family}
+            for each in models
+        },
+        "versions": {"python": platform.python_version()}
+        | {library: version(library) for library in _LIBRARIES},
+        "code": code_fingerprint(),
+        "arithmetic": arithmetic_fingerprint(),
+        "inputs": _inputs(sources, study),
+        "quote_times": dict(zip(times["ticker"], times["quote_time"], strict=True)),
+        "rows": {"read": priced + lost, "priced": priced, "dropped": lost},
+        "failed_tickers": failures(sources[sources["role"] != "rate"]),
+    }
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """The manifest of a finished study, whose every table is as the study wrote it."""
+    path = folder / "manifest.json"
+    if not path.is_file():
+        raise InputError(f"{folder} holds no finished study. Check the path, or run the study.")
+    try:
+        manifest = dict(read_json(path))
+        expected = dict(manifest["tables"])
+    except (ValueError, TypeError, KeyError):
+        raise InputError(f"{path} is damaged, or older than 0.2. Run the study again.") from None
+    found = file_hashes({folder / Path(name).parts[0] for name in expected}, folder)
+    for name in sorted(expected.keys() | found.keys()):
+        if found.get(name) != expected.get(name):
+            fault = "missing" if name not in found else "not as the study wrote it"
+            raise InputError(f"{folder / name} is {fault}. Run the study again.")
+    return manifest
+
+
+def table_files(folder: Path, manifest: dict[str, Any]) -> dict[str, list[Path]]:
+    """By name: `scores.csv` and `details/returns.parquet` are one file, and `prices/` many."""
+    tables: dict[str, list[Path]] = {}
+    for file in map(Path, sorted(manifest["tables"])):
+        name = file.stem if file.parent.name in ("", "details") else file.parent.name
+        tables.setdefault(name, []).append(folder / file)
+    return tables

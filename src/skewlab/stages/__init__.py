@@ -1,1 +1,0 @@
-"""One module per workflow rule: load its inputs, compute, save."""

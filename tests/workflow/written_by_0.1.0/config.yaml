@@ -1,0 +1,38 @@
+# One file is one study. Copy it, edit it, and run: snakemake --cores 4 --configfile mine.yaml
+# Keys that are commented out show their defaults or an example.
+
+# Results go to results/<name>/.
+name: sample
+
+# sample, yahoo, or a path, a glob or a list of them. Where a file lacks a fact, add it:
+#   chains:
+#     - {path: aapl.csv, ticker: AAPL, date: 2025-03-05, expiry: 2025-04-17, spot: 235.74}
+chains: sample
+
+# Replicate and audit the two papers too. {closes: PATH or yahoo} also recomputes their moments.
+papers: true
+
+# tickers: [AAPL, MSFT]   # default: all in the chains; required with chains: yahoo
+# closes: closes/{ticker}.csv   # default: sample with the sample, else yahoo
+# rate: 0.0125            # a continuously compounded decimal, or a file; default as for closes
+# start: 2023-01-03       # first and last quote date, both included; default: all
+# end: 2023-12-29
+
+# window: 252             # daily log-returns behind each estimate, ending on the quote date
+# returns: adjusted       # or close
+# forward: auto           # or parity, dividends, spot (no dividends, as in the papers)
+# exercise: auto          # or european, american
+# models: [bs, gc3, third_moment]   # default: all twelve
+# holdout: auto           # or next_day, strikes
+
+# filters:                # each may be null
+#   kinds: [call, put]
+#   min_days: 7           # calendar days to expiry, included
+#   max_days: 365
+#   min_price: 0.10
+#   moneyness: 0.2        # |strike / forward - 1| at most this
+#   otm_only: true        # calls with strike >= forward, puts with strike < forward
+
+# columns: {strike: Basispreis}   # our name to a file's header, where it is not recognised
+# reading: {date_order: dmy}      # only where a file is ambiguous; the error names the setting
+# offline: false          # true: use what is stored, and never call Yahoo

@@ -1,0 +1,6 @@
+# So that a killed run resumes with the same command. Snakemake's own lock outlives a kill, so
+# skewlab takes one that ends with the process.
+rerun-incomplete: true
+nolock: true
+# Each job starts its own process, so Snakemake need not start a copy of itself for it.
+force-use-threads: true

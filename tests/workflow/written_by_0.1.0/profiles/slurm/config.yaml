@@ -1,0 +1,11 @@
+# snakemake --profile profiles/slurm
+# Needs the extra `slurm`. Each rule states its memory and time; fetching stays on this host.
+executor: slurm
+jobs: 32
+local-cores: 2
+latency-wait: 60
+set-scatter:
+  - shards=8
+# default-resources:
+#   slurm_account: my-account
+#   slurm_partition: my-partition

@@ -20,6 +20,9 @@ MODULES = {
     "snp_implied": "skewlab.models.snp",
     "adhoc_implied": "skewlab.models.adhoc",
     "svi_implied": "skewlab.models.svi",
+    "garch": "skewlab.models.garch",
+    "garch_symmetric": "skewlab.models.garch",
+    "garch_anchored": "skewlab.models.garch",
 }
 
 

@@ -1,0 +1,104 @@
+"""The step that fits each quote date's GARCH, and finds its moments at longer horizons."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skewlab.estimation.garch import fit_garch, variances
+from skewlab.frames import DAY, by_ticker, notes
+from skewlab.models.base import Array
+from skewlab.models.garch_process import Chain, Garch, Process
+from skewlab.words import counted, listed
+
+MOST_RETURNS = 2500
+HORIZONS = (1, 5, 10, 21, 42, 63, 126, 252)  # trading days
+FITTED = "fitted"
+_FEWEST_RETURNS = 100
+_ENOUGH_RETURNS = 1000
+_FLOOR, _CAP = 0.01, 25.0  # times the sample variance
+_MOMENTS = [f"{name}_{days}" for name in ("volatility", "skewness") for days in HORIZONS]
+_COLUMNS = {"n_returns": "int64", "status": "str"} | dict.fromkeys(
+    (*Garch._fields, *_MOMENTS), "float64"
+)
+
+
+def shocks_of(days: pd.DataFrame, returns: pd.DataFrame) -> Iterator[tuple[Any, Array]]:
+    """Each row of `days`, with the returns that end on its date, less their mean."""
+    own = {
+        ticker: (rows["date"], rows["log_return"].to_numpy())
+        for ticker, rows in by_ticker(returns).items()
+    }
+    for day in days.itertuples():
+        dates, values = own[day.ticker]
+        recent = values[: dates.searchsorted(day.date, side="right")][-MOST_RETURNS:]
+        yield day, recent - recent.mean()
+
+
+def process_of(garch: Garch, shocks: Array) -> Process:
+    """What follows `shocks`. Its variance may rise to the cap, or as high as it has been."""
+    path, usual = variances(garch, shocks), shocks.var()
+    residuals = shocks / np.sqrt(path[:-1])
+    residuals = (residuals - residuals.mean()) / residuals.std()
+    return Process(garch, residuals, path[-1], _FLOOR * usual, max(_CAP * usual, path.max()))
+
+
+def _status(process: Process) -> str:
+    """Whether the expected variance stays within its limits for a year, left to itself."""
+    garch, residuals, variance, floor, cap = process
+    growth = garch.growth(residuals).mean() ** np.arange(HORIZONS[-1] + 1)
+    later = variance * growth[-1] + garch.omega * growth[:-1].sum()
+    if later > cap:
+        return "explosive"
+    return "collapsing" if min(variance, later) < floor else FITTED
+
+
+def _fitted(shocks: Array) -> tuple[str, Process]:
+    if len(shocks) < _FEWEST_RETURNS:
+        status = "too few returns"
+    elif garch := fit_garch(shocks):
+        process = process_of(garch, shocks)
+        if (status := _status(process)) == FITTED:
+            return status, process
+    else:
+        status = "not converged"
+    return status, process_of(Garch(shocks.var(), 0.0, 0.0, 0.0), shocks)
+
+
+def horizon_table(returns: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
+    """A GJR-GARCH for each day of `moments`, from up to MOST_RETURNS returns that end on it.
+
+    Unless `status` is "fitted", it says why the day falls back on a constant variance.
+    """
+    rows = []
+    for day, shocks in shocks_of(moments, returns):
+        status, process = _fitted(shocks)
+        deviation, skewness = Chain(process).moments(HORIZONS)
+        volatility = deviation * np.sqrt(day.days_per_year / np.array(HORIZONS))
+        rows.append((len(shocks), status, *process.garch, *volatility, *skewness))
+    table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    return moments[DAY].reset_index(drop=True).join(table)
+
+
+def horizon_warnings(horizon: pd.DataFrame) -> pd.DataFrame:
+    """Which tickers have a short history, and how many fits fell back."""
+    tickers_by_warning = defaultdict(list)
+    for ticker, rows in horizon.groupby("ticker"):
+        dates = counted(len(rows), "quote date")
+        short = rows["n_returns"][rows["n_returns"] < _ENOUGH_RETURNS]
+        if len(short):
+            tickers_by_warning[
+                f"GARCH has under {_ENOUGH_RETURNS:,} returns on {len(short):,} of {dates}, and as "
+                f"few as {short.min():,}, so its skewness is uncertain. Give earlier closes: it "
+                f"uses up to {MOST_RETURNS:,}."
+            ].append(ticker)
+        failed = rows["status"][rows["status"] != FITTED].value_counts().sort_index()
+        if len(failed):
+            why = "; ".join(f"{status}: {n:,}" for status, n in failed.items())
+            tickers_by_warning[
+                f"GARCH falls back on a constant variance on {failed.sum():,} of {dates} ({why}). "
+                "The column status of horizon.csv says on which."
+            ].append(ticker)
+    return notes(f"{listed(tickers)}: {text}" for text, tickers in tickers_by_warning.items())

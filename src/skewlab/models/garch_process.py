@@ -1,0 +1,157 @@
+"""The log-return over many days of a GJR-GARCH that draws its shocks from its own residuals.
+
+This is filtered historical simulation in the limit of infinitely many paths. With z a residual and
+v' the variance that follows it, the characteristic function of h days' return obeys
+
+    phi_h(u, v) = mean over z of exp(i u sqrt(v) z) phi_{h-1}(u, v').
+
+On a grid of variances that is a matrix for each frequency u, and h days are its h-th power.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from skewlab.models.base import Array
+
+_STEP = 0.2  # between neighbouring volatilities, and frequencies, in logarithms
+_SHOCK_STEP = 0.25
+_SHARPEST = 12.0  # finer detail of one day's residuals, by frequency, is smoothed away
+_WINDOW = np.arange(-16, 18)  # the frequencies of one horizon, in steps from 1 / its deviation
+_TAIL = 1e-5  # cut from each end, where a few extreme paths would decide the mean price
+EDGES = np.sinh(np.linspace(-4, 4, 401))
+
+
+class Garch(NamedTuple):
+    """After a shock e, the variance v becomes omega + (alpha + gamma [e < 0]) e^2 + beta v."""
+
+    omega: float
+    alpha: float
+    gamma: float
+    beta: float
+
+    def growth(self, residuals: Array) -> Array:
+        """The next variance is omega + v times this."""
+        return (self.alpha + self.gamma * (residuals < 0)) * residuals * residuals + self.beta
+
+
+class Process(NamedTuple):
+    garch: Garch
+    residuals: Array  # of mean zero and variance one
+    variance: float  # of the first day
+    floor: float
+    cap: float
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    """A log-return of mean zero: the probability between each two of `scale` times EDGES."""
+
+    scale: float
+    mass: Array
+
+
+def _interpolation(nodes: Array, points: Array, order: int = 4) -> Array:
+    """Each node's weight at each point, in the polynomial through the `order` nearest nodes."""
+    flat = np.clip(points, nodes[0], nodes[-1]).ravel()
+    first = np.clip(np.searchsorted(nodes, flat) - order // 2, 0, len(nodes) - order)
+    near = first + np.arange(order)[:, None]
+    at, weights = nodes[near], np.zeros((len(flat), len(nodes)))
+    for k in range(order):
+        others = at[np.arange(order) != k]
+        weights[np.arange(len(flat)), near[k]] = ((flat - others) / (at[k] - others)).prod(axis=0)
+    return weights.reshape(*np.shape(points), -1)
+
+
+def _after(days: Sequence[int], start: Array, matrix: Array) -> list[Array]:
+    """`start` times each power of `matrix`, by repeated squaring."""
+    rows = [start] * len(days)
+    for bit in range(max(days).bit_length()):
+        matrix = matrix @ matrix if bit else matrix
+        rows = [row @ matrix if n >> bit & 1 else row for row, n in zip(rows, days, strict=True)]
+    return rows
+
+
+@cache
+def _inversion() -> Array:
+    """From a characteristic function on the window to the distribution function, less the normal's.
+
+    It is Gil-Pelaez's integral, with what is known on the window interpolated in between.
+    """
+    known, spacing = np.exp(_STEP * _WINDOW), 0.04
+    u = np.arange(spacing / 2, known[-1], spacing)
+    between = _interpolation(np.log(known), np.log(u), 6) / known**2
+    return between.T @ (np.exp(-1j * u[:, None] * EDGES) * u[:, None]) * (1j * spacing / np.pi)
+
+
+def _mass(phi: np.ndarray, deviation: float) -> Array:
+    """Probabilities between EDGES. What is cut off goes back as a normal, so no price is zero."""
+    excess = (phi - np.exp(-0.5 * (np.exp(_STEP * _WINDOW) * deviation) ** 2)) @ _inversion()
+    below = np.sort(ndtr(EDGES / deviation) + excess.real)  # sorting mends ripples in the tails
+    mass = np.diff(np.clip(below, _TAIL, 1 - _TAIL))
+    return mass + (1 - mass.sum()) * np.abs(np.diff(ndtr(-np.abs(EDGES) / deviation)))
+
+
+class Chain:
+    """A process on a grid of variances and a grid of residuals."""
+
+    def __init__(self, process: Process) -> None:
+        garch, residuals, variance, floor, cap = process
+        lowest = min(variance, garch.omega / max(1 - garch.beta, 1e-9), cap / 4)
+        self._levels = np.arange(np.floor(np.log(max(lowest, floor) / cap) / (2 * _STEP)), 1)
+        self._unit = np.sqrt(cap)
+        self._volatilities = self._unit * np.exp(_STEP * self._levels)
+
+        # Cubic weights keep the residuals' first three moments exactly.
+        ends = np.array([residuals.min(), residuals.max()]) // _SHOCK_STEP
+        shocks = _SHOCK_STEP * np.arange(ends[0] - 1, ends[1] + 3)
+        chances = _interpolation(shocks, residuals).mean(axis=0)
+        self._shocks, chances = shocks[chances != 0], chances[chances != 0]
+        following = garch.omega + self._volatilities[:, None] ** 2 * garch.growth(self._shocks)
+        # By the volatility that a day starts with, its shock, and the volatility that follows.
+        self._moves = _interpolation(self._volatilities, np.sqrt(following)) * chances[:, None]
+        self._start = _interpolation(self._volatilities, np.sqrt([variance]))
+
+    def moments(self, days: Sequence[int]) -> tuple[Array, Array]:
+        """The standard deviation and the skewness of the return over each number of days."""
+        returns = self._volatilities[:, None] * self._shocks
+        plain, first, second, third = (
+            np.einsum("iz,izj->ij", returns**power, self._moves) for power in range(4)
+        )
+        zero = np.zeros_like(plain)
+        # A row holds E[X^k; the variance is v] for k = 0 to 3, and a day adds to X binomially.
+        matrix = np.block(
+            [
+                [plain, first, second, third],
+                [zero, plain, 2 * first, 3 * second],
+                [zero, zero, plain, 3 * first],
+                [zero, zero, zero, plain],
+            ]
+        )
+        rows = _after(days, np.pad(self._start[0], (0, 3 * len(plain))), matrix)
+        _, _, squares, cubes = np.reshape(rows, (len(days), 4, -1)).sum(axis=2).T
+        return np.sqrt(squares), cubes / squares**1.5
+
+    def _one_day(self, frequencies: np.ndarray) -> np.ndarray:
+        """Each frequency's matrix. The grids share a step, so few products u sqrt(v) differ."""
+        products = (self._levels[:, None] + frequencies).astype(int)
+        w = np.exp(_STEP * np.arange(products.min(), products.max() + 1))[:, None]
+        waves = np.exp(1j * w * self._shocks - np.minimum((w / _SHARPEST) ** 4, 50))
+        return np.ascontiguousarray((waves[products - products.min()] @ self._moves).swapaxes(0, 1))
+
+    def histograms(self, days: Sequence[int]) -> list[Histogram]:
+        """The distribution of the return over each number of days."""
+        deviations, _ = self.moments(days)
+        centres = np.round(np.log(self._unit / deviations) / _STEP).astype(int)
+        frequencies = np.arange(centres.min() + _WINDOW[0], centres.max() + _WINDOW[-1] + 1)
+        rows = _after(days, self._start, self._one_day(frequencies))
+        found = []
+        for row, centre, deviation in zip(rows, centres, deviations, strict=True):
+            scale = self._unit * np.exp(-_STEP * centre)
+            phi = row[centre + _WINDOW - frequencies[0], 0].sum(axis=1)
+            found.append(Histogram(scale, _mass(phi, deviation / scale)))
+        return found

@@ -25,23 +25,21 @@ _COLUMNS = {"n_returns": "int64", "status": "str"} | dict.fromkeys(
 )
 
 
-def shocks_of(days: pd.DataFrame, returns: pd.DataFrame) -> Iterator[tuple[Any, Array]]:
-    """Each row of `days`, with the returns that end on its date, less their mean."""
+def histories(days: pd.DataFrame, returns: pd.DataFrame) -> Iterator[tuple[Any, Array]]:
+    """Each row of `days`, with the returns that end on its date."""
     own = {
         ticker: (rows["date"], rows["log_return"].to_numpy())
         for ticker, rows in by_ticker(returns).items()
     }
     for day in days.itertuples():
         dates, values = own[day.ticker]
-        recent = values[: dates.searchsorted(day.date, side="right")][-MOST_RETURNS:]
-        yield day, recent - recent.mean()
+        yield day, values[: dates.searchsorted(day.date, side="right")][-MOST_RETURNS:]
 
 
-def process_of(garch: Garch, shocks: Array) -> Process:
-    """What follows `shocks`. Its variance may rise to the cap, or as high as it has been."""
-    path, usual = variances(garch, shocks), shocks.var()
-    residuals = shocks / np.sqrt(path[:-1])
-    residuals = (residuals - residuals.mean()) / residuals.std()
+def process_of(garch: Garch, history: Array) -> Process:
+    """What follows `history`. Its variance may rise to the cap, or as high as it has been."""
+    path, usual = variances(garch, history), history.var()
+    residuals = (history - garch.mean_return) / np.sqrt(path[:-1])
     return Process(garch, residuals, path[-1], _FLOOR * usual, max(_CAP * usual, path.max()))
 
 
@@ -55,16 +53,16 @@ def _status(process: Process) -> str:
     return "collapsing" if min(variance, later) < floor else FITTED
 
 
-def _fitted(shocks: Array) -> tuple[str, Process]:
-    if len(shocks) < _FEWEST_RETURNS:
+def _fitted(history: Array) -> tuple[str, Process]:
+    if len(history) < _FEWEST_RETURNS:
         status = "too few returns"
-    elif garch := fit_garch(shocks):
-        process = process_of(garch, shocks)
+    elif garch := fit_garch(history):
+        process = process_of(garch, history)
         if (status := _status(process)) == FITTED:
             return status, process
     else:
         status = "not converged"
-    return status, process_of(Garch(shocks.var(), 0.0, 0.0, 0.0), shocks)
+    return status, process_of(Garch(history.mean(), history.var(), 0.0, 0.0, 0.0), history)
 
 
 def horizon_table(returns: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
@@ -73,11 +71,11 @@ def horizon_table(returns: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
     Unless `status` is "fitted", it says why the day falls back on a constant variance.
     """
     rows = []
-    for day, shocks in shocks_of(moments, returns):
-        status, process = _fitted(shocks)
-        deviation, skewness = Chain(process).moments(HORIZONS)
+    for day, history in histories(moments, returns):
+        status, process = _fitted(history)
+        _, deviation, skewness = Chain(process).moments(HORIZONS)
         volatility = deviation * np.sqrt(day.days_per_year / np.array(HORIZONS))
-        rows.append((len(shocks), status, *process.garch, *volatility, *skewness))
+        rows.append((len(history), status, *process.garch, *volatility, *skewness))
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     return moments[DAY].reset_index(drop=True).join(table)
 

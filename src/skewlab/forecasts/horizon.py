@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from skewlab.estimation.horizon import process_of, shocks_of
+from skewlab.estimation.horizon import process_of, histories
 from skewlab.forecasts.evidence import Evidence
 from skewlab.frames import DAY
 from skewlab.models.base import Model
@@ -23,8 +23,8 @@ def _histograms(terms: pd.DataFrame, evidence: Evidence) -> dict[tuple, Histogra
     days = terms[DAY].drop_duplicates().merge(evidence.horizon[[*DAY, *Garch._fields]])
     days = days.merge(evidence.moments[[*DAY, "days_per_year"]])
     found, all_years, rows_of = {}, terms["years"].to_numpy(), terms.groupby(DAY).indices
-    for day, shocks in shocks_of(days, evidence.returns):
-        chain = Chain(process_of(Garch(day.omega, day.alpha, day.gamma, day.beta), shocks))
+    for day, history in histories(days, evidence.returns):
+        chain = Chain(process_of(Garch(*(getattr(day, name) for name in Garch._fields)), history))
         years = all_years[rows_of[day.ticker, day.date]]
         exact = years * day.days_per_year
         whole = np.maximum(exact.round(), 1).astype(int)

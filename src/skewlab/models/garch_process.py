@@ -29,6 +29,7 @@ EDGES = np.sinh(np.linspace(-4, 4, 401))
 class Garch(NamedTuple):
     """After a shock e, the variance v becomes omega + (alpha + gamma [e < 0]) e^2 + beta v."""
 
+    mean_return: float  # a shock is a day's log-return less this
     omega: float
     alpha: float
     gamma: float
@@ -41,7 +42,7 @@ class Garch(NamedTuple):
 
 class Process(NamedTuple):
     garch: Garch
-    residuals: Array  # of mean zero and variance one
+    residuals: Array
     variance: float  # of the first day
     floor: float
     cap: float
@@ -88,9 +89,10 @@ def _inversion() -> Array:
     return between.T @ (np.exp(-1j * u[:, None] * EDGES) * u[:, None]) * (1j * spacing / np.pi)
 
 
-def _mass(phi: np.ndarray, deviation: float) -> Array:
+def _mass(phi: np.ndarray, mean: float, deviation: float) -> Array:
     """Probabilities between EDGES. What is cut off goes back as a normal, so no price is zero."""
-    excess = (phi - np.exp(-0.5 * (np.exp(_STEP * _WINDOW) * deviation) ** 2)) @ _inversion()
+    u = np.exp(_STEP * _WINDOW)
+    excess = (phi * np.exp(-1j * u * mean) - np.exp(-0.5 * (u * deviation) ** 2)) @ _inversion()
     below = np.sort(ndtr(EDGES / deviation) + excess.real)  # sorting mends ripples in the tails
     mass = np.diff(np.clip(below, _TAIL, 1 - _TAIL))
     return mass + (1 - mass.sum()) * np.abs(np.diff(ndtr(-np.abs(EDGES) / deviation)))
@@ -116,8 +118,8 @@ class Chain:
         self._moves = _interpolation(self._volatilities, np.sqrt(following)) * chances[:, None]
         self._start = _interpolation(self._volatilities, np.sqrt([variance]))
 
-    def moments(self, days: Sequence[int]) -> tuple[Array, Array]:
-        """The standard deviation and the skewness of the return over each number of days."""
+    def moments(self, days: Sequence[int]) -> tuple[Array, Array, Array]:
+        """The mean, standard deviation and skewness of the summed shocks over each number of days."""
         returns = self._volatilities[:, None] * self._shocks
         plain, first, second, third = (
             np.einsum("iz,izj->ij", returns**power, self._moves) for power in range(4)
@@ -133,8 +135,9 @@ class Chain:
             ]
         )
         rows = _after(days, np.pad(self._start[0], (0, 3 * len(plain))), matrix)
-        _, _, squares, cubes = np.reshape(rows, (len(days), 4, -1)).sum(axis=2).T
-        return np.sqrt(squares), cubes / squares**1.5
+        _, mean, squares, cubes = np.reshape(rows, (len(days), 4, -1)).sum(axis=2).T
+        deviation = np.sqrt(squares - mean**2)
+        return mean, deviation, (cubes - 3 * mean * squares + 2 * mean**3) / deviation**3
 
     def _one_day(self, frequencies: np.ndarray) -> np.ndarray:
         """Each frequency's matrix. The grids share a step, so few products u sqrt(v) differ."""
@@ -144,14 +147,14 @@ class Chain:
         return np.ascontiguousarray((waves[products - products.min()] @ self._moves).swapaxes(0, 1))
 
     def histograms(self, days: Sequence[int]) -> list[Histogram]:
-        """The distribution of the return over each number of days."""
-        deviations, _ = self.moments(days)
+        """The distribution of the return, less its mean, over each number of days."""
+        means, deviations, _ = self.moments(days)
         centres = np.round(np.log(self._unit / deviations) / _STEP).astype(int)
         frequencies = np.arange(centres.min() + _WINDOW[0], centres.max() + _WINDOW[-1] + 1)
         rows = _after(days, self._start, self._one_day(frequencies))
         found = []
-        for row, centre, deviation in zip(rows, centres, deviations, strict=True):
+        for row, centre, mean, deviation in zip(rows, centres, means, deviations, strict=True):
             scale = self._unit * np.exp(-_STEP * centre)
             phi = row[centre + _WINDOW - frequencies[0], 0].sum(axis=1)
-            found.append(Histogram(scale, _mass(phi, deviation / scale)))
+            found.append(Histogram(scale, _mass(phi, mean / scale, deviation / scale)))
         return found

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from skewlab.estimation.horizon import process_of, histories
+from skewlab.estimation.horizon import histories, process_of
 from skewlab.forecasts.evidence import Evidence
 from skewlab.frames import DAY
 from skewlab.models.base import Model

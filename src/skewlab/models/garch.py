@@ -95,7 +95,7 @@ def garch_symmetric(contracts: Contracts, histograms: np.ndarray) -> Array:
 
 
 def garch_anchored(contracts: Contracts, histograms: np.ndarray, volatility: Array) -> Array:
-    """Log-returns are stretched until the price at the forward is Black-Scholes' at `volatility`."""
+    """Log-returns are stretched until the price at the forward is Black-Scholes'."""
     return _prices(contracts, histograms, volatility * np.sqrt(contracts.years), _anchored)
 
 

@@ -119,7 +119,7 @@ class Chain:
         self._start = _interpolation(self._volatilities, np.sqrt([variance]))
 
     def moments(self, days: Sequence[int]) -> tuple[Array, Array, Array]:
-        """The mean, standard deviation and skewness of the summed shocks over each number of days."""
+        """The mean, standard deviation and skewness of the sum of so many days' shocks."""
         returns = self._volatilities[:, None] * self._shocks
         plain, first, second, third = (
             np.einsum("iz,izj->ij", returns**power, self._moves) for power in range(4)

@@ -1,0 +1,97 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import OptimizeResult
+from scipy.stats import skew
+
+from skewlab.estimation.garch import fit_garch, variances
+from skewlab.estimation.horizon import horizon_table, horizon_warnings
+from skewlab.models.garch_process import Garch
+from tests.support.garch import INDEX, history
+
+SYMMETRIC = Garch(0.0, 2e-6, 0.08, 0.0, 0.9)
+RISES_SCARE = Garch(0.0, 5e-6, 0.15, -0.13, 0.87)
+
+
+def last_days(returns, count=1):
+    return returns.groupby("ticker").tail(count)[["ticker", "date"]].assign(days_per_year=252)
+
+
+def table_of(values):
+    returns = history(days=len(values)).assign(log_return=values)
+    return horizon_table(returns, last_days(returns)).iloc[0]
+
+
+@pytest.mark.parametrize("days", [252, 2500])
+@pytest.mark.parametrize("truth", [INDEX, SYMMETRIC, RISES_SCARE])
+def test_the_fit_is_that_of_arch(truth, days):
+    from arch import arch_model
+
+    returns = 100 * history(truth, days)["log_return"].to_numpy()
+    ours, model = fit_garch(returns), arch_model(returns, o=1)
+    theirs = model.fit(disp="off")
+    at_ours = model.fix(list(ours))
+    assert at_ours.loglikelihood > theirs.loglikelihood - 1e-3
+    assert list(ours) == pytest.approx(theirs.params.tolist(), abs=2e-3)
+    path = variances(ours, returns)
+    np.testing.assert_allclose(path[:-1], at_ours.conditional_volatility**2, rtol=1e-9)
+    assert path[-1] == pytest.approx(at_ours.forecast().variance.iloc[-1, 0], rel=1e-4)
+
+
+def test_skewness_builds_up_only_where_volatility_answers_to_the_sign():
+    falls, neither, rises = (
+        table_of(history(truth, 2500)["log_return"]) for truth in (INDEX, SYMMETRIC, RISES_SCARE)
+    )
+    assert falls["skewness_63"] < -1.2
+    assert abs(falls["skewness_1"]) < 0.3
+    assert abs(neither["skewness_63"]) < 0.3
+    assert rises["skewness_63"] > 0.5
+
+
+def test_a_day_depends_on_its_own_2500_returns_alone():
+    returns = history(days=2700)
+    day = last_days(returns, 50).head(1)
+    alone = horizon_table(returns.iloc[151:2651], day)
+    crowd = pd.concat([history(seed=1, ticker="ABC"), returns])
+    among = horizon_table(crowd, pd.concat([last_days(crowd, 2), day]))
+    pd.testing.assert_frame_equal(among.tail(1).reset_index(drop=True), alone, check_exact=True)
+    assert alone["n_returns"].item() == 2500
+    assert horizon_table(returns, day.head(0)).dtypes.equals(alone.dtypes)
+
+
+NOISE = np.random.default_rng(0).normal(0, 0.01, 300)
+
+
+@pytest.mark.parametrize(
+    ("status", "values"),
+    [
+        ("too few returns", NOISE[:99]),
+        ("explosive", NOISE * np.exp(np.arange(300) / 40)),
+        ("collapsing", NOISE * np.exp(-np.arange(300) / 40)),
+        ("not converged", NOISE),
+    ],
+)
+def test_a_bad_fit_falls_back_on_independent_days(status, values, monkeypatch):
+    if status == "not converged":
+        monkeypatch.setattr(
+            "scipy.optimize.minimize", lambda *_, **__: OptimizeResult(success=False)
+        )
+    row = table_of(values)
+    assert row["status"] == status
+    assert row["volatility_63"] == pytest.approx(values.std() * np.sqrt(252))
+    assert row["skewness_63"] == pytest.approx(skew(values) / np.sqrt(63))
+
+
+def test_short_histories_and_fallbacks_are_counted():
+    horizon = pd.DataFrame(
+        [
+            *[(ticker, n, "fitted") for ticker in "AB" for n in (999, 1000)],
+            *[("C", 2500, status) for status in ("fitted", "explosive", "explosive", "collapsing")],
+            ("D", 1000, "fitted"),
+        ],
+        columns=["ticker", "n_returns", "status"],
+    )
+    short, fallen = horizon_warnings(horizon)["message"]
+    assert short.startswith("A and B: GARCH has under 1,000 returns on 1 of 2 quote dates")
+    assert fallen.startswith("C: ")
+    assert "on 3 of 4 quote dates (collapsing: 1; explosive: 2)" in fallen

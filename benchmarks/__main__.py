@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import fits, formulas, scaling
+from benchmarks import fits, formulas, garch, scaling
 from tests.support.market import MARKET
 
 BENCHMARKS = {
@@ -14,8 +14,9 @@ BENCHMARKS = {
     "fits": fits.run,
     "dates": scaling.dates,
     "tickers": scaling.tickers,
+    "garch": garch.run,
 }
-NEED_MARKET = ("fits", "dates")
+NEED_MARKET = ("fits", "dates", "garch")
 
 
 def main(names: list[str]) -> None:

@@ -150,3 +150,10 @@ def test_the_horizon_follows_the_calendar_between_whole_days_too(days_per_year):
     expected = black_scholes(contracts(targets["strike"], 252 * targets["years"]), volatility)
     found = forecast_of(targets, returns, days_per_year)["garch"]
     np.testing.assert_allclose(found, expected / DISCOUNT, rtol=0.006)
+
+
+def test_without_the_horizon_table_the_days_are_fitted_on_the_way():
+    returns = history()
+    targets, moments = targets_of(returns, 1), returns.tail(1).assign(days_per_year=252)
+    found = forecast(targets, Evidence(targets, None, moments, returns, None, "none"), [GARCH])
+    assert found["garch"].tolist() == forecast_of(targets, returns)["garch"].tolist()

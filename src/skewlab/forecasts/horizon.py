@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from skewlab.estimation.horizon import histories, process_of
+from skewlab.estimation.horizon import histories, horizon_table, process_of
 from skewlab.forecasts.evidence import Evidence
 from skewlab.frames import DAY
 from skewlab.models.base import Model
@@ -18,10 +18,9 @@ _known: WeakKeyDictionary[Evidence, dict[tuple, Histogram]] = WeakKeyDictionary(
 
 
 def _histograms(terms: pd.DataFrame, evidence: Evidence) -> dict[tuple, Histogram]:
-    if evidence.horizon is None:
-        raise ValueError("a model that needs 'horizon' is priced without the horizon table")
-    days = terms[DAY].drop_duplicates().merge(evidence.horizon[[*DAY, *Garch._fields]])
-    days = days.merge(evidence.moments[[*DAY, "days_per_year"]])
+    days = terms[DAY].drop_duplicates().merge(evidence.moments[[*DAY, "days_per_year"]])
+    fits = horizon_table(evidence.returns, days) if evidence.horizon is None else evidence.horizon
+    days = days.merge(fits[[*DAY, *Garch._fields]])
     found, all_years, rows_of = {}, terms["years"].to_numpy(), terms.groupby(DAY).indices
     for day, history in histories(days, evidence.returns):
         chain = Chain(process_of(Garch(*(getattr(day, name) for name in Garch._fields)), history))

@@ -9,6 +9,8 @@ import pandas as pd
 from skewlab.errors import StudyWarning
 from skewlab.estimation.fits import fit_quotes
 from skewlab.estimation.history import daily_returns, quote_moments
+from skewlab.estimation.horizon import horizon_table, horizon_warnings
+from skewlab.estimation.implied_moments import implied_moments
 from skewlab.estimation.warnings import check_closes
 from skewlab.evaluation.diagnostics import diagnose, diagnosis
 from skewlab.evaluation.errors import error_sums
@@ -86,9 +88,11 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
     holdout = panel["holdout"].iloc[0]
 
     fits = fit_quotes(cleaned.quotes, models=models, holdout=holdout)
-    prices = price_quotes(
-        cleaned.quotes, fits, moments, returns, models=models, holdout=holdout, carry=study.carry
-    )
+    garch = {}
+    if any("horizon" in model.needs for model in models):
+        garch["horizon"] = horizon_table(returns, moments)
+    pricing = {"models": models, "holdout": holdout, "carry": study.carry}
+    prices = price_quotes(cleaned.quotes, fits, moments, returns, garch.get("horizon"), **pricing)
     dropped = all_dropped(counts, noted["dropped"], panel, priced=len(prices))
 
     errors = error_sums(prices, moments, returns, models=models)
@@ -96,6 +100,8 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
     tables = {
         "returns": returns,
         "moments": moments,
+        **garch,
+        "implied_moments": implied_moments(cleaned.sound),
         "panel": panel,
         "fits": fits,
         "prices": prices,
@@ -104,7 +110,7 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
         "sums": scored.sums,
         **compare_models(scored.sums, models=models)._asdict(),
         **diagnosis(*diagnose(prices, fits, moments, models=models))._asdict(),
-        "warnings": noted["warnings"],
+        "warnings": stacked([noted["warnings"], *map(horizon_warnings, garch.values())]),
     }
     for message in tables["warnings"]["message"]:
         warnings.warn(message, StudyWarning, stacklevel=2)

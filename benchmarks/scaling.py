@@ -1,71 +1,61 @@
-"""Ten times the dates, and ten times the tickers."""
+"""A made-up panel the size of an OptionMetrics study, against its first tenth."""
 
-import gzip
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.csv
 
-from benchmarks.studies import SPX, timed_study
+import skewlab
+from benchmarks.studies import timed_study
+from skewlab.models.base import CORE
 from tests.support import made_up
-from tests.support.market import MARKET
 
-COPIES = 10
-SHIFT = pd.Timedelta(weeks=5)  # just over the panel's length, and it keeps the weekdays
+TICKERS, YEARS, YEAR = ("AAA", "BBB", "CCC", "DDD"), 10, 252
+HISTORY = 2500
+WEEKS = np.array([1, 2, 3, 4, 6, 8, 13, 17, 26, 39, 52, 78, 104])
+STRIKES = np.linspace(0.52, 1.48, 97)  # of the year's first close
 
 
-def _moved(chain: pd.DataFrame, by: pd.Timedelta) -> pd.DataFrame:
-    expiry = pd.to_datetime(chain["expiry"]) + by
-    codes, days = pd.factorize(expiry)
-    symbol = chain["option"].str
-    return chain.assign(
-        session_date=f"{pd.Timestamp(chain['session_date'][0]) + by:%Y-%m-%d}",
-        expiry=days.strftime("%Y-%m-%d")[codes],
-        option=symbol[:-15] + days.strftime("%y%m%d")[codes] + symbol[-9:],
+def _chain(ticker: str, days: pd.DataFrame, seed: int) -> pd.DataFrame:
+    level = 0.2 + 0.01 * np.random.default_rng(seed).normal(size=len(days))
+    strikes = (STRIKES * days["close"].iloc[0]).round(2)
+    grid = pd.MultiIndex.from_product([WEEKS, ["call", "put"], strikes])
+    grid = grid.to_frame(index=False, name=["weeks", "kind", "strike"])
+    rows = days.rename(columns={"close": "spot"}).assign(level=level).merge(grid, how="cross")
+    life = 7 * rows.pop("weeks") + 4 - rows["date"].dt.day_of_week
+    x = np.log(rows["strike"] / rows["spot"])
+    volatility = rows.pop("level") - 0.2 * np.tanh(x) + 0.3 * np.tanh(x) ** 2
+    option = rows[["kind", "spot", "strike"]]
+    mid = skewlab.price("bs", **option, years=life / 365, rate=made_up.RATE, volatility=volatility)
+    return rows.assign(
+        ticker=ticker,
+        expiry=rows["date"] + pd.to_timedelta(life, "D"),
+        bid=(mid - 0.02).round(2).clip(0),
+        ask=(mid + 0.02).round(2),
     )
 
 
-def _write_long_panel(folder: Path) -> None:
-    """The panel over and over into the future, in files like its own."""
-    closes = pd.read_csv(SPX["closes"], parse_dates=["date"])
-    for path in sorted(MARKET.glob("spx-2026/chains/*.csv.gz")):
-        chain = pd.read_csv(path, dtype="str")
-        for copy in range(COPIES):
-            table = pa.Table.from_pandas(_moved(chain, copy * SHIFT))
-            with gzip.open(folder / f"{copy}-{path.name}", "wb", compresslevel=1) as stream:
-                pyarrow.csv.write_csv(table, stream, pyarrow.csv.WriteOptions(quoting_style="none"))
-    last = closes[closes["date"] > closes["date"].max() - SHIFT]
-    later = (last.assign(date=last["date"] + copy * SHIFT) for copy in range(1, COPIES))
-    pd.concat([closes, *later]).to_csv(folder / "closes.csv", index=False)
+def write_panel(folder: Path) -> None:
+    for seed, ticker in enumerate(TICKERS):
+        closes = made_up.closes(seed, HISTORY + YEARS * YEAR)
+        closes["close"] *= 10
+        closes.to_csv(folder / f"{ticker}.csv", index=False)
+        for year in range(YEARS):
+            days = closes.iloc[HISTORY + year * YEAR :][:YEAR]
+            chain = _chain(ticker, days, YEARS * seed + year)
+            chain.to_parquet(folder / f"{year}-{ticker}.parquet")
 
 
-def dates(scratch: Path) -> Iterator[str]:
-    _write_long_panel(scratch)
-    short = timed_study(scratch / "short", **SPX)
-    long = timed_study(
-        scratch / "long", **SPX | {"chains": "../*.csv.gz", "closes": "../closes.csv"}
-    )
-    rows = [timing.folder.table("scores")["n"][0] for timing in (short, long)]
+def scale(scratch: Path) -> Iterator[str]:
+    write_panel(scratch)
+    config = {"closes": "../{ticker}.csv", "rate": made_up.RATE, "exercise": "european"}
+    config["models"] = [*CORE, "garch", "walk"]
+    tenth = timed_study(scratch / "tenth", chains="../0-*.parquet", **config)
+    whole = timed_study(scratch / "whole", chains="../*.parquet", **config)
+    small, large = (skewlab.load_study(t.folder.results).manifest["rows"] for t in (tenth, whole))
     yield (
-        f"{rows[1] / rows[0]:.1f} times the scored quotes take {long.seconds / short.seconds:.1f} "
-        f"times the time (goal 11): {long.seconds:.0f} s against {short.seconds:.0f} s; and "
-        f"{long.megabytes / short.megabytes:.2f} times the memory (goal at most 2): "
-        f"{long.megabytes} MB against {short.megabytes} MB"
-    )
-
-
-def tickers(scratch: Path) -> Iterator[str]:
-    """One day of American chains for each ticker, as in a live study."""
-    timings = []
-    for count in (20, 200):
-        folder = scratch / str(count)
-        inputs = made_up.write_inputs(folder, [f"T{number}X" for number in range(count)])
-        timings.append(timed_study(folder, **inputs | {"exercise": "american"}))
-    few, many = timings
-    yield (
-        f"200 tickers take {many.seconds / few.seconds:.1f} times the time of 20 (goal at most "
-        f"11): {many.seconds:.0f} s against {few.seconds:.0f} s, of which start-up is "
-        f"{many.starting:.0%} (goal under half)"
+        f"{large['read']:,} rows, {large['priced']:,} of them priced, take {whole.seconds:.0f} s: "
+        f"{large['read'] / small['read']:.1f} times the rows in {whole.seconds / tenth.seconds:.1f} "
+        f"times the time; the largest job peaks at {whole.megabytes} MB (goal under 2,000)"
     )

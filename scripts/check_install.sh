@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Install skewlab in a new environment outside the checkout, and run the shipped study there.
+# Install skewlab in a new environment outside the checkout, and run the study and the notebook.
 #   scripts/check_install.sh wheel    from a wheel built here
 #   scripts/check_install.sh git      from this repository's last commit, as a git URL
 # PYTHON chooses the interpreter.
@@ -21,7 +21,8 @@ esac
 
 cd "$scratch"
 "${PYTHON:-python3}" -m venv --without-pip env
-"$uv" pip install --quiet --python env --constraint "$checkout/requirements.lock" "$source"
+"$uv" pip install --quiet --python env --constraint "$checkout/requirements.lock" "$source" \
+    ipykernel nbclient
 export PATH=$scratch/env/bin:$PATH
 
 skewlab init "my study"
@@ -29,4 +30,7 @@ cd "my study"
 snakemake --cores 4 >run.log 2>&1 || { cat run.log && exit 1; }
 grep -q "is closest to the market" results/sample/report.html
 test -s results/papers/report.html
-echo "Installed from $1 on $(python --version): both reports were written."
+cp -r "$checkout/examples" .
+jupyter-execute examples/study.ipynb >notebook.log 2>&1 || { cat notebook.log && exit 1; }
+test -s examples/ibm.html
+echo "Installed from $1 on $(python --version): the study and the notebook ran."

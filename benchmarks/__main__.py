@@ -1,4 +1,4 @@
-"""make bench ARGS="formulas fits dates tickers"; without ARGS, all of them."""
+"""make bench ARGS="formulas fits"; without ARGS, all of them."""
 
 import os
 import platform
@@ -6,17 +6,19 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import fits, formulas, garch, scaling
+from benchmarks import fits, formulas, garch, scaling, speed
 from tests.support.market import MARKET
 
 BENCHMARKS = {
     "formulas": formulas.run,
     "fits": fits.run,
-    "dates": scaling.dates,
-    "tickers": scaling.tickers,
     "garch": garch.run,
+    "index": speed.index,
+    "default": speed.default,
+    "tickers": speed.tickers,
+    "scale": scaling.scale,
 }
-NEED_MARKET = ("fits", "dates", "garch")
+NEED_MARKET = ("fits", "garch", "index")
 
 
 def main(names: list[str]) -> None:

@@ -40,24 +40,24 @@ def stacked(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([table for table in every if len(table)] or every[:1], ignore_index=True)
 
 
-def _read_csv(path: Path) -> pd.DataFrame:
+def _read_csv(path: Path, where: Where | None, columns: list[str] | None) -> pd.DataFrame:
+    def wanted(rows: pd.DataFrame) -> pd.DataFrame:
+        rows = rows.astype({name: "datetime64[us]" for name in _DATES if name in rows})
+        if "message" in rows:
+            rows["message"] = rows["message"].str.removeprefix("'")
+        return selected(rows.fillna({"root": ""}), where, columns)
+
     # The tickers NA and 7203 are text.
-    table = pd.read_csv(
-        path,
-        dtype=dict.fromkeys(_TEXT, "str"),
-        keep_default_na=False,
-        na_values=[""],
-    ).fillna({"root": ""})
-    if "message" in table:
-        table["message"] = table["message"].str.removeprefix("'")
-    return table.astype({name: "datetime64[us]" for name in _DATES if name in table})
+    text = {"dtype": dict.fromkeys(_TEXT, "str"), "keep_default_na": False, "na_values": [""]}
+    with pd.read_csv(path, chunksize=200_000, **text) as chunks:
+        return stacked(map(wanted, chunks))
 
 
 def _read(path: Path, where: Where | None, columns: list[str] | None) -> pd.DataFrame:
     try:
         if path.suffix == ".parquet":
             return pq.read_table(path, columns=columns, filters=where or None).to_pandas()
-        return selected(_read_csv(path), where, columns)
+        return _read_csv(path, where, columns)
     except (OSError, ValueError, pa.ArrowException):
         raise InputError(f"{path} is missing or damaged. Run the study again.") from None
 

@@ -121,3 +121,11 @@ def test_a_fault_in_a_model_file_names_its_line(tmp_path, source, words):
     (tmp_path / "mine.py").write_text(source)
     with pytest.raises(skewlab.InputError, match=words):
         run(model_files=tmp_path / "mine.py", models="m")
+
+
+def test_closes_may_be_in_many_files_and_the_manifest_names_them_all(result, tmp_path):
+    for part, rows in made_up.closes().groupby(lambda row: row // 100):
+        rows.to_csv(tmp_path / f"{part}.csv", index=False)
+    split = run(closes=f"{tmp_path}/*.csv", models="bs")
+    pd.testing.assert_frame_equal(split.moments, result.moments)
+    assert [file["role"] for file in split.manifest["inputs"]].count("closes") == 3

@@ -36,13 +36,11 @@ def _member(file: dict[str, Any], number: int, config: dict[str, Any]) -> str:
     elif role == "model_files":
         member = f"inputs/models/{number}/{name}"
         config[role].append(member)
-    elif role in ("rate", "dividends"):
-        member, config[role] = f"inputs/{role}/{number}/{name}", f"inputs/{role}/*/*"
     elif "ticker" in file:
         config["closes"] = "inputs/closes/{ticker}" + "".join(_SUFFIX.findall(config["closes"]))
         member = config["closes"].replace("{ticker}", file["ticker"])
     else:
-        member = config["closes"] = f"inputs/closes/{name}"
+        member, config[role] = f"inputs/{role}/{number:06}/{name}", f"inputs/{role}/*/*"
     return member
 
 

@@ -4,7 +4,7 @@ import dataclasses
 import re
 import sys
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from skewlab.errors import InputError, suggestion
-from skewlab.models.base import Array, Contracts, Model
+from skewlab.models.base import Array, Contracts, Fit, Model
 from skewlab.models.registry import MODULES, model
 from skewlab.storage import digest
 
@@ -34,14 +34,22 @@ def _fault(path: Path, error: BaseException) -> InputError:
     return InputError(f"{place}: {type(error).__name__}: {text}. Mend the model file.")
 
 
-def _guarded(path: Path, function: Callable[..., Any]) -> Callable[..., Any]:
+def _guarded(path: Path, part: Any) -> Any:
+    """A part of a model, in which every function blames the file for its errors."""
+
     def call(*arguments: Any) -> Any:
         try:
-            return function(*arguments)
+            return part(*arguments)
         except Exception as error:
             raise _fault(path, error) from None
 
-    return call
+    if isinstance(part, Model | Fit):
+        return dataclasses.replace(part, **_guarded(path, vars(part)))
+    if isinstance(part, Mapping):
+        return {key: _guarded(path, value) for key, value in part.items()}
+    if isinstance(part, tuple):
+        return getattr(part, "_make", tuple)(_guarded(path, value) for value in part)
+    return call if callable(part) else part
 
 
 def _one_price_each(own: Model) -> Callable[..., Array]:
@@ -56,15 +64,6 @@ def _one_price_each(own: Model) -> Callable[..., Array]:
         return prices.astype(float, copy=False)
 
     return price
-
-
-def _naming_its_file(path: Path, own: Model) -> Model:
-    fit = own.fit and dataclasses.replace(
-        own.fit,
-        starts=_guarded(path, own.fit.starts),
-        slopes=own.fit.slopes and _guarded(path, own.fit.slopes),
-    )
-    return dataclasses.replace(own, price=_guarded(path, _one_price_each(own)), fit=fit)
 
 
 def models_in(path: Path) -> list[Model]:
@@ -84,7 +83,7 @@ def models_in(path: Path) -> list[Model]:
     own = [each for each in found.values() if not _is_built_in(each)]
     if not own:
         raise InputError(f"model_files: {path} defines no Model. Assign one to a name in it.")
-    return [_naming_its_file(path, each) for each in own]
+    return [_guarded(path, dataclasses.replace(each, price=_one_price_each(each))) for each in own]
 
 
 def _is_built_in(each: Model) -> bool:

@@ -61,6 +61,7 @@ def read_chains(
     The rows go to `keep` a piece at a time, as they need not fit in memory together.
     """
     doubts: list[str] = []
+    left_out: Counter[str] = Counter()
     pieces: Iterator[pd.DataFrame]
     if files:
         sources = source_table(source("chains", it, facts=json.dumps(facts)) for it, facts in files)
@@ -68,7 +69,7 @@ def read_chains(
             piece
             for content, facts in files
             for piece in iter_chain(
-                content, doubts.append, columns=columns, reading=reading, **facts
+                content, doubts.append, left_out, columns=columns, reading=reading, **facts
             )
         )
     elif pulls is not None:
@@ -80,6 +81,7 @@ def read_chains(
     for piece in pieces:
         keep(piece)
         counts.append(_counts(piece))
+    doubts += [f"chains: left out {what} ({n:,} rows)." for what, n in left_out.items()]
     return Reception(stacked(counts), sources, notes(doubts))
 
 

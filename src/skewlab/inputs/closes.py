@@ -13,19 +13,23 @@ from skewlab.frames import notes, stacked
 from skewlab.inputs.provenance import Source, pulled, sample_source, source, source_table
 from skewlab.sources.closes import daily_closes
 from skewlab.sources.files import read_closes
-from skewlab.sources.paths import file_for
+from skewlab.sources.paths import files_for
 from skewlab.sources.sample import sample_closes
 from skewlab.sources.yahoo.history import read_history
 from skewlab.tickers import ticker_key
 from skewlab.words import listed
 
-Found = Iterator[tuple[str, pd.DataFrame, Source]]
+Found = Iterator[tuple[str, pd.DataFrame, list[Source]]]
 
 
 class Closes(NamedTuple):
     closes: pd.DataFrame
     sources: pd.DataFrame
     warnings: pd.DataFrame
+
+
+def _named(files: list[Source]) -> str:
+    return listed((str(file["path"]) for file in files), most=1)
 
 
 def _own_rows(table: pd.DataFrame, ticker: str, name: str) -> pd.DataFrame:
@@ -36,28 +40,28 @@ def _own_rows(table: pd.DataFrame, ticker: str, name: str) -> pd.DataFrame:
             f"{name} has closes for {listed(names)}, but not for {ticker}. Add them, or list "
             f"the tickers that you want, without {ticker}, under 'tickers'."
         )
-    return table[table["ticker"].isin(own)]
+    return table[table["ticker"].isin([ticker] if ticker in own else own)]
 
 
 def _from_user(
     tickers: list[str], given: str | pd.DataFrame, columns: dict[str, str], reading: Reading
 ) -> Found:
     @cache
-    def read(path: Path | None) -> tuple[pd.DataFrame, Source]:
-        content = path or given
-        return read_closes(content, columns=columns, reading=reading), source("closes", content)
+    def read(paths: tuple[Path, ...]) -> tuple[pd.DataFrame, list[Source]]:
+        table = read_closes(paths or given, columns=columns, reading=reading)
+        return table, [source("closes", each) for each in paths or [given]]
 
     apart = isinstance(given, str) and "{ticker}" in given
     for ticker in tickers:
-        table, origin = read(file_for(ticker, "closes", given) if isinstance(given, str) else None)
+        table, files = read(files_for(ticker, "closes", given) if isinstance(given, str) else ())
         if "ticker" in table:
-            table = _own_rows(table, ticker, origin["path"])
+            table = _own_rows(table, ticker, _named(files))
         elif not apart and len(set(map(ticker_key, tickers))) > 1:
             raise InputError(
-                f"closes: {origin['path']} names no ticker, so it cannot serve {listed(tickers)}. "
+                f"closes: {_named(files)} names no ticker, so it cannot serve {listed(tickers)}. "
                 "Add a column of tickers, or give a path such as 'closes/{ticker}.csv'."
             )
-        yield ticker, table, origin | {"ticker": ticker if apart else None}
+        yield ticker, table, [file | {"ticker": ticker} for file in files] if apart else files
 
 
 def gather_closes(
@@ -72,22 +76,22 @@ def gather_closes(
     tickers, spotless = list(days["ticker"].unique()), set(days["ticker"][days["spot"].isna()])
     found: Found
     if pulls is not None:
-        found = ((ticker, read_history(path), {"path": path}) for ticker, path in pulled(pulls))
+        found = ((ticker, read_history(path), [{"path": path}]) for ticker, path in pulled(pulls))
     elif isinstance(closes, str) and closes == "sample":
-        found = ((ticker, sample_closes(ticker), sample_source("closes")) for ticker in tickers)
+        found = ((ticker, sample_closes(ticker), [sample_source("closes")]) for ticker in tickers)
     else:
         found = _from_user(tickers, closes, columns, reading)
     tables, origins, doubts = [], [], []
-    for ticker, raw, origin in found:
+    for ticker, raw, files in found:
         if raw.attrs.get("adjusted_only") and ticker in spotless:
             doubts.append(
-                f"{ticker}: the chain has no spot, and {origin['path']} has only adjusted closes, "
+                f"{ticker}: the chain has no spot, and {_named(files)} has only adjusted closes, "
                 "which later dividends have lowered. They stand in for the spot; give unadjusted "
                 "closes."
             )
-        table, remarks = daily_closes(raw, f"{origin['path']} ({ticker})")
+        table, remarks = daily_closes(raw, f"{_named(files)} ({ticker})")
         tables.append(table.assign(ticker=ticker))
-        origins.append(origin)
+        origins += files
         doubts += remarks
     sources = source_table(origins) if pulls is None else pulls
     return Closes(stacked(tables), sources, notes(doubts))

@@ -25,6 +25,6 @@ def series_files(key: str, setting: str | float | None) -> list[Path]:
     """The files of closes, rates or dividends. A number, the sample and Yahoo have none."""
     if not isinstance(setting, str) or setting in ("sample", "yahoo"):
         return []
-    if key.endswith("closes"):
+    if key.endswith("closes") and "{ticker}" in setting:
         return list(files_by_ticker(key, setting).values())
     return matching_files(key, setting)

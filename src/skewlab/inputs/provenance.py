@@ -10,7 +10,7 @@ from skewlab.sources.sample_files import LABEL, sample_file
 from skewlab.storage import file_sha256
 
 IN_MEMORY = "a DataFrame"  # stands where a path would
-_COLUMNS = ["role", "ticker", "path", "sha256", "facts", "quote_time", "failure"]
+_COLUMNS = ["role", "ticker", "path", "sha256", "facts", "quote_time", "failure", "unsettled"]
 Source = dict[str, Any]
 
 

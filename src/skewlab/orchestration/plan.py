@@ -122,7 +122,7 @@ class Plan:
             expected = {row["path"]: row["sha256"] for row in rows if row["path"]}
             listing = list(map(str, list_snapshots(SNAPSHOTS, self.study.tickers or [])))
             return (
-                any(row["failure"] for row in rows)
+                any(row["failure"] or row.get("unsettled") for row in rows)
                 or file_hashes(map(Path, expected)) != expected
                 or bool(archive and listing != [row["path"] for row in rows_of(archive)])
             )

@@ -18,6 +18,7 @@ from skewlab.shipped import code_fingerprint
 from skewlab.storage import file_hashes, read_json
 
 FORMAT = 1
+_OF_A_FILE = ["role", "ticker", "path", "sha256", "facts"]
 _LIBRARIES = (
     *("skewlab", "snakemake", "numpy", "scipy", "pandas", "pyarrow"),
     *("arch", "matplotlib", "yfinance", "qmoms"),
@@ -25,7 +26,7 @@ _LIBRARIES = (
 
 
 def _inputs(sources: pd.DataFrame, study: Study) -> list[dict[str, Any]]:
-    rows = sources.dropna(subset="path").drop(columns=["quote_time", "failure"]).to_dict("records")
+    rows = sources.dropna(subset="path")[_OF_A_FILE].to_dict("records")
     files = [{key: value for key, value in row.items() if pd.notna(value)} for row in rows]
     for file in files:
         if "facts" in file:

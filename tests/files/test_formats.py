@@ -78,12 +78,27 @@ SHANGHAI_MIDNIGHTS = [19_796 * 86_400 - 8 * 3600, 19_797 * 86_400 - 8 * 3600]
                 )
             )
         ),
+        R_START
+        + r_vector(
+            [1.125, 2],
+            dim=struct.pack(">4i", 13, 2, 2, 1),
+            dimnames=r_vector([struct.pack(">i", 254), r_vector(["AAA.Close"])]),
+            index=r_vector(SHANGHAI_MIDNIGHTS, tzone=r_vector(["Asia/Shanghai"])),
+            class_=r_vector(["xts", "zoo"]),
+        ),
     ],
-    ids=["rds", "rda", "zoned"],
+    ids=["rds", "rda", "zoned", "xts"],
 )
 def test_r(write, rows, content):
     pytest.importorskip("rdata")
     assert rows(read_closes(write(content)), "date close") == EXPECTED
+
+
+def test_rs_times_with_no_zone_keep_off_the_weekend(write, rows):
+    pytest.importorskip("rdata")
+    monday = [seconds + 4 * 86_400 for seconds in SHANGHAI_MIDNIGHTS]
+    path = write(R_START + r_frame(r_vector(monday, class_=r_vector(["POSIXct"]))))
+    assert rows(read_closes(path), "date") == [("2024-03-18",), ("2024-03-19",)]
 
 
 def test_rs_count_of_days_is_not_taken_for_a_spreadsheets(write):

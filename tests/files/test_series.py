@@ -3,6 +3,7 @@
 from datetime import datetime
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -33,9 +34,24 @@ def test_dates_are_swapped_only_where_their_order_shows_it(rows):
         days(swapped[1], swapped[3], swapped[0], swapped[2])
 
 
+def test_half_swapped_dates_that_were_saved_again_as_one_type():
+    true = pd.bdate_range("2025-01-02", "2025-02-20")
+    written = [f"{day:%Y-%d-%m}" if day.day <= 12 else f"{day:%F}" for day in true]
+    assert list(read_closes(pd.DataFrame({"date": written, "close": 1}))["date"]) == list(true)
+
+
+def test_true_dates_in_any_order_are_left_alone():
+    rng = np.random.default_rng(1)
+    days = pd.bdate_range("2025-01-01", "2025-12-31")
+    for size in rng.integers(2, 20, 60):
+        drawn = days[rng.choice(len(days), size, replace=False)]
+        closes = read_closes(pd.DataFrame({"date": drawn, "close": 1}))
+        assert list(closes["date"]) == sorted(drawn)
+
+
 def test_a_percent_cell_is_read_as_it_shows(tmp_path):
     assert set(read_rates(SAMPLES / "percent_rate.xlsx")["rate"]) == {0.043}
-    for value, shown in [(0.001, "0.000%"), (0.1, '0.00"%"'), (0.1, "General")]:
+    for value, shown in [(0.001, "0.000%"), ("0.001", "0%"), (0.1, '0.00"%"'), (0.1, "General")]:
         book = openpyxl.Workbook()
         book.active.append(["date", "Rate (%)"])
         book.active.append(["2025-03-11", value])

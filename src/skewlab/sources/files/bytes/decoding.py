@@ -77,10 +77,7 @@ def utf8_blocks(
     while block := read(size):
         block += _rest_of_record(name, read_line, block)
         if b"\0" in block:
-            raise InputError(
-                f"{name} is not text, or is damaged. "
-                "Save it as CSV, xlsx or Parquet; gzip and zip are read too."
-            )
+            raise InputError(f"{name} is not text, or is damaged. Save it as CSV, xlsx or Parquet.")
         yield block if block.isascii() else block.decode("utf-8", _OR_WINDOWS).encode()
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -64,8 +65,9 @@ def _show_as_percent(rows: list[list], addresses: list[str]) -> None:
     for address in addresses:
         letters = address.rstrip("0123456789")
         row, column = int(address[len(letters) :]) - 1, _column_number(letters.encode()) - 1
-        if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
-            rows[row][column] = _as_text(float(f"{100 * rows[row][column]:.15g}")) + "%"
+        with suppress(IndexError, ValueError):  # it is empty, or no number
+            share = float(str(rows[row][column]).replace(",", "."))
+            rows[row][column] = _as_text(float(f"{100 * share:.15g}")) + "%"
 
 
 def _column_number(letters: bytes) -> int:

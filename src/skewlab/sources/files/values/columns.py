@@ -21,7 +21,7 @@ from skewlab.sources.files.table.cells import is_empty, tidy
 from skewlab.sources.files.values.date_order import DateOrders, Witness
 from skewlab.sources.files.values.dates import ORDER_WORDS, date_readings
 from skewlab.sources.files.values.numbers import number_readings
-from skewlab.sources.files.values.swapped_dates import converted_date, half_swapped
+from skewlab.sources.files.values.swapped_dates import half_swapped, swapped_back
 from skewlab.sources.tables import DATE
 from skewlab.tickers import clean_ticker
 
@@ -152,15 +152,17 @@ class Values:
 
     def dates(self, piece: Piece, column: int, witness: Witness = None) -> NDArray[np.datetime64]:
         """`witness` gives the same dates from elsewhere, such as symbols, to break a tie."""
-        plain = None if self.swapped.get(column) else _plain_dates(piece.text(column))
-        if plain is not None:
+        dates = self._as_written(piece, column, witness)
+        if column not in self.swapped:
+            self.swapped[column] = half_swapped(self.table, piece, column, dates)
+        return swapped_back(dates) if self.swapped[column] else dates
+
+    def _as_written(self, piece: Piece, column: int, witness: Witness) -> NDArray[np.datetime64]:
+        if (plain := _plain_dates(piece.text(column))) is not None:
             return plain
         if column not in self.orders and (order := self._date_orders.of(piece, column, witness)):
             self.orders[column] = order
         order = self.orders.get(column, "ymd")
-
-        if column not in self.swapped:
-            self.swapped[column] = column in self.orders and half_swapped(self.table, column)
 
         def parse(text: str) -> date | None:
             if is_empty(text) or text == "0":  # a Unix time that was never set
@@ -168,8 +170,6 @@ class Values:
             if not self.table.has_serial_dates and re.fullmatch(r"\d{5}(\.\d*)?", text):
                 raise ValueError(f"{text} is a count of days. Give the column a date's format.")
             readings = date_readings(text)
-            if self.swapped[column] and (day := converted_date(text)):
-                return day.replace(month=day.day, day=day.month)
             if order in readings:
                 return readings[order]
             if readings:

@@ -5,52 +5,56 @@ and leaves the rest as text.
 """
 
 import re
-from datetime import date
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from skewlab.errors import InputError
-from skewlab.sources.files.table.base import Table
-from skewlab.sources.files.table.cells import tidy
-from skewlab.sources.files.values.dates import date_readings
+from skewlab.sources.files.table.base import Piece, Table
 
-_CONVERTED = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?([T ].*)?|\d{5}")
+Dates = NDArray[np.datetime64]
 
-
-def converted_date(text: str) -> date | None:
-    return date_readings(text).get("ymd") if _CONVERTED.fullmatch(text) else None
+_LEFT_AS_TEXT = re.compile(r"\s*\d\d?[-/.]\d\d?[-/.]")
+# Fewer could fall into order by chance.
+_FEWEST_DATES, _FEWEST_SWAPPED = 8, 3
 
 
-def half_swapped(table: Table, column: int) -> bool:
+def swapped_back(dates: Dates) -> Dates:
+    days = pd.DatetimeIndex(dates)
+    months = dates.astype("datetime64[Y]").astype("datetime64[M]")
+    turned = (months + _steps(days.day, "M")).astype(dates.dtype) + _steps(days.month, "D")
+    return np.where(days.day <= 12, turned, dates)
+
+
+def _steps(numbers: pd.Index, unit: str) -> np.ndarray:
+    return (numbers.fillna(1).to_numpy(int) - 1).astype(f"timedelta64[{unit}]")
+
+
+def half_swapped(table: Table, piece: Piece, column: int, dates: Dates) -> bool:
     """Whether swapping day and month back puts the column in order. It stops where unsure."""
-    cells = (cell for piece in table.pieces([column]) for cell in piece.text(column).unique())
-    written, mended, example, has_text = [], [], None, False
-    for text in dict.fromkeys(tidy(cell.as_py()) for cell in cells):
-        if day := converted_date(text):
-            if day.day > 12:
-                return False
-            written.append(day)
-            mended.append(day.replace(month=day.day, day=day.month))
-            example = example or (text if written[-1] != mended[-1] else None)
-        elif days := {day for order, day in date_readings(text).items() if order != "ymd"}:
-            if min(day.day for day in days) <= 12:
-                return False
-            has_text = True
-            written.append(min(days))
-            mended.append(min(days))
-    if not (example and has_text):
+    firsts = np.flatnonzero(~pd.Index(dates).duplicated() & ~np.isnat(dates))
+    written, mended = dates[firsts], swapped_back(dates[firsts])
+    is_late, swaps = pd.DatetimeIndex(written).day > 12, int((written != mended).sum())
+    if (
+        not swaps
+        or not is_late.any()
+        or (_is_ordered(written) and np.ptp(written) <= np.ptp(mended))
+    ):
         return False
-    as_written, as_mended = (np.diff([day.toordinal() for day in it]) for it in (written, mended))
-    if _is_ordered(as_written) and abs(as_written).sum() <= abs(as_mended).sum():
-        return False
-    if _is_ordered(as_mended) and not _is_ordered(as_written):
-        return True
-    raise InputError(
-        f"{table.name}, column {table.label(column)}: the days up to the 12th, such as "
-        f"{example!r}, are dates and the later ones text, so a spreadsheet may have swapped day "
-        "and month. Use the file as it was downloaded."
-    )
+    cells = piece.text(column).take(firsts).to_pylist()
+    bears_the_mark = [bool(_LEFT_AS_TEXT.match(cell)) for cell in cells] == list(is_late)
+    is_long = len(written) >= _FEWEST_DATES and swaps >= _FEWEST_SWAPPED
+    if _is_ordered(mended) and not _is_ordered(written):
+        return bears_the_mark or is_long
+    if bears_the_mark and not (is_long and _is_ordered(written)):
+        raise InputError(
+            f"{table.name}, column {table.label(column)}: the days up to the 12th, such as "
+            f"{cells[np.argmax(written != mended)]!r}, are dates and the later ones text, so a "
+            "spreadsheet may have swapped day and month. Use the file as it was downloaded."
+        )
+    return False
 
 
-def _is_ordered(steps: np.ndarray) -> bool:
-    return bool((steps >= 0).all() or (steps <= 0).all())
+def _is_ordered(dates: Dates) -> bool:
+    return bool((dates[1:] >= dates[:-1]).all() or (dates[1:] <= dates[:-1]).all())

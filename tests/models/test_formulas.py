@@ -217,6 +217,10 @@ def test_arguments_broadcast_across_blocks():
         ("bs", {"strike": [1, 0]}, "strike must be above zero"),
         ("bs", {"volatility": -0.1}, "volatility must be zero or more"),
         ("bs", {"years": -1}, "years must be zero or more"),
+        ("bs", {"forward": 101}, "either spot or forward"),
+        ("bs", {"spot": None}, "either spot or forward"),
+        ("bs", {"spot": None, "forward": 0}, "forward must be above zero"),
+        ("bs", {"spot": None, "forward": 101, "dividend_yield": 0.01}, "Leave out dividend_yield"),
     ],
 )
 def test_bad_arguments_are_named(name, change, message):
@@ -224,8 +228,46 @@ def test_bad_arguments_are_named(name, change, message):
         skewlab.price(name, **BASE | {"kind": "call"} | change)
 
 
+@pytest.mark.parametrize("name", FORMULAS)
+def test_a_forward_stands_for_spot_and_yield(name):
+    for option in grid(20):
+        by_forward = option | {"spot": None, "dividend_yield": 0, "forward": contracts(option)[1]}
+        expected = skewlab.price(name, **option, **MOMENTS)
+        assert skewlab.price(name, **by_forward, **MOMENTS) == pytest.approx(expected, abs=1e-11)
+
+
+def test_implied_volatility_takes_a_forward():
+    option = {"kind": "put", "strike": 95, "years": 0.5, "rate": 0.03}
+    market = quantlib_black(spot=104, dividend_yield=0.03, volatility=0.3, **option)
+    assert skewlab.implied_volatility(market, forward=104, **option) == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("function", [skewlab.price, api.greeks])
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"rate": 4.3}, r"rate=4.3 means 430% a year. For 4.3%, write 0.043\."),
+        ({"rate": [0.01, -0.5]}, "rate=-0.5"),
+        ({"dividend_yield": 1.5}, "dividend_yield=1.5"),
+        ({"volatility": 20}, "volatility=20"),
+    ],
+)
+def test_a_percentage_is_warned_of_at_the_callers_line(function, change, message):
+    with pytest.warns(UserWarning, match=message) as caught:
+        function("bs", kind="call", **BASE | change)
+    assert [each.filename for each in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_implied_volatility_warns_of_a_percentage_only():
+    option = {"kind": "put", "spot": 100, "strike": 95, "years": 0.5}
+    assert skewlab.implied_volatility(3.0, rate=0.2, **option) > 0
+    with pytest.warns(UserWarning, match="rate=4.3"):
+        skewlab.implied_volatility(3.0, rate=4.3, **option)
+
+
 def test_the_docstrings_examples_hold():
-    assert doctest.testmod(api) == (0, 2)
+    assert doctest.testmod(api) == (0, 4)
 
 
 def test_every_registered_model_goes_by_its_name():

@@ -1,0 +1,122 @@
+"""The public functions' arguments: checked, broadcast, and handed to a formula in blocks."""
+
+import os
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from skewlab.errors import InputError
+from skewlab.models.base import Array, Contracts
+
+# From these sizes on, a decimal is more likely a percentage.
+_LIKELY_PERCENT = {"rate": 0.25, "dividend_yield": 0.25, "volatility": 8.0}
+_BLOCK = 32768  # temporaries of this many numbers stay in the processor's cache
+_MOST_THREADS = 4
+_CALL, _PUT = np.array(["call", "put"]).view(np.uint64).reshape(2, 2)
+
+
+def _signs(kinds: np.ndarray) -> Array:
+    if kinds.dtype == "U4" and kinds.ndim == 1 and kinds.flags.c_contiguous:
+        # Four characters are two integers, which compare many times faster than text.
+        head, tail = kinds.view(np.uint64).reshape(-1, 2).T
+        calls = (head == _CALL[0]) & (tail == _CALL[1])
+        puts = (head == _PUT[0]) & (tail == _PUT[1])
+    else:
+        calls, puts = np.asarray(kinds == "call"), np.asarray(kinds == "put")
+    if not (calls | puts).all():
+        raise InputError(f"kind must be 'call' or 'put', not '{kinds[~(calls | puts)].flat[0]}'.")
+    return (calls.view(np.int8) - puts.view(np.int8)).astype(float)
+
+
+def _threads() -> int:
+    """NumPy lets go of the interpreter inside each operation, so blocks can share the cores."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_THREADS)
+
+
+def _checked(name: str, values: ArrayLike, *, zero: bool) -> Array:
+    array = np.asarray(values, dtype=float)
+    wrong = array < 0 if zero else array <= 0
+    if wrong.any():
+        limit = "zero or more" if zero else "above zero"
+        raise InputError(f"{name} must be {limit}, not {array[wrong].flat[0]:g}.")
+    return array
+
+
+def _decimal(name: str, values: ArrayLike) -> Array:
+    array = np.asarray(values, dtype=float)
+    large = np.abs(array) >= _LIKELY_PERCENT[name]
+    if large.any():
+        first = array[large].flat[0]
+        warnings.warn(
+            f"{name}={first:g} means {100 * first:g}% a year. For {first:g}%, write "
+            f"{first / 100:g}.",
+            stacklevel=4,
+        )
+    return array
+
+
+def volatilities(values: ArrayLike) -> Array:
+    return _decimal("volatility", _checked("volatility", values, zero=True))
+
+
+class Terms(NamedTuple):
+    """Given a forward, `underlying` is that forward, and its yield is the rate."""
+
+    kind: np.ndarray
+    underlying: Array
+    strike: Array
+    years: Array
+    rate: Array
+    dividend_yield: Array
+
+
+def terms_of(
+    kind: ArrayLike,
+    spot: ArrayLike | None,
+    forward: ArrayLike | None,
+    strike: ArrayLike,
+    years: ArrayLike,
+    rate: ArrayLike,
+    dividend_yield: ArrayLike,
+) -> Terms:
+    rate, paid = _decimal("rate", rate), _decimal("dividend_yield", dividend_yield)
+    if spot is not None and forward is None:
+        underlying = _checked("spot", spot, zero=False)
+    elif spot is not None or forward is None:
+        raise InputError("Give either spot or forward, and not both.")
+    elif paid.any():
+        raise InputError("A forward is already net of dividends. Leave out dividend_yield.")
+    else:
+        underlying, paid = _checked("forward", forward, zero=False), rate
+    strike, years = _checked("strike", strike, zero=False), _checked("years", years, zero=True)
+    return Terms(np.asarray(kind), underlying, strike, years, rate, paid)
+
+
+def evaluate(formula: Callable[..., Any], terms: Terms, *more: ArrayLike, count: int = 1) -> Any:
+    """The `count` results of `formula(contracts, *more)`, each in the arguments' common shape."""
+    arrays = [*terms, *(np.asarray(values, dtype=float) for values in more)]
+    shape = np.broadcast_shapes(*(array.shape for array in arrays))
+    flat = [np.broadcast_to(array, shape).reshape(-1) if array.ndim else array for array in arrays]
+    results = np.empty((count, int(np.prod(shape))))
+
+    def fill(start: int) -> None:
+        block = slice(start, start + _BLOCK)
+        kinds, s, k, t, r, q, *rest = (array[block] if array.ndim else array for array in flat)
+        discount = np.exp(-r * t)
+        forward = s * np.exp((r - q) * t) if q.any() else s / discount
+        found = formula(Contracts(_signs(kinds), forward, k, t, discount), *rest)
+        for result, values in zip(results, found if count > 1 else [found], strict=True):
+            result[block] = values + 0.0  # which turns a put's -0.0 into 0.0
+
+    starts = range(0, results.shape[1], _BLOCK)
+    if len(starts) == 1:
+        fill(0)
+    else:
+        with ThreadPoolExecutor(_threads()) as pool:
+            list(pool.map(fill, starts))
+    return [result.reshape(shape)[()] for result in results]

@@ -1,6 +1,7 @@
 """QuantLib's prices under Merton's and Heston's models, on a forward of 100 with no rate."""
 
 import numpy as np
+import pandas as pd
 import QuantLib as ql
 
 from skewlab.models.base import Contracts
@@ -37,3 +38,34 @@ def quantlib_merton(contracts, volatility, *jumps):
     variance = volatility**2
     process = ql.BatesProcess(*flat_market(), variance, 1.0, variance, 1e-4, 0.0, *jumps)
     return _prices(ql.BatesEngine(ql.BatesModel(process), 1e-11, 100_000), contracts)
+
+
+def heston_model(*parameters):
+    return ql.HestonModel(ql.HestonProcess(*flat_market(), *map(float, parameters)))
+
+
+def quantlib_heston(contracts, *parameters):
+    """On Andersen and Piterbarg's angled contour, by an adaptive rule: slow, and very exact."""
+    engine = ql.AnalyticHestonEngine
+    integration = ql.FourierIntegration.expSinh(1e-11)
+    return _prices(engine(heston_model(*parameters), engine.AngledContour, integration), contracts)
+
+
+def quotes_of(contracts, market, date="2024-01-02", ticker="XYZ"):
+    """What the fits read of a table of clean quotes."""
+    day = pd.Timestamp(date)
+    table = pd.DataFrame(
+        {
+            "ticker": ticker,
+            "date": day,
+            "expiry": day + pd.to_timedelta((365 * contracts.years).round(), "D"),
+            "root": "",
+            "kind": np.where(contracts.sign > 0, "call", "put"),
+            "strike": contracts.strike,
+            "forward": contracts.forward,
+            "rate": 0.0,
+            "years": contracts.years,
+            "market": market,
+        }
+    )
+    return table.sort_values(["expiry", "strike"], ignore_index=True)

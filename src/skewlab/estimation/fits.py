@@ -21,35 +21,51 @@ def strike_folds(quotes: pd.DataFrame) -> np.ndarray:
     return (rank.astype(int) - 1) % FOLDS
 
 
-def fit_quotes(quotes: pd.DataFrame, *, models: Sequence[Model], holdout: str) -> pd.DataFrame:
+def _samples(quotes: pd.DataFrame, holdout: str) -> tuple[pd.DataFrame, list[np.ndarray]]:
+    """The keys of each slice and fold, and the rows of `quotes` that its fit may see."""
+    held_out = holdout == "strikes"
+    fold_of = strike_folds(quotes) if held_out else np.zeros(len(quotes))
+    firsts, folds, samples = [], [], []
+    for rows in quotes.groupby(SLICE).indices.values():
+        for fold in [WHOLE, *(np.unique(fold_of[rows]) if held_out else ())]:
+            firsts.append(rows[0])
+            folds.append(fold)
+            samples.append(rows[fold_of[rows] != fold])
+    keys = quotes.iloc[firsts][[*SLICE, "years"]].reset_index(drop=True)
+    sizes = np.array([len(rows) for rows in samples], dtype=int)
+    return keys.assign(fold=np.array(folds, dtype=int), n=sizes), samples
+
+
+def fit_quotes(
+    quotes: pd.DataFrame, *, models: Sequence[Model], holdout: str, loss: str = "price"
+) -> pd.DataFrame:
     """Fit sorted quotes. Where strikes are held out, fit again without each fold's strikes.
 
-    `status` is fitted, too thin (no more strikes than parameters) or failed. `rmse` is in sample.
+    A fit to a whole day stands in the row of each of its slices. `status` is fitted, failed, or too
+    thin: no more strikes than parameters, or for a day, one expiry. `rmse` is the slice's, in
+    sample and in price.
     """
-    folds = holdout == "strikes"
     contracts, market = contracts_of(quotes), quotes["market"].to_numpy()
-    fold_of = strike_folds(quotes)
-    firsts, fold_numbers, samples = [], [], []
-    for rows in quotes.groupby(SLICE).indices.values():
-        for fold in [WHOLE, *(np.unique(fold_of[rows]) if folds else ())]:
-            firsts.append(rows[0])
-            fold_numbers.append(fold)
-            samples.append(rows[fold_of[rows] != fold])
-    sizes = np.array([len(rows) for rows in samples], dtype=int)
+    keys, samples = _samples(quotes, holdout)
+    sizes = keys["n"].to_numpy()
     strikes = np.array([len(set(contracts.strike[rows].tolist())) for rows in samples])
-    keys = quotes.iloc[firsts][[*SLICE, "years"]].reset_index(drop=True)
-    keys = keys.assign(fold=np.array(fold_numbers, dtype=int), n=sizes)
+    day = keys.groupby([*DAY, "fold"]).ngroup().to_numpy()
+    expiries = keys["expiry"].where(sizes > 0).groupby(day).transform("nunique").to_numpy()
+    strikes_in = {"slice": strikes, "day": np.bincount(day, strikes)[day] * (expiries > 1)}
 
     tables = [keys.assign(model="", status="", rmse=np.nan).head(0)]
     for model in fitted_for(models):
-        thick = np.flatnonzero(strikes > len(model.parameters))
+        assert model.fit is not None
+        enough = strikes_in[model.fit.scope] > len(model.parameters)
+        thick = np.flatnonzero(enough)
         parameters = np.full((len(samples), len(model.parameters)), np.nan)
         errors = np.full(len(samples), np.nan)
         parameters[thick], errors[thick] = fit_slices(
-            model, contracts, market, [samples[index] for index in thick]
+            model, contracts, market, [samples[at] for at in thick], days=day[thick], loss=loss
         )
-        status = np.full(len(samples), "too thin", dtype=object)
-        status[thick] = np.where(np.isnan(errors[thick]), "failed", "fitted")
+        status = np.where(
+            enough, np.where(np.isnan(parameters[:, 0]), "failed", "fitted"), "too thin"
+        )
         table = keys.assign(model=model.name, status=status, rmse=np.sqrt(errors / sizes))
         tables.append(table.assign(**dict(zip(model.parameters, parameters.T, strict=True))))
     table = stacked(tables).astype({"model": "str", "status": "str"})

@@ -9,30 +9,28 @@ import numpy as np
 
 from skewlab.models.base import Array
 
-# (rows, their parameters) -> residuals (rows, points) and derivatives (rows, parameters, points)
-Residuals = Callable[[np.ndarray, Array], tuple[Array, Array]]
+# (rows, their parameters) -> A A', where A stacks the residuals' derivatives on the residuals
+Products = Callable[[np.ndarray, Array], Array]
 
 _EXACT = 1e-26  # a loss this small is rounding, as residuals are of order one
 _STUCK = 1e9
 
 
-def _quadratic(residuals: Residuals, rows: np.ndarray, point: Array) -> tuple[Array, Array, Array]:
+def _quadratic(products: Products, rows: np.ndarray, point: Array) -> tuple[Array, Array, Array]:
     """The loss, half its gradient, and half its Gauss-Newton curvature."""
-    miss, slopes = residuals(rows, point)
-    loss = (miss * miss).sum(axis=1)
-    curvature = slopes @ slopes.transpose(0, 2, 1)
-    finite = np.isfinite(loss + curvature.sum(axis=(1, 2)))
-    return np.where(finite, loss, np.inf), (slopes @ miss[:, :, None])[:, :, 0], curvature
+    found = products(rows, point)
+    loss = np.where(np.isfinite(np.einsum("nii->n", found)), found[:, -1, -1], np.inf)
+    return loss, found[:, :-1, -1], found[:, :-1, :-1]
 
 
 def minimise(
-    residuals: Residuals, start: Array, bounds: Array, *, steps: int, tolerance: float
+    products: Products, start: Array, bounds: Array, *, steps: int, tolerance: float
 ) -> tuple[Array, Array]:
     """The best point found for each row of `start`, and its loss: infinite where none is valid."""
     best = np.clip(start, *bounds)
     identity = np.eye(best.shape[1])
     with np.errstate(all="ignore"):
-        losses, gradient, curvature = _quadratic(residuals, np.arange(len(best)), best)
+        losses, gradient, curvature = _quadratic(products, np.arange(len(best)), best)
         rows = np.flatnonzero(np.isfinite(losses))
         gradient, curvature = gradient[rows], curvature[rows]
         damping, scale = np.full(len(rows), 1e-3), np.zeros_like(gradient)
@@ -49,7 +47,7 @@ def minimise(
             step = trial - point
             promised = -(step * (2 * gradient + (curvature @ step[:, :, None])[:, :, 0])).sum(1)
 
-            new_loss, new_gradient, new_curvature = _quadratic(residuals, rows, trial)
+            new_loss, new_gradient, new_curvature = _quadratic(products, rows, trial)
             gain = loss - new_loss
             better = gain > 0
             best[rows[better]], losses[rows[better]] = trial[better], new_loss[better]

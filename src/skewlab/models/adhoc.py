@@ -3,7 +3,7 @@
 import numpy as np
 
 from skewlab.models.base import UNBOUNDED, Array, Contracts, Fit, Model, Smiles
-from skewlab.models.black import black_scholes, vega
+from skewlab.models.black import black_scholes, price_and_vega
 
 _FLOOR = 0.01
 
@@ -19,8 +19,9 @@ def adhoc(contracts: Contracts, *parameters: Array) -> Array:
 def _slopes(contracts: Contracts, *parameters: Array) -> tuple[Array, Array]:
     x = contracts.smile_position()
     volatility = _volatility(x, *parameters)
-    slope = vega(contracts, volatility) * (volatility > _FLOOR)
-    return black_scholes(contracts, volatility), np.stack([slope, slope * x, slope * x * x], 1)
+    price, vega = price_and_vega(contracts, volatility)
+    slope = vega * (volatility > _FLOOR)
+    return price, np.stack([slope, slope * x, slope * x * x], 1)
 
 
 def _starts(smiles: Smiles) -> Array:

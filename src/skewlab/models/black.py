@@ -36,8 +36,17 @@ def vega(contracts: Contracts, volatility: Array) -> Array:
     return contracts.discount * contracts.forward * root_years * normal_density(d1)
 
 
+def price_and_vega(contracts: Contracts, volatility: Array) -> tuple[Array, Array]:
+    root_years = np.sqrt(contracts.years)
+    deviation = volatility * root_years
+    d1 = black_d1(contracts.forward, contracts.strike, deviation)
+    slope = contracts.discount * contracts.forward * root_years * normal_density(d1)
+    return black_legs(contracts, d1, d1 - deviation), slope
+
+
 def _slopes(contracts: Contracts, volatility: Array) -> tuple[Array, Array]:
-    return black_scholes(contracts, volatility), vega(contracts, volatility)[:, None, :]
+    price, slope = price_and_vega(contracts, volatility)
+    return price, slope[:, None, :]
 
 
 BS = Model(

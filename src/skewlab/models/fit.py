@@ -1,14 +1,15 @@
 """What an implied model says about how it is fitted."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from skewlab.models.arrays import Array
 
 Limit = float | Callable[[Array], Array]  # a number, or a function of the years to expiry
+Bounds = Mapping[str, tuple[Limit, Limit]]
 
 
 class Smiles(NamedTuple):
@@ -29,28 +30,50 @@ class Smiles(NamedTuple):
         return np.linalg.solve(normal, weighted @ target[:, :, None])[:, :, 0].astype(float)
 
 
+class Coordinates(NamedTuple):
+    """A box to search in place of the parameters, where those have curved limits or valleys."""
+
+    bounds: Bounds
+    parameters: Callable[..., Sequence[Array]]  # of a point in the box
+
+
 @dataclass(frozen=True)
 class Fit:
-    """How a model's parameters are found from a slice's prices.
+    """How a model's parameters are found from the prices of a slice, or of a ticker's whole day.
 
-    `starts` returns (starts, slices, parameters). `slopes` takes contracts shaped (slices, quotes)
-    and parameters shaped (slices, 1), and returns the prices and their derivatives, shaped
-    (slices, parameters, quotes). Without it, derivatives are taken by differences. A fit is
-    `delicate` if its loss has flat valleys or several minima, so that rounding can move its end.
+    `starts` returns (starts, slices, parameters); a day starts from the mean over its slices.
+    `slopes` takes contracts shaped (slices, quotes) and parameters shaped (slices, 1), and returns
+    the prices and their derivatives, shaped (slices, parameters, quotes). Without it, derivatives
+    are taken by differences. A fit is `delicate` if its loss has flat valleys or several minima, so
+    that rounding can move its end.
+
+    With `coordinates`, `starts` are given in those, and their box takes the place of `bounds`.
+    `prepare` does once what many steps share: it takes the arguments of `slopes`, and returns a
+    NamedTuple of arrays with a row per slice, which `slopes` then gets in place of the contracts.
     """
 
-    bounds: Mapping[str, tuple[Limit, Limit]]
+    bounds: Bounds
     starts: Callable[[Smiles], Array]
     slopes: Callable[..., tuple[Array, Array]] | None = None
     delicate: bool = False
+    scope: Literal["slice", "day"] = "slice"
+    coordinates: Coordinates | None = None
+    prepare: Callable[..., Any] | None = None
+    ceilings: Mapping[str, float] = field(default_factory=dict)  # as multiples of the smile's level
 
-    def box(self, years: Array) -> Array:
-        """The lower and upper bounds, shaped (2, slices, parameters)."""
-        limits = [
-            [limit(years) if callable(limit) else np.full_like(years, limit) for limit in pair]
-            for pair in self.bounds.values()
-        ]
+    def box(self, years: Array, level: Array | float = np.inf) -> Array:
+        """The lower and upper limits of the search, shaped (2, slices, parameters)."""
+        limits = []
+        for name, pair in (self.coordinates or self).bounds.items():
+            low, high = (
+                each(years) if callable(each) else np.full_like(years, each) for each in pair
+            )
+            limits.append([low, np.fmin(high, self.ceilings.get(name, np.nan) * level)])
         return np.array(limits).transpose(1, 2, 0)
+
+    def parameters_at(self, *point: Array) -> Array:
+        """The parameters side by side, from a column for each coordinate of the search."""
+        return np.hstack(self.coordinates.parameters(*point) if self.coordinates else point)
 
 
 VOLATILITY_BOUNDS = (1e-4, 20.0)

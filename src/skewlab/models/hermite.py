@@ -16,11 +16,11 @@ from skewlab.models.black import black_d1, black_legs, normal_density
 _FAR = 40.0  # n(z) is zero in floating point beyond this, and He_k(z) is still finite
 
 
-def _tail_sums(coefficients: Array, v: Array) -> Array:
-    shape = np.broadcast_shapes(coefficients.shape, (*np.shape(v), 1))
-    tails = np.zeros(shape)
-    for j in range(shape[-1] - 2, -1, -1):
-        tails[..., j] = coefficients[..., j + 1] + v * tails[..., j + 1]
+def _tail_sums(terms: Array, v: Array) -> Array:
+    """Here the terms lie along the first axis, so that each step works on contiguous numbers."""
+    tails = np.zeros((len(terms), *np.broadcast_shapes(terms.shape[1:], np.shape(v))))
+    for j in range(len(terms) - 2, -1, -1):
+        tails[j] = terms[j + 1] + v * tails[j + 1]
     return tails
 
 
@@ -30,21 +30,22 @@ def _shifted_black(contracts: Contracts, v: Array, mean: Array) -> tuple[Array, 
     return black_legs(contracts, d1, d1 - v), np.clip(v - d1, -_FAR, _FAR)
 
 
-def _weighted_polynomials(contracts: Contracts, z: Array, count: int) -> list[Array]:
-    """exp(-rT) K n(z) He_j(z) for each j below `count`."""
-    terms = [contracts.discount * contracts.strike * normal_density(z)]
-    terms.append(z * terms[0])
+def _weighted_polynomials(contracts: Contracts, z: Array, count: int) -> Array:
+    """exp(-rT) K n(z) He_j(z) for each j below `count`, along a new first axis."""
+    first = contracts.discount * contracts.strike * normal_density(z)
+    terms = np.empty((count, *np.shape(first)))
+    terms[0], terms[1] = first, z * first
     for j in range(1, count - 1):
-        terms.append(z * terms[j] - j * terms[j - 1])
+        np.subtract(z * terms[j], j * terms[j - 1], out=terms[j + 1, ...])
     return terms
 
 
 def series_price(contracts: Contracts, volatility: Array, coefficients: Array) -> Array:
     v = volatility * np.sqrt(contracts.years)
-    tails = _tail_sums(coefficients, v)
-    price, z = _shifted_black(contracts, v, 1 + v * tails[..., 0])
-    for j, term in enumerate(_weighted_polynomials(contracts, z, tails.shape[-1] - 2)):
-        price = price + v * tails[..., j + 1] * term
+    tails = _tail_sums(np.moveaxis(coefficients, -1, 0), v)
+    price, z = _shifted_black(contracts, v, 1 + v * tails[0])
+    for j, term in enumerate(_weighted_polynomials(contracts, z, len(tails) - 2)):
+        price = price + v * tails[j + 1] * term
     return price
 
 
@@ -56,21 +57,22 @@ def series_slopes(
     `coefficients` is (slices, 1, terms) and `directions` is (slices, parameters, terms). The price
     is stationary in z, so each derivative is K n(z) times a polynomial that a slice shares.
     """
-    root_years = np.sqrt(contracts.years)
-    v = volatility * root_years
-    count = coefficients.shape[-1]
-    derived = np.roll(coefficients * np.arange(count), -1, axis=-1)
-    tails = _tail_sums(np.concatenate([coefficients, derived, directions], axis=1), v)
-    own, mean = tails[:, :1], 1 + v * tails[:, :1, 0]
+    root_years = np.sqrt(contracts.years[:, 0])
+    v, count = volatility[:, 0] * root_years, coefficients.shape[-1]
+    # Shaped (terms, series, slices): the density's series, its derivative's, then the directions.
+    terms = np.zeros((count, 2 + directions.shape[1], len(v)))
+    terms[:, 0], terms[:, 2:] = coefficients[:, 0].T, directions.T
+    terms[:-1, 1] = terms[1:, 0] * np.arange(1, count)[:, None]
+    tails = _tail_sums(terms, v)
+    own, mean = tails[:, 0], 1 + v * tails[0, 0]
 
-    weights = v[..., None] * np.roll(tails, -1, axis=-1)
-    weights[..., -1] = 0
-    weights[:, 2:] -= (v * tails[:, 2:, 0] / mean)[..., None] * own
-    drift = (derived[..., 0] + v * tails[:, 1:2, 0]) / mean
-    weights[:, 1:2] = root_years[..., None] * (
-        coefficients + tails[:, 1:2] - drift[..., None] * own
-    )
+    weights = np.zeros_like(tails)
+    weights[:-1] = v * tails[1:]
+    weights[:, 2:] -= v * tails[0, 2:] / mean * own[:, None]
+    drift = (terms[0, 1] + v * tails[0, 1]) / mean
+    weights[:, 1] = root_years * (terms[:, 0] + tails[:, 1] - drift * own)
 
-    price, z = _shifted_black(contracts, v, mean)
-    values = weights @ np.stack(_weighted_polynomials(contracts, z, count), axis=1)
+    price, z = _shifted_black(contracts, v[:, None], mean[:, None])
+    polynomials = _weighted_polynomials(contracts, z, count).swapaxes(0, 1)
+    values = np.ascontiguousarray(weights.T) @ polynomials
     return price + values[:, 0], values[:, 1:]

@@ -46,7 +46,7 @@ def _series(contracts: Contracts, volatility: Array, skewness: Array, kurtosis: 
     """
     sign, forward, _, years, discount = contracts
     v, d1, growth = _deviation(contracts, volatility)
-    c = {0: 1.0, 3: skewness / 6, 4: kurtosis / 24}
+    c = {0: np.ones(()), 3: skewness / 6, 4: kurtosis / 24}
     b = [sum(c[k] * comb(k, j) * v ** (k - j) for k in c if k >= j) for j in range(5)]
     at_strike = [normal_density(d1) * each for each in _hermite(np.clip(-d1, -_FAR, _FAR))]
     tails = [sign * ndtr(sign * d1), *at_strike]  # of n(y) He_j(y), where the option pays

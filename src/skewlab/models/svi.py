@@ -8,9 +8,12 @@ It is linear in those three and their bounds are a box, which a fit finds far ea
 import numpy as np
 
 from skewlab.models.base import UNBOUNDED, Array, Contracts, Fit, Model, Smiles
-from skewlab.models.black import black_scholes, vega
+from skewlab.models.black import black_scholes, price_and_vega
 
 _VARIANCE_FLOOR = 0.01**2
+# At the money, a variance that rose faster in x than this many volatilities would give a digital
+# option a negative price. Lee's bound alone lets a wing that no quote sees be far steeper.
+_STEEPEST_PER_LEVEL = float(np.sqrt(2 * np.pi))
 _BEST_SHAPES = 5
 # Centre and width of each start, in units of the smile's level.
 _SHAPES = [(centre, width) for centre in (-2, -0.7, 0.3, 1, 2.5) for width in (0.15, 0.7, 2.5)]
@@ -44,8 +47,8 @@ def _slopes(
     x = contracts.smile_position()
     low, high = _wings(x, centre, width)
     volatility = _volatility((low, high), variance, left, right)
-    per_variance = vega(contracts, volatility) * (volatility > np.sqrt(_VARIANCE_FLOOR))
-    per_variance /= 2 * volatility
+    price, vega = price_and_vega(contracts, volatility)
+    per_variance = vega * (volatility > np.sqrt(_VARIANCE_FLOOR)) / (2 * volatility)
     per_rise = per_variance * ((left + right) / 2)
     at_money = np.sqrt(centre**2 + width**2)
     radius = low + high + at_money
@@ -56,7 +59,7 @@ def _slopes(
         per_rise * ((centre - x) / radius - centre / at_money),
         per_rise * (width / radius - width / at_money),
     ]
-    return black_scholes(contracts, volatility), np.stack(slopes, axis=1)
+    return price, np.stack(slopes, axis=1)
 
 
 def _starts(smiles: Smiles) -> Array:
@@ -91,5 +94,6 @@ SVI_IMPLIED = Model(
         _starts,
         _slopes,
         delicate=True,
+        ceilings=dict.fromkeys(("left", "right"), _STEEPEST_PER_LEVEL),
     ),
 )

@@ -6,13 +6,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import fits, formulas, garch, scaling, speed
+from benchmarks import fits, formulas, garch, heston, scaling, speed
 from tests.support.market import MARKET
 
 BENCHMARKS = {
     "formulas": formulas.run,
     "fits": fits.run,
     "garch": garch.run,
+    "heston": heston.run,
     "index": speed.index,
     "default": speed.default,
     "tickers": speed.tickers,

@@ -24,10 +24,24 @@ def gc3(contracts: Contracts, volatility: Array, skewness: Array, *_kurtosis: Ar
     return black_scholes(contracts, volatility) + skewness * q3(contracts, volatility)
 
 
+def _anchored(contracts: Contracts, level: Array, _volatility: Array, *moments: Array) -> Array:
+    return gc3(contracts, level, *moments)
+
+
 GC3 = Model(
     name="gc3",
     label="GC-3",
     summary="Gram-Charlier with one day's historical skewness used for the whole horizon.",
     family="published",
     price=gc3,
+)
+
+GC3_ANCHORED = Model(
+    name="gc3_anchored",
+    label="Anchored GC-3",
+    summary="GC-3 with historical skewness, at the volatility of implied Black-Scholes.",
+    family="anchored",
+    price=_anchored,
+    needs=("level", "moments"),
+    uses=("bs_implied",),
 )

@@ -12,6 +12,7 @@ from skewlab.models.base import (
     Model,
     scaled_starts,
 )
+from skewlab.models.fit import Coordinates
 from skewlab.models.hermite import series_price, series_slopes
 
 _NORMAL = np.array([1.0, 0, 0, 0, 0])
@@ -48,6 +49,16 @@ def _scaled_skewness(contracts: Contracts, volatility: Array, skewness: Array, _
     return _scaled(contracts, volatility, skewness, np.zeros(()))
 
 
+def _positive(volatility: Array, lean: Array, touch: Array) -> tuple[Array, Array, Array]:
+    """The region of Jondeau and Rockinger (2001), where the density is nowhere negative.
+
+    On its edge the density touches zero at z^2 = 1 / touch. `lean` is s over the edge's s.
+    """
+    divisor = 1 + touch * (9 * touch * (1 + touch) - 3)
+    edge = 24 * touch**1.5 * (1 - 3 * touch) / divisor
+    return volatility, lean * edge, 72 * touch**2 * (1 - touch) / divisor
+
+
 GC3_SCALED = Model(
     name="gc3_scaled",
     label="Scaled GC-3",
@@ -67,7 +78,7 @@ GC4_SCALED = Model(
 GC3_IMPLIED = Model(
     name="gc3_implied",
     label="Implied GC-3",
-    summary="Gram-Charlier with fitted volatility and skewness.",
+    summary="Gram-Charlier with a fitted volatility and a fitted coefficient of skew.",
     family="implied",
     price=gc4,
     fit=Fit(
@@ -80,12 +91,30 @@ GC3_IMPLIED = Model(
 GC4_IMPLIED = Model(
     name="gc4_implied",
     label="Implied GC-4",
-    summary="Gram-Charlier with fitted volatility, skewness and kurtosis (Corrado and Su).",
+    summary="Gram-Charlier with fitted coefficients of skew and tails (Corrado and Su).",
     family="implied",
     price=gc4,
     fit=Fit(
         {"volatility": VOLATILITY_BOUNDS, "skewness": UNBOUNDED, "excess_kurtosis": UNBOUNDED},
         scaled_starts((1.0, 0.0, 0.0), (1.3, -1.0, 4.0)),
         _slopes,
+    ),
+)
+
+GC4_POSITIVE = Model(
+    name="gc4_positive",
+    label="Positive GC-4",
+    summary="Implied GC-4, held to where its density is never negative (Jondeau and Rockinger).",
+    family="implied",
+    price=gc4,
+    fit=Fit(
+        {"volatility": VOLATILITY_BOUNDS, "skewness": (-1.05, 1.05), "excess_kurtosis": (0.0, 4.0)},
+        scaled_starts((1.0, -0.5, 0.15), (1.0, 0.5, 0.15)),
+        _slopes,
+        delicate=True,
+        coordinates=Coordinates(
+            {"volatility": VOLATILITY_BOUNDS, "lean": (-1.0, 1.0), "touch": (1e-5, 0.3333)},
+            _positive,
+        ),
     ),
 )

@@ -23,6 +23,9 @@ MODULES = {
     "garch": "skewlab.models.garch",
     "garch_symmetric": "skewlab.models.garch",
     "garch_anchored": "skewlab.models.garch",
+    "gc3_anchored": "skewlab.models.gc3",
+    "gc4_positive": "skewlab.models.gc4",
+    "heston_implied": "skewlab.models.heston",
 }
 
 

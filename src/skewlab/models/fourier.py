@@ -1,0 +1,170 @@
+"""Prices from a characteristic function, by Lewis's integral and a Filon rule.
+
+With k = ln(F/K), and f(u) the characteristic function of ln(S/F) at u - i/2, a price is that of
+Black-Scholes plus
+
+    exp(-rT) sqrt(FK) / pi * Re(integral of exp(iuk) g(u) over u > 0),
+    g = (f of Black-Scholes - f) / (u^2 + 1/4).
+
+However slowly g decays, it is smooth in ln u, so a few panels that grow geometrically hold it. On
+each it is a Legendre series, whose product with exp(iuk) has an exact integral. So a slice's
+strikes share the values of f, and a fit's steps share each strike's weights.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss, legvander
+from numpy.typing import NDArray
+
+from skewlab.models.base import Array, Contracts
+from skewlab.models.black import black_scholes
+
+Complex = NDArray[np.complex128]
+# (years, *parameters, u) -> ln f, with no jump in its phase. Each has a row per slice.
+Exponent = Callable[..., Complex]
+
+_PANELS, _TERMS = 10, 8
+_FIRST_EDGE = 0.7  # like the next two, in units of one over the deviation
+_NORMAL_ENDS = 6.0
+_LADDER = 2.0 ** np.arange(3, 15)
+_NEGLIGIBLE = 1e-8  # of the forward
+_BLOCK = 512  # quotes at a time, so that their weights stay in the processor's cache
+
+_NODES, _GAUSS = leggauss(_TERMS)
+_ORDERS = np.arange(_TERMS)
+# From values at the nodes to Legendre coefficients, each times 2 i^n: the integral of
+# P_n(t) exp(ixt) from -1 to 1 is 2 i^n j_n(x).
+_TO_SERIES = legvander(_NODES, _TERMS - 1) * _GAUSS[:, None] * (2 * _ORDERS + 1) * 1j**_ORDERS
+
+
+class _Panels(NamedTuple):
+    """A row per slice, and a column per panel."""
+
+    deviation: Array  # of the Black-Scholes price that is corrected
+    middle: Array
+    half: Array  # of the width
+    turning: Array  # how fast the phase of f moves, which the weights take over from g
+
+
+def _panels(exponent: Callable[[Array], Complex], zero: Array) -> _Panels:
+    deviation = np.sqrt(np.maximum(-8 * exponent(zero).real, 1e-16))  # so that g(0) = 0
+    ladder = _LADDER / deviation
+    # The integral ends where its tail becomes negligible. Interpolation keeps prices continuous.
+    excess = exponent(ladder).real - np.log(np.pi * _NEGLIGIBLE * ladder)
+    above, below = np.maximum(excess[:, :-1], 0), np.maximum(-excess[:, 1:], 1e-300)
+    last = ladder[:, :1] * 2 ** (above / (above + below)).sum(axis=1, keepdims=True)
+    first = np.minimum(_FIRST_EDGE / deviation, 2.0)
+    edges = np.hstack([zero, first * (last / first) ** np.linspace(0, 1, _PANELS)])
+    starts, widths = edges[:, :-1], np.diff(edges)
+    turning = np.diff(exponent(edges).imag) / widths * (starts * deviation > _NORMAL_ENDS)
+    return _Panels(deviation, starts + widths / 2, widths / 2, turning)
+
+
+def _nodes(panels: _Panels) -> tuple[Array, Array, Complex]:
+    """u; f of Black-Scholes; and the factor from a difference in f to the smooth part of g."""
+    half = panels.half[..., None]
+    u = (panels.middle[..., None] + half * _NODES).reshape(len(half), -1)
+    unturned = np.exp(-1j * panels.turning[..., None] * half * _NODES).reshape(u.shape)
+    square = u * u + 0.25
+    return u, np.exp(-0.5 * panels.deviation**2 * square), np.divide(unturned, square)
+
+
+def _series(values: Complex) -> Array:
+    """Values shaped (slices, any, nodes) as series, with real and imaginary parts in turn."""
+    found = values.reshape(len(values), -1, _TERMS) @ _TO_SERIES
+    return found.view(float).reshape(*values.shape[:2], -1)
+
+
+def _bessel(x: Array) -> Array:
+    """The spherical j_n(x) for each of _ORDERS, along a new first axis."""
+    small = np.flatnonzero(np.abs(x) < 0.15)  # where the recurrence loses its digits
+    inverse = 1 / np.where(np.abs(x) < 0.15, 1.0, x)
+    j = np.empty((_TERMS, *x.shape))
+    j[0] = np.sin(x) * inverse
+    j[1] = (j[0] - np.cos(x)) * inverse
+    for n in range(1, _TERMS - 1):
+        np.subtract((2 * n + 1) * inverse * j[n], j[n - 1], out=j[n + 1])
+    x, leading = x.ravel()[small], np.ones(())
+    for n, row in enumerate(j.reshape(_TERMS, -1)):
+        row[small] = leading * (1 - x * x / (4 * n + 6) * (1 - x * x / (8 * n + 20)))
+        leading = leading * x / (2 * n + 3)
+    return j
+
+
+def _weights(contracts: Contracts, panels: _Panels) -> tuple[Array, Array]:
+    """For contracts shaped (slices, quotes): Black-Scholes, and what multiplies the series."""
+    k = np.log(contracts.forward / contracts.strike)
+    size = contracts.discount * np.sqrt(contracts.forward * contracts.strike) / np.pi
+    middle, half, turning = (np.ascontiguousarray(each.T)[:, :, None] for each in panels[1:])
+    turn = np.stack([np.cos(k * middle), -np.sin(k * middle)], axis=1) * (size * half)[:, None]
+    bessel = _bessel((k + turning) * half).swapaxes(0, 1)
+    weights = np.multiply(bessel[:, :, None], turn[:, None], order="C").reshape(-1, *k.shape)
+    black = black_scholes(contracts._replace(years=np.ones(())), panels.deviation)
+    return black, weights.swapaxes(0, 1)
+
+
+class Integral(NamedTuple):
+    """Slices' prices as a linear function of f at the nodes `u`, for parameters near given ones."""
+
+    years: Array
+    u: Array
+    normal: Array
+    factor: Complex
+    black: Array
+    weights: Array
+
+    def prices(self, f: Complex, slopes: Sequence[Complex]) -> tuple[Array, Array]:
+        """The prices, and their derivatives from those of ln f."""
+        values = np.empty((len(f), 1 + len(slopes), f.shape[1]), complex)
+        values[:, 0], scale = self.factor * (self.normal - f), -self.factor * f
+        for index, slope in enumerate(slopes, 1):
+            np.multiply(slope, scale, out=values[:, index])
+        found = _series(values) @ self.weights
+        return self.black + found[:, 0], found[:, 1:]
+
+
+def integral(exponent: Exponent, contracts: Contracts, *parameters: Array) -> Integral:
+    years, (count, width) = contracts.years, contracts.strike.shape
+    panels = _panels(partial(exponent, years, *parameters), np.zeros_like(years))
+    black, weights = np.empty((count, width)), np.empty((count, 2 * _PANELS * _TERMS, width))
+    size = max(1, _BLOCK // width)
+    for start in range(0, count, size):
+        at = slice(start, start + size)
+        black[at], weights[at] = _weights(contracts.take(at), _Panels(*(x[at] for x in panels)))
+    return Integral(years, *_nodes(panels), black, weights)
+
+
+def _grouped(exponent: Exponent, contracts: Contracts, shared: Array, group: np.ndarray) -> Array:
+    """Each contract takes the years and parameters in its group's column of `shared`."""
+    given = partial(exponent, *shared[:, :, None])
+    panels = _panels(given, np.zeros((shared.shape[1], 1)))
+    u, normal, factor = _nodes(panels)
+    series = _series((factor * (normal - np.exp(given(u))))[:, None])[:, 0]
+    prices = np.empty(len(group))
+    for start in range(0, len(group), _BLOCK):
+        at = slice(start, start + _BLOCK)
+        own = _Panels(*(each[group[at]] for each in panels))
+        black, weights = _weights(contracts.take((at, None)), own)
+        weights = np.ascontiguousarray(weights[:, :, 0])  # to be summed alike in any block
+        prices[at] = black[:, 0] + np.vecdot(series[group[at]], weights)
+    return prices
+
+
+def price(exponent: Exponent, contracts: Contracts, *parameters: Array) -> Array:
+    """Contracts with the same maturity and parameters share the values of f."""
+    arrays = np.broadcast_arrays(*contracts, *parameters)
+    flat = Contracts(*(array.ravel() for array in arrays[: len(contracts)]))
+    keys = np.stack([flat.years, *(array.ravel() for array in arrays[len(contracts) :])])
+    prices = np.full(keys.shape[1], np.nan)
+    known = np.flatnonzero(np.isfinite(keys.sum(axis=0)))
+    order = known[np.lexsort(keys[:, known])]
+    new = np.diff(keys[:, order], prepend=np.nan).any(axis=0)
+    group, shared = np.cumsum(new) - 1, keys[:, order[new]]
+    for first in range(0, shared.shape[1], 128):
+        at = slice(*np.searchsorted(group, [first, first + 128]))
+        some = shared[:, first : first + 128]
+        prices[order[at]] = _grouped(exponent, flat.take(order[at]), some, group[at] - first)
+    return prices.reshape(arrays[0].shape)

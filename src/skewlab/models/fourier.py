@@ -94,16 +94,13 @@ def _bessel(x: Array) -> Array:
     return j
 
 
-def _weights(contracts: Contracts, panels: _Panels) -> tuple[Array, Array]:
-    """For contracts shaped (slices, quotes): Black-Scholes, and what multiplies the series."""
+def _strike_terms(contracts: Contracts, panels: _Panels) -> tuple[Array, Array, Array, Array]:
+    """Black-Scholes; the j_n; and what multiplies the real and imaginary parts of a panel's sum."""
     k = np.log(contracts.forward / contracts.strike)
-    size = contracts.discount * np.sqrt(contracts.forward * contracts.strike) / np.pi
-    middle, half, turning = (np.ascontiguousarray(each.T)[:, :, None] for each in panels[1:])
-    turn = np.stack([np.cos(k * middle), -np.sin(k * middle)], axis=1) * (size * half)[:, None]
-    bessel = _bessel((k + turning) * half).swapaxes(0, 1)
-    weights = np.multiply(bessel[:, :, None], turn[:, None], order="C").reshape(-1, *k.shape)
+    size = contracts.discount * np.sqrt(contracts.forward * contracts.strike) / np.pi * panels.half
     black = black_scholes(contracts._replace(years=np.ones(())), panels.deviation)
-    return black, weights.swapaxes(0, 1)
+    bessel, phase = _bessel((k + panels.turning) * panels.half), k * panels.middle
+    return black, bessel, size * np.cos(phase), -size * np.sin(phase)
 
 
 class Integral(NamedTuple):
@@ -129,12 +126,15 @@ class Integral(NamedTuple):
 def integral(exponent: Exponent, contracts: Contracts, *parameters: Array) -> Integral:
     years, (count, width) = contracts.years, contracts.strike.shape
     panels = _panels(partial(exponent, years, *parameters), np.zeros_like(years))
-    black, weights = np.empty((count, width)), np.empty((count, 2 * _PANELS * _TERMS, width))
+    black, weights = np.empty((count, 1, width)), np.empty((count, _PANELS, _TERMS, 2, width))
     size = max(1, _BLOCK // width)
     for start in range(0, count, size):
         at = slice(start, start + size)
-        black[at], weights[at] = _weights(contracts.take(at), _Panels(*(x[at] for x in panels)))
-    return Integral(years, *_nodes(panels), black, weights)
+        own = _Panels(*(each[at, :, None] for each in panels))
+        black[at], bessel, *parts = _strike_terms(contracts.take((at, None)), own)
+        for index, part in enumerate(parts):
+            np.multiply(bessel, part, out=weights[at, :, :, index].transpose(2, 0, 1, 3))
+    return Integral(years, *_nodes(panels), black[:, 0], weights.reshape(count, -1, width))
 
 
 def _grouped(exponent: Exponent, contracts: Contracts, shared: Array, group: np.ndarray) -> Array:
@@ -142,14 +142,15 @@ def _grouped(exponent: Exponent, contracts: Contracts, shared: Array, group: np.
     given = partial(exponent, *shared[:, :, None])
     panels = _panels(given, np.zeros((shared.shape[1], 1)))
     u, normal, factor = _nodes(panels)
-    series = _series((factor * (normal - np.exp(given(u))))[:, None])[:, 0]
+    series = _series((factor * (normal - np.exp(given(u))))[:, None])
+    series = np.ascontiguousarray(series.reshape(-1, _PANELS, _TERMS, 2).transpose(3, 2, 0, 1))
     prices = np.empty(len(group))
     for start in range(0, len(group), _BLOCK):
         at = slice(start, start + _BLOCK)
-        own = _Panels(*(each[group[at]] for each in panels))
-        black, weights = _weights(contracts.take((at, None)), own)
-        weights = np.ascontiguousarray(weights[:, :, 0])  # to be summed alike in any block
-        prices[at] = black[:, 0] + np.vecdot(series[group[at]], weights)
+        own = _Panels(*(each.take(group[at], axis=0) for each in panels))
+        black, bessel, by_real, by_imaginary = _strike_terms(contracts.take((at, None)), own)
+        real, imaginary = np.einsum("cnqp,nqp->cqp", series.take(group[at], axis=2), bessel)
+        prices[at] = black[:, 0] + (by_real * real + by_imaginary * imaginary).sum(axis=1)
     return prices
 
 

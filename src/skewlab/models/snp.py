@@ -44,7 +44,14 @@ def _square(shape: tuple[Array, ...]) -> tuple[Array, Array, Array]:
 
 
 def snp(contracts: Contracts, scale: Array, *shape: Array) -> Array:
-    return series_price(contracts, scale, _square(shape)[2])
+    # Neighbouring quotes mostly share their parameters, so each run of them is squared once.
+    table = np.stack(np.broadcast_arrays(*shape))
+    flat = table.reshape(len(shape), -1)
+    new = np.diff(flat, prepend=np.nan).any(axis=0)
+    squares = _square(tuple(flat[:, new]))[2].T.take(np.cumsum(new) - 1, axis=1)
+    return series_price(
+        contracts, scale, np.moveaxis(squares.reshape(_TERMS, *table.shape[1:]), 0, -1)
+    )
 
 
 def _slopes(contracts: Contracts, scale: Array, *shape: Array) -> tuple[Array, Array]:

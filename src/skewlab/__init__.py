@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from skewlab.errors import InputError
-    from skewlab.models.api import implied_volatility, price
+    from skewlab.models.api import greeks, implied_volatility, price
     from skewlab.sources.files import read_chain, read_closes, read_dividends, read_rates
     from skewlab.study.result import load_study
     from skewlab.study.run import run_study
 
 __all__ = [
     "InputError",
+    "greeks",
     "implied_volatility",
     "load_study",
     "price",
@@ -25,6 +26,7 @@ __all__ = [
 # Imported on first use: every job imports this package, and pandas and SciPy cost a second.
 _HOMES = {
     "InputError": "skewlab.errors",
+    "greeks": "skewlab.models.api",
     "implied_volatility": "skewlab.models.api",
     "load_study": "skewlab.study.result",
     "price": "skewlab.models.api",

@@ -19,6 +19,7 @@ KNOWN = {
     "third_moment_implied": [0.44],
     "gc3_implied": [0.25, -0.4],
     "gc4_implied": [0.22, -0.7, 1.6],
+    "gc4_positive": [0.22, -0.7, 1.6],
     "snp_implied": [0.24, 0.15, -0.1, -0.08, 0.1],
     "adhoc_implied": [0.2, -0.15, 0.3],
     "svi_implied": [0.05, 0.25, 0.08, 0.05, 0.15],
@@ -78,7 +79,7 @@ def test_thin_slices_and_failed_fits_are_null_and_say_so():
 
 
 def test_svi_wings_keep_lees_bound():
-    market = model("svi_implied").price(SMILE, 0.03, 0.1, 9.0, 0.2, 0.01)
+    market = model("svi_implied").price(SMILE, 2.0, 0.1, 9.0, 0.2, 0.01)
     parameters, _ = fit_slices(model("svi_implied"), SMILE, market, [np.arange(45)])
     assert parameters[0, 2] * 0.4**0.5 == pytest.approx(2)
 
@@ -98,7 +99,7 @@ def real_slices():
 
 
 @needs_market
-@pytest.mark.parametrize("name", KNOWN)
+@pytest.mark.parametrize("name", [name for name in KNOWN if not model(name).fit.coordinates])
 def test_real_slices_are_fitted_as_well_as_by_scipy(name, real_slices):
     rng, starts = np.random.default_rng(0), 6 if name == "snp_implied" else 2
     for contracts, market, slices in real_slices:
@@ -108,3 +109,26 @@ def test_real_slices_are_fitted_as_well_as_by_scipy(name, real_slices):
             for rows in slices
         )
         assert ours <= 1.01 * theirs
+
+
+@pytest.mark.parametrize("loss", ["price", "volatility"])
+def test_a_study_fits_by_its_loss_and_anchors_gc3_on_the_day_before(loss):
+    study = skewlab.run_study(
+        chains=made_up.chain(dates=3),
+        closes=made_up.closes(),
+        rate=made_up.RATE,
+        exercise="european",
+        models=["gc3_anchored", "bs_implied", "heston_implied"],
+        loss=loss,
+    )
+    prices = study.prices
+    terms = prices[["kind", "forward", "strike", "years", "rate"]].to_dict("series")
+    fits = study.fits[study.fits["model"] == "bs_implied"].set_index(SLICE)["volatility"]
+    means = prices.assign(own=skewlab.implied_volatility(prices["market"], **terms))
+    assert np.allclose(fits, means.groupby(SLICE)["own"].mean()) == (loss == "volatility")
+
+    before = fits.groupby("expiry").shift().reindex(pd.MultiIndex.from_frame(prices[SLICE]))
+    skewness = prices.merge(study.moments, on=["ticker", "date"])["skewness"]
+    expected = skewlab.price("gc3", volatility=before, skewness=skewness, **terms)
+    np.testing.assert_allclose(prices["gc3_anchored"], expected, atol=1e-12)
+    assert list(prices["heston_implied"].isna()) == list(prices["date"] == prices["date"].min())

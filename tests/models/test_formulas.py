@@ -242,7 +242,7 @@ def test_implied_volatility_takes_a_forward():
     assert skewlab.implied_volatility(market, forward=104, **option) == pytest.approx(0.3)
 
 
-@pytest.mark.parametrize("function", [skewlab.price, api.greeks])
+@pytest.mark.parametrize("function", [skewlab.price, skewlab.greeks])
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 import QuantLib as ql
 
-from skewlab.models.api import greeks, price
+from skewlab import greeks, price
 
 FORMULAS = ["bs", "gc3", "third_moment", "gc4"]
 

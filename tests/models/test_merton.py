@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from skewlab.config.models import models_in
 from skewlab.estimation.implied import fit_slices
-from skewlab.models.own import models_in
 from tests.support.market import ROOT
 from tests.support.stochastic import out_of_the_money, quantlib_merton
 

@@ -70,7 +70,7 @@ def _random_start(name, level, rng):
 def scipy_loss(model, contracts, market, starts, rng):
     """The least sum of squared errors that `least_squares` finds from random starts."""
     level = black_volatility(contracts, market)[np.argmax(market)]
-    lower, upper = model.fit.box(contracts.years[:1])[:, 0]
+    lower, upper = model.fit.box(contracts.years[:1], level)[:, 0]
     one = contracts._replace(years=contracts.years[0])
 
     def misses(point):

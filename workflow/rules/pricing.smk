@@ -11,7 +11,7 @@ rule fits:
         mem_mb=2000,
         runtime=120,
     params:
-        step=plan.step("estimation.fits:fit_quotes", "fitted", partition=SCHEDULE.holdout),
+        step=plan.step("estimation.fits:fit_quotes", "fitted", "loss", partition=SCHEDULE.holdout),
     run:
         runner.step(input, output, params, log)
 

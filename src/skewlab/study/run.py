@@ -87,7 +87,7 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
     panel = noted(join_panel(cleaned.summary, cleaned.dropped, moments, **joining)).panel
     holdout = panel["holdout"].iloc[0]
 
-    fits = fit_quotes(cleaned.quotes, models=models, holdout=holdout)
+    fits = fit_quotes(cleaned.quotes, models=models, holdout=holdout, loss=study.loss)
     garch = {}
     if any("horizon" in model.needs for model in models):
         garch["horizon"] = horizon_table(returns, moments)

@@ -1,6 +1,8 @@
 """The need "fit": a model's parameters, from a fit that never saw the quote."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -12,42 +14,63 @@ from skewlab.market.contracts import SLICE
 from skewlab.models.base import Array, Model
 
 _FIT = [*SLICE, "fold"]
-_Lenders = tuple[pd.DataFrame, np.ndarray]
-# Every implied model asks for the same lenders.
-_last_asked: WeakKeyDictionary[Evidence, tuple[pd.DataFrame, _Lenders]] = WeakKeyDictionary()
+_OLD = ["ticker", "before", "old_expiry", "old_root", "old_years"]
+T = TypeVar("T")
+
+
+def remembered(
+    find: Callable[[pd.DataFrame, Evidence], T],
+) -> Callable[[pd.DataFrame, Evidence], T]:
+    """Keep the answers while the evidence lives, as model after model asks the same question."""
+    answers: WeakKeyDictionary[Evidence, dict[int, tuple[pd.DataFrame, T]]] = WeakKeyDictionary()
+
+    @wraps(find)
+    def recall(targets: pd.DataFrame, evidence: Evidence) -> T:
+        known = answers.setdefault(evidence, {})
+        if id(targets) not in known:
+            # Holding the table keeps its id from being used again.
+            known[id(targets)] = targets, find(targets, evidence)
+        return known[id(targets)][1]
+
+    return recall
+
+
+@remembered
+def numbered(rows: pd.DataFrame, _evidence: Evidence) -> tuple[pd.DataFrame, np.ndarray]:
+    """The first row of each slice, in order of appearance, and which slice each row is of."""
+    which = rows.groupby(SLICE, sort=False).ngroup().to_numpy()
+    return rows.iloc[np.unique(which, return_index=True)[1]].reset_index(drop=True), which
 
 
 def day_before(slices: pd.DataFrame, evidence: Evidence) -> pd.DataFrame:
     """For each of `slices`, that of the quote date before: its expiry, or the nearest maturity."""
-    earlier = evidence.quotes[[*SLICE, "years"]].drop_duplicates()
-    earlier = earlier.rename(columns={"date": "before"}).set_index(["ticker", "before"])
-    pairs = slices[[*SLICE, "years"]].merge(evidence.previous)
-    pairs = pairs.merge(earlier.add_prefix("old_").reset_index())
+    earlier = numbered(evidence.quotes, evidence)[0][[*SLICE, "years"]].set_axis(_OLD, axis=1)
+    wanted = slices[[*SLICE, "years"]].assign(place=np.arange(len(slices))).merge(evidence.previous)
+    same = wanted.assign(old_expiry=wanted["expiry"], old_root=wanted["root"]).merge(earlier)
+    pairs = wanted[~wanted["place"].isin(same["place"])].merge(earlier)
     pairs = pairs.assign(
         other_expiry=pairs["expiry"] != pairs["old_expiry"],
         distance=((pairs["years"] - pairs["old_years"]).abs() * 365).round(),
         other_root=pairs["root"] != pairs["old_root"],
     ).sort_values(["other_expiry", "distance", "other_root", "old_years", "old_root"])
-    chosen = slices[SLICE].merge(pairs.drop_duplicates(SLICE), how="left")
-    return chosen[["ticker", "before", "old_expiry", "old_root"]].set_axis(SLICE, axis=1)
+    chosen = pd.concat([same, pairs.drop_duplicates("place")]).set_index("place")
+    return chosen[_OLD[:-1]].reindex(range(len(slices))).set_axis(SLICE, axis=1)
 
 
-def _lenders(targets: pd.DataFrame, evidence: Evidence) -> _Lenders:
+@remembered
+def lenders(targets: pd.DataFrame, evidence: Evidence) -> tuple[pd.DataFrame, np.ndarray]:
     """The keys of the fits that price `targets`, and which of them each target takes."""
-    keys = targets[[*SLICE, "years"]].assign(fold=WHOLE)
     if evidence.holdout == "strikes":
         folds = evidence.quotes[[*SLICE, "strike"]].assign(fold=strike_folds(evidence.quotes))
-        found = targets[[*SLICE, "strike"]].merge(folds.drop_duplicates(), how="left")
-        keys["fold"] = found["fold"].fillna(WHOLE).astype(int).to_numpy()
-    which, keys = keys.groupby(_FIT, sort=False).ngroup().to_numpy(), keys.drop_duplicates(_FIT)
-    if evidence.holdout == "next_day":
-        keys = day_before(keys, evidence).assign(fold=WHOLE)
-    return keys[_FIT], which
+        keys = targets[[*SLICE, "strike"]].merge(folds.drop_duplicates(), how="left")
+        keys = keys[SLICE].assign(fold=keys["fold"].fillna(WHOLE).astype(int))
+        return keys.drop_duplicates(), keys.groupby(_FIT, sort=False).ngroup().to_numpy()
+    slices, which = numbered(targets, evidence)
+    keys = day_before(slices, evidence) if evidence.holdout == "next_day" else slices[SLICE]
+    return keys.assign(fold=WHOLE), which
 
 
 def inputs(targets: pd.DataFrame, evidence: Evidence, model: Model) -> Sequence[Array]:
-    if evidence not in _last_asked or _last_asked[evidence][0] is not targets:
-        _last_asked[evidence] = targets, _lenders(targets, evidence)
-    keys, which = _last_asked[evidence][1]
+    keys, which = lenders(targets, evidence)
     found = keys.merge(evidence.fits[evidence.fits["model"] == model.name], on=_FIT, how="left")
     return [found[name].to_numpy()[which] for name in model.parameters]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skewlab.forecasts.carry import carried
 from skewlab.forecasts.evidence import Evidence
 from skewlab.frames import of_days
 from skewlab.market.contracts import contracts_of
@@ -25,8 +26,9 @@ def forecast(
     contracts, prices = contracts_of(targets), {}
     for model in models:
         inputs = inputs_of(targets, evidence, model)
+        way = evidence.carry if model.fit and evidence.holdout == "next_day" else "moneyness"
         with np.errstate(all="ignore"):
-            price = model.price(contracts, *inputs)
+            price = carried(way, model.price, inputs, contracts, targets, evidence)
         numbers = [each for each in (price, *inputs) if getattr(each, "dtype", None) == np.float64]
         usable = np.logical_and.reduce([np.isfinite(each) for each in numbers if each.ndim == 1])
         prices[model.name] = np.where(usable, price, np.nan)
@@ -46,6 +48,8 @@ def price_quotes(
 ) -> pd.DataFrame:
     """The quotes of the days in `moments`, with a column for each model after `market`."""
     targets = of_days(quotes, moments)
+    # One table for both, where it can be, so that what is found of it is found once.
+    quotes = targets if len(targets) == len(quotes) else quotes
     evidence = Evidence(quotes, fits, moments, returns, horizon, holdout, carry)
     prices = pd.DataFrame(forecast(targets, evidence, models))
     after = targets.columns.get_loc("market") + 1

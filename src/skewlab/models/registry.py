@@ -26,6 +26,8 @@ MODULES = {
     "gc3_anchored": "skewlab.models.gc3",
     "gc4_positive": "skewlab.models.gc4",
     "heston_implied": "skewlab.models.heston",
+    "walk": "skewlab.models.walk",
+    "snp_dynamic": "skewlab.models.dynamic",
 }
 
 

@@ -1,0 +1,60 @@
+"""The need "dynamics": yesterday's SNP fit at today's scale, and what that fit missed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from skewlab.estimation.fits import WHOLE
+from skewlab.forecasts import fit
+from skewlab.forecasts.carry import stretch
+from skewlab.forecasts.curves import Curves, market
+from skewlab.forecasts.evidence import Evidence
+from skewlab.forecasts.overnight import steps, weekly_slope
+from skewlab.market.contracts import SLICE, contracts_of
+from skewlab.models.base import Array, Model
+from skewlab.models.black import vega
+from skewlab.models.dynamic import floored_volatility
+from skewlab.models.snp import SNP_IMPLIED, snp
+
+_FIRST_PERSISTENCE = 0.5  # until a week holds two quote dates to compare
+
+
+def _residuals(evidence: Evidence) -> Array:
+    """Each quote's volatility, less that of its own slice's fit."""
+    known, fits = market(evidence), evidence.fits
+    fits = fits[(fits["model"] == SNP_IMPLIED.name) & (fits["fold"] == WHOLE)]
+    own = known.slices[SLICE].merge(fits, on=SLICE, how="left")[list(SNP_IMPLIED.parameters)]
+    price = snp(known.contracts, *own.to_numpy(float)[known.number].T)
+    return known.volatility - floored_volatility(known.contracts, price)
+
+
+def _correction(targets: pd.DataFrame, evidence: Evidence) -> Array:
+    """Yesterday's residuals, times the share of them that lasted a day in the week before.
+
+    That share is near 1 where the shape misses something real, and near 0 where quotes are noisy.
+    """
+    known, residual = market(evidence), _residuals(evidence)
+    position = known.contracts.smile_position()
+    curves, past = Curves(known.number, position, residual), steps(evidence.quotes, evidence)
+    lent = curves.at(past["old_number"].to_numpy()[known.number], position)
+    weight = (vega(known.contracts, known.volatility) / known.contracts.forward) ** 2
+    terms = np.nan_to_num(weight * lent * [residual, lent] * np.isfinite(residual))
+    sums = past.assign(
+        xy=np.bincount(known.number, terms[0]), xx=np.bincount(known.number, terms[1])
+    )
+
+    table, which = steps(targets, evidence), fit.lenders(targets, evidence)[1]
+    persistence = weekly_slope(table, sums, _FIRST_PERSISTENCE).clip(0, 1)
+    missed = curves.at(
+        table["old_number"].to_numpy()[which], contracts_of(targets).smile_position()
+    )
+    return persistence[which] * np.nan_to_num(missed)
+
+
+def inputs(targets: pd.DataFrame, evidence: Evidence, _model: Model) -> Sequence[Array]:
+    scale, *shape = parameters = fit.inputs(targets, evidence, SNP_IMPLIED)
+    if evidence.holdout != "next_day":
+        return [np.zeros(len(targets)), *parameters]
+    wider = stretch(snp, parameters, targets, evidence)
+    return [_correction(targets, evidence), scale * wider, *shape]

@@ -1,0 +1,31 @@
+"""Yesterday's SNP density, moved by today's spot. `forecasts.dynamics` finds its inputs."""
+
+import numpy as np
+
+from skewlab.models.base import Array, Contracts, Model
+from skewlab.models.black import black_scholes
+from skewlab.models.inversion import black_volatility, price_bounds
+from skewlab.models.snp import snp
+
+
+def floored_volatility(contracts: Contracts, price: Array) -> Array:
+    """Black-Scholes volatility, where a price below its lower bound counts as none."""
+    return black_volatility(contracts, np.maximum(price, price_bounds(contracts)[0]))
+
+
+def snp_dynamic(contracts: Contracts, correction: Array, *parameters: Array) -> Array:
+    """SNP's price, with `correction` added to its Black-Scholes volatility."""
+    price = snp(contracts, *parameters)
+    volatility = np.maximum(floored_volatility(contracts, price) + correction, 0)
+    return np.where(correction == 0, price, black_scholes(contracts, volatility))
+
+
+SNP_DYNAMIC = Model(
+    name="snp_dynamic",
+    label="Dynamic SNP",
+    summary="Yesterday's SNP fit, rescaled by its skewness and today's return, plus its residuals.",
+    family="implied",
+    price=snp_dynamic,
+    needs=("dynamics",),
+    uses=("snp_implied",),
+)

@@ -1,0 +1,13 @@
+"""The benchmark with no model: the market's own volatilities, read off by strike."""
+
+from skewlab.models.base import Model
+from skewlab.models.black import black_scholes
+
+WALK = Model(
+    name="walk",
+    label="No model",
+    summary="The market's held-out volatilities, interpolated by strike.",
+    family="benchmark",
+    price=black_scholes,
+    needs=("neighbours",),
+)

@@ -1,41 +1,88 @@
+from itertools import combinations
+
 import numpy as np
 import pytest
-import statsmodels.api as sm
 from scipy import signal, stats
 
-from skewlab.evaluation.comparison import confidence_set, diebold_mariano, rmse_interval
-
-
-@pytest.mark.parametrize(
-    ("days", "persistence", "most"),
-    [(10, 0, 0.07), (20, 0, 0.07), (250, 0, 0.07), (20, 0.3, 0.08), (250, 0.6, 0.08)],
+from skewlab.evaluation.comparison import (
+    Mean,
+    _waves,
+    confidence_set,
+    independent_p_value,
+    rmse_interval,
 )
-def test_two_equally_good_models_are_told_apart_at_about_the_stated_level(days, persistence, most):
-    shocks = np.random.default_rng(2).normal(size=(2, 4000, days + 50))
-    errors = signal.lfilter([1], [1, -(persistence**0.5)], shocks)[..., 50:]
-    _, p_values = diebold_mariano(errors[0] ** 2 - errors[1] ** 2)
-    assert 0.025 < (p_values < 0.05).mean() < most
 
 
-def test_the_statistic_is_newey_wests_with_the_small_sample_correction():
-    differences = np.random.default_rng(4).normal(0.3, 1, 100)
-    fit = sm.OLS(differences, np.ones(100)).fit(cov_type="HAC", cov_kwds={"maxlags": 4})
-    expected = fit.tvalues[0] * np.sqrt((100 + 1 - 2 * 5 + 5 * 4 / 100) / 100)
-    assert diebold_mariano(differences) == pytest.approx((expected, 2 * stats.t.sf(expected, 99)))
+def persistent(persistence, count, days, seed=2):
+    """Stationary AR(1) series of unit variance."""
+    shocks = np.random.default_rng(seed).normal(size=(count, days))
+    shocks[:, 1:] *= np.sqrt(1 - persistence**2)
+    return signal.lfilter([1], [1, -persistence], shocks)
+
+
+def rejected(series):
+    return np.mean([Mean.of(each).p_value < 0.05 for each in series])
+
+
+@pytest.mark.parametrize("days", [10, 20, 60, 250])
+@pytest.mark.parametrize(("persistence", "noise"), [(0, 0), (0.8, 0), (0.96, 0), (0.96, 0.6)])
+def test_the_test_holds_its_size_however_alike_the_days_are(days, persistence, noise):
+    series = persistent(persistence, 1000, days) + noise * persistent(0, 1000, days, seed=3)
+    assert rejected(series) < 0.065
+
+
+def test_it_finds_a_real_difference():
+    assert rejected(0.5 + persistent(0, 300, 250)) > 0.85
+    assert rejected(5 + persistent(0.9, 300, 60)) > 0.85
+
+
+def test_the_waves_variances_are_those_of_the_covariance_matrix():
+    weights, variances = _waves(30, 0.98, 12)
+    covariance = 0.98 ** np.abs(np.subtract.outer(np.arange(30), np.arange(30)))
+    assert variances[-1] == pytest.approx(np.diag(weights @ covariance @ weights.T))
+
+
+def test_without_persistence_both_tests_are_students():
+    values = 0.5 + persistent(0, 1, 13)[0]
+    statistic, p_value = stats.ttest_1samp(values, 0)
+    mean = Mean.of(values, highest=0)
+    assert (mean.statistic, mean.p_value) == pytest.approx((statistic, p_value))
+    assert mean.margin == pytest.approx(stats.t.isf(0.025, 12) * stats.sem(values), rel=1e-3)
+    assert independent_p_value(values) == pytest.approx(p_value)
 
 
 def test_identical_models_do_not_differ():
-    assert diebold_mariano(np.zeros(12)) == (0, 1)
+    same = Mean.of(np.zeros(12))
+    assert (same.statistic, same.p_value, same.days_needed) == pytest.approx((0, 1, np.inf))
 
 
-def test_the_confidence_set_keeps_the_best_and_their_twins():
-    good, alike, bad = np.random.default_rng(6).chisquare(9, (3, 80))
-    losses = np.column_stack([bad + 9, good, alike - alike.mean() + good.mean() + 0.01, good])
-    assert list(confidence_set(losses)) == [False, True, True, True]
-    assert confidence_set(losses[:, [1, 3]]).all()
+@pytest.mark.parametrize(("persistence", "mean"), [(0, 0.3), (0.8, 0.8)])
+def test_the_days_said_to_be_needed_tell_about_as_often_as_not(persistence, mean):
+    short = persistent(persistence, 60, 40)
+    needed = np.median([Mean.of(each - each.mean() + mean).days_needed for each in short])
+    assert 0.3 < rejected(mean + persistent(persistence, 300, int(needed))) < 0.9
 
 
-def test_intervals_cover_the_true_error_about_as_often_as_stated():
-    squares = np.random.default_rng(8).chisquare(20, (200, 60))
-    low, high = rmse_interval(squares, np.full(200, 20))
-    assert 0.83 <= ((low < 1) & (high > 1)).mean() < 1
+def kept(losses):
+    beaten = np.ones((len(losses), len(losses)))
+    for a, b in combinations(range(len(losses)), 2):
+        mean = Mean.of(losses[a] - losses[b])
+        beaten[(a, b) if mean.value > 0 else (b, a)] = mean.p_value
+    return confidence_set(beaten)
+
+
+@pytest.mark.parametrize(("days", "persistence"), [(40, 0), (250, 0), (60, 0.96)])
+def test_the_confidence_set_keeps_four_equal_models_and_drops_a_bad_one(days, persistence):
+    losses = persistent(persistence, 1500, days).reshape(300, 5, days)
+    sets = np.array([kept(each + np.c_[[0, 0, 0, 0, 12]]) for each in losses])
+    assert sets[:, :4].all(axis=1).mean() > 0.92
+    assert sets[:, 4].mean() < 0.05
+
+
+@pytest.mark.parametrize(("days", "persistence"), [(40, 0), (60, 0.96), (250, 0.98)])
+def test_intervals_cover_the_true_error(days, persistence):
+    level = np.exp(0.5 * persistent(persistence, 300, days) - 0.125)
+    squares = level * np.random.default_rng(8).chisquare(20, (300, days))
+    low, high = np.transpose([rmse_interval(each, np.full(days, 20)) for each in squares])
+    assert ((low < 1) & (high > 1)).mean() > 0.92
+    assert np.median(high / low) < 15

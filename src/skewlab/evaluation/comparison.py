@@ -1,91 +1,111 @@
-"""Whether differences between models are more than chance. The unit of evidence is a day."""
+"""What a persistent series of days says about its mean.
 
-import sys
-from importlib import import_module
-from importlib.util import find_spec, module_from_spec
-from types import ModuleType
-from typing import TYPE_CHECKING
+Days are near copies of each other, and a short series cannot say how near. So no one persistence is
+estimated. The series' slowest cosine waves weigh each of several, up to a stated highest, and the
+p-value is the weighted mean of the t-tests that would be right under each.
+"""
+
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import stdtr
 
 from skewlab.models.base import Array
 
-if TYPE_CHECKING:
-    from arch.bootstrap import MCS  # also puts arch's version in this rule's fingerprint
-
 FEWEST_DATES = 10
 LEVEL = 0.05
-_DRAWS = 1000
-_SEED = 20171110
+PERSISTENCE = 0.98  # the highest correlation of one day's loss with the next that is allowed for
+_WAVES = 12  # with faster ones, daily noise would hide a slow drift
+# An error's level follows the market's volatility, which drifts more slowly than a difference does.
+_LEVEL_PERSISTENCE, _LEVEL_WAVES = 0.996, 6
+# Even in log(1 - persistence), with enough on the highest that the test holds its size near it.
+_PRIOR = np.array([1.0] * 9 + [4.0])
+SPANS = [step * scale for scale in (10, 100, 1000) for step in (2, 3, 4, 6, 8, 10)]  # of days
 
 
-def _bandwidth(centred: Array) -> Array:
-    """Andrews's (1991) rule for Bartlett weights, kept between n^(1/3) and n/3."""
-    n = centred.shape[-1]
-    power = np.maximum((centred * centred).sum(axis=-1), np.finfo(float).tiny)
-    rho = np.clip((centred[..., 1:] * centred[..., :-1]).sum(axis=-1) / power, 0, 0.97)
-    wanted = 1.1447 * (4 * n * (rho / (1 - rho * rho)) ** 2) ** (1 / 3)
-    return np.floor(np.clip(wanted + 1, np.cbrt(n) + 1, n / 3))
+@lru_cache(maxsize=128)
+def _waves(days: int, highest: float, count: int) -> tuple[Array, Array]:
+    """The weights of the mean and of each wave, and their variances under each unit AR(1)."""
+    frequencies = np.arange(count + 1)[:, None]
+    weights = np.cos(np.pi * frequencies * (np.arange(days) + 0.5) / days) / days
+    overlap = np.fft.irfft(np.abs(np.fft.rfft(weights, 2 * days)) ** 2)[:, :days]
+    overlap[:, 1:] *= 2
+    persistences = 1 - np.geomspace(1, 1 - highest, len(_PRIOR))
+    return weights, persistences[:, None] ** np.arange(days) @ overlap.T
 
 
-def diebold_mariano(differences: Array) -> tuple[Array, Array]:
-    """The statistic and two-sided p-value of daily loss differences, along the last axis.
+class Mean:
+    """A mean of `days` values, and how sure it is, given the `power` of their waves."""
 
-    The variance is Newey and West's with h - 1 lags. Harvey, Leybourne and Newbold's correction
-    multiplies the statistic by sqrt((n - h)(n - h + 1)) / n and takes Student's t with n - 1
-    degrees of freedom. Models with the same loss on every day get 0 and a p-value of 1.
+    def __init__(self, value: float, power: Array, days: int, highest: float) -> None:
+        variances = _waves(days, highest, len(power))[1]
+        self.value, self._days, self._highest, self._freedom = value, days, highest, len(power)
+        self._scales = np.maximum((power / variances[:, 1:]).mean(axis=1), 1e-100)
+        self._errors = np.sqrt(self._scales * variances[:, 0])
+        fit = -0.5 * np.log(self._scales[:, None] * variances[:, 1:]).sum(axis=1)
+        self._likelihood = np.exp(fit - fit.max())
+        self._belief = _PRIOR * self._likelihood / (_PRIOR @ self._likelihood)
+
+    @classmethod
+    def of(cls, values: Array, highest: float = PERSISTENCE, count: int = _WAVES) -> "Mean":
+        weights = _waves(len(values), highest, min(count, len(values) - 1))[0]
+        return cls(float(values.mean()), (weights[1:] @ values) ** 2, len(values), highest)
+
+    def _beyond(self, distance: float) -> float:
+        return min(1.0, float(2 * stdtr(self._freedom, -distance / self._errors) @ self._belief))
+
+    @property
+    def statistic(self) -> float:
+        return self.value / float(self._belief @ self._errors)
+
+    @property
+    def p_value(self) -> float:
+        """Two-sided, for a true mean of zero."""
+        return self._beyond(abs(self.value))
+
+    @property
+    def margin(self) -> float:
+        """Half the width of the 95% interval: the distance at which the p-value is LEVEL."""
+        low, high = float(self._errors.min()), 3 * float(self._errors.max())
+        for _ in range(14):
+            middle = (low * high) ** 0.5
+            low, high = (middle, high) if self._beyond(middle) > LEVEL else (low, middle)
+        return high
+
+    @property
+    def days_needed(self) -> float:
+        """The first of SPANS over which this mean, at the likeliest persistence, is significant."""
+        likeliest = self._likelihood.argmax()
+        for days in (span for span in SPANS if span > self._days):
+            power = self._scales[likeliest] * _waves(days, self._highest, _WAVES)[1][likeliest, 1:]
+            if Mean(self.value, power, days, self._highest).p_value < LEVEL:
+                return days
+        return np.inf
+
+
+def independent_p_value(values: Array) -> float:
+    """Student's two-sided test, which unequal variances only make more cautious."""
+    error = max(values.std(ddof=1) / np.sqrt(len(values)), 1e-100)
+    return float(2 * stdtr(len(values) - 1, -abs(values.mean()) / error))
+
+
+def confidence_set(beaten: Array) -> np.ndarray:
+    """Which models may be the best. `beaten[a, b]` is the p-value of b's lead over a, or else 1.
+
+    A model leaves when another beats it at Bonferroni's level for all pairs of contenders: itself,
+    and those that nothing beats at the plain level. Hopeless models so cost the test no power.
     """
-    n = differences.shape[-1]
-    mean = differences.mean(axis=-1)
-    centred = differences - mean[..., None]
-    h = _bandwidth(centred)
-    variance = (centred * centred).sum(axis=-1)
-    for lag in range(1, int(h.max(initial=1))):
-        product = (centred[..., lag:] * centred[..., :-lag]).sum(axis=-1)
-        variance = variance + 2 * np.maximum(1 - lag / h, 0) * product
-    with np.errstate(divide="ignore", invalid="ignore"):
-        statistic = np.where(mean == 0, 0, mean * np.sqrt((n - h) * (n - h + 1) / variance))
-    return statistic, 2 * stdtr(n - 1, -np.abs(statistic))
-
-
-def _block_length(days: int) -> int:
-    return int(np.sqrt(days))
-
-
-def _arch_bootstrap() -> ModuleType:
-    """Imported late, and without the top of its package, which takes seconds to load GARCH."""
-    if "arch" in sys.modules or not (spec := find_spec("arch")):
-        return import_module("arch.bootstrap")
-    sys.modules["arch"] = module_from_spec(spec)
-    try:
-        return import_module("arch.bootstrap")
-    finally:
-        del sys.modules["arch"]
-
-
-def confidence_set(losses: Array) -> np.ndarray:
-    """Which columns of daily `losses` are in Hansen, Lunde and Nason's 95% confidence set."""
-    # arch cannot compare a model with its twin, whose loss differences have no variance.
-    distinct, twin = np.unique(losses, axis=1, return_inverse=True)
-    if distinct.shape[1] == 1:
-        return np.ones(losses.shape[1], dtype=bool)
-    test: MCS = _arch_bootstrap().MCS(
-        distinct / distinct.mean(),
-        size=LEVEL,
-        reps=_DRAWS,
-        block_size=_block_length(len(losses)),
-        method="r",
-        seed=_SEED,
-    )
-    test.compute()
-    return np.isin(twin.ravel(), np.array(test.included))
+    worst = beaten.min(axis=1)
+    contenders = max(2, (worst >= LEVEL).sum() + 1)
+    return worst >= LEVEL / (contenders * (contenders - 1) / 2)
 
 
 def rmse_interval(squares: Array, counts: Array) -> Array:
-    """The 95% limits, shaped (2, models), from a circular block bootstrap of days."""
-    days, block = len(counts), _block_length(len(counts))
-    starts = np.random.default_rng(_SEED).integers(days, size=(_DRAWS, -(-days // block), 1))
-    drawn = ((starts + np.arange(block)) % days).reshape(_DRAWS, -1)[:, :days]
-    rmse = np.sqrt(squares[drawn].sum(axis=1) / counts[drawn].sum(axis=1)[:, None])
-    return np.quantile(rmse, [LEVEL / 2, 1 - LEVEL / 2], axis=0)
+    """The 95% limits of the RMSE, from each day's sum of squares and count, on a log scale."""
+    mse = squares.sum() / counts.sum()
+    if not mse:
+        return np.zeros(2)
+    margin = Mean.of(
+        (squares / mse - counts) / counts.mean(), _LEVEL_PERSISTENCE, _LEVEL_WAVES
+    ).margin
+    return np.sqrt(mse * np.exp([-margin, margin]))

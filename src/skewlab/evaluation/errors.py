@@ -1,79 +1,127 @@
-"""Pricing errors, summed by day so that a panel of any size is scored one part at a time."""
+"""Pricing errors, summed so that a panel of any size is scored one part at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from skewlab.evaluation.controls import level_of, placebo_terms, same_level
+from skewlab.evaluation.questions import answerable
+from skewlab.evaluation.sums import SQUARES, column
 from skewlab.frames import stacked
 from skewlab.market.contracts import contracts_of
-from skewlab.models.base import Array, Contracts, Model
+from skewlab.models.base import VOLATILITY_BOUNDS, Array, Contracts, Model
 from skewlab.models.inversion import black_volatility, price_bounds
 
 MONEYNESS = ["below 0.90", "0.90 to 0.97", "0.97 to 1.03", "1.03 to 1.10", "1.10 and above"]
 MATURITY = ["up to 30", "31 to 60", "61 to 91", "92 to 182", "over 182"]
-SUMS = ["n", "error", "absolute", "square", "square_bp", "n_iv", "square_iv", "n_spread", "inside"]
+MATURITY_LIMITS = [30, 60, 91, 182]
+FEW_QUOTES = 10
+_ONLY_IN_TOTAL = ("error:", "absolute:", "square:", "inside:", "n_spread", "spread_bp")
+_CHUNK = 32768  # quotes inverted at once, so that temporaries stay in the processor's cache
+
+
+class ErrorSums(NamedTuple):
+    """Each can be stacked across partitions. `evaluation.sums` describes the columns."""
+
+    errors: pd.DataFrame  # for each `by, group, maturity, doubtful`
+    losses: pd.DataFrame  # for each `by, group, date, doubtful`; the squares only
+    outliers: pd.DataFrame  # single quotes, among them each model's FEW_QUOTES worst
 
 
 def _volatility(contracts: Contracts, price: Array) -> Array:
-    """A price below its bound counts as zero volatility: leaving it out would reward the model."""
-    return black_volatility(contracts, np.maximum(price, price_bounds(contracts)[0]))
+    """A price beyond its bounds takes the nearest volatility, as omitting it would be a reward."""
+    floored, volatility = np.maximum(price, price_bounds(contracts)[0]), np.full_like(price, np.nan)
+    known = np.flatnonzero(np.isfinite(price))
+    for start in range(0, len(known), _CHUNK):
+        rows = known[start : start + _CHUNK]
+        found = black_volatility(contracts.take(rows), floored[rows])
+        volatility[rows] = np.nan_to_num(found, nan=VOLATILITY_BOUNDS[1])
+    return volatility
 
 
-def _terms(prices: pd.DataFrame, models: Sequence[str]) -> dict[str, list[Array]]:
-    """For each model, every quote's share of each of SUMS."""
+def _terms(prices: pd.DataFrame, names: Sequence[str]) -> Iterator[tuple[str, Array]]:
+    """Every quote's share of each column."""
     contracts = contracts_of(prices)
     market, spot, bid, ask, premium = (
-        prices[column].to_numpy() for column in ("market", "spot", "bid", "ask", "early_exercise")
+        prices[name].to_numpy(float) for name in ("market", "spot", "bid", "ask", "early_exercise")
     )
     market_volatility = _volatility(contracts, market)
-    terms = {}
-    for name in models:
-        price = prices[name].to_numpy()
-        error = price - market
-        miss = _volatility(contracts, price) - market_volatility
-        terms[name] = [
-            np.ones_like(error),
-            error,
-            np.abs(error),
-            error**2,
-            (1e4 * error / spot) ** 2,
-            np.isfinite(miss),
-            np.nan_to_num(miss**2),
-            np.isfinite(bid + ask),
-            (price + premium >= bid) & (price + premium <= ask),
-        ]
-    return terms
+
+    def squares(name: str, price: Array, volatility: Array) -> Iterator[tuple[str, Array]]:
+        yield column(SQUARES["price"], name), (1e4 * (price - market) / spot) ** 2
+        yield column(SQUARES["volatility"], name), (volatility - market_volatility) ** 2
+
+    yield "n", np.ones_like(market)
+    yield "n_spread", np.isfinite(bid + ask).astype(float)
+    yield "spread_bp", np.nan_to_num(1e4 * (ask - bid) / spot)
+    questions = answerable(names)
+    for name in names:
+        price = prices[name].to_numpy(float)
+        error, volatility = price - market, _volatility(contracts, price)
+        inside = (price + premium >= bid) & (price + premium <= ask)
+        yield column("error", name), error
+        yield column("absolute", name), np.abs(error)
+        yield column("square", name), error**2
+        yield column("inside", name), np.where(np.isnan(price), np.nan, inside)
+        yield from squares(name, price, volatility)
+        if any(each.model == name and each.control == "level" for each in questions):
+            yield from squares(level_of(name), *same_level(prices, contracts, price, volatility))
+    for question in questions:
+        yield from placebo_terms(question, prices, contracts, market_volatility).items()
 
 
-def error_sums(
-    prices: pd.DataFrame, moments: pd.DataFrame, returns: pd.DataFrame, *, models: Sequence[Model]
-) -> pd.DataFrame:
-    """SUMS for each `by, group, date, model`, and for each set of models that priced a quote.
+def _summed(
+    keys: pd.DataFrame, terms: Iterable[tuple[str, Array]]
+) -> tuple[pd.DataFrame, dict[str, Array]]:
+    """The distinct rows of `keys`, and each one's sum of each term."""
+    cell = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
+    distinct = keys.iloc[np.unique(cell, return_index=True)[1]].reset_index(drop=True)
+    return distinct, {name: np.bincount(cell, term).astype(float) for name, term in terms}
 
-    `priced` has a 1 or a 0 for each model, so the quotes in common can be chosen afterwards.
-    """
-    names = [model.name for model in models]
-    known = prices[names].notna().to_numpy()
-    pattern = prices[names].notna().groupby(names).ngroup().to_numpy()
-    firsts = np.unique(pattern, return_index=True)[1]
-    patterns = np.array(["".join(map(str, row)) for row in known[firsts].astype(int)])
-    moneyness, days = prices["strike"] / prices["forward"], (prices["years"] * 365).round()
-    groupings = {
-        "ticker": pd.factorize(prices["ticker"]),
-        "moneyness": (np.digitize(moneyness, [0.9, 0.97, 1.03, 1.1]), MONEYNESS),
-        "maturity": (np.digitize(days, [30, 60, 91, 182], right=True), MATURITY),
+
+def _by_group(keys: pd.DataFrame, terms: dict[str, Array], within: str) -> Iterator[pd.DataFrame]:
+    groups = {
+        "ticker": keys["ticker"],
+        "moneyness": np.array(MONEYNESS)[keys["moneyness"]],
+        "maturity": np.array(MATURITY)[keys["maturity"]],
     }
-    terms, tables = _terms(prices, names), []
-    for by, (group, labels) in groupings.items():
-        keys = pd.DataFrame({"group": group, "date": prices["date"], "priced": pattern})
-        cell = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
-        keys = keys.drop_duplicates()
-        keys = keys.assign(group=np.array(labels)[keys["group"]], priced=patterns[keys["priced"]])
-        for number, name in enumerate(names):
-            sums = {
-                key: np.bincount(cell, term) for key, term in zip(SUMS, terms[name], strict=True)
-            }
-            table = keys.assign(by=by, model=name, **sums)
-            tables.append(table[table["priced"].str[number] == "1"])
-    return stacked(tables)
+    for by, group in groups.items():
+        own = keys[["priced", "doubtful", within]].assign(by=by, group=pd.array(group, dtype="str"))
+        distinct, sums = _summed(own, terms.items())
+        yield pd.concat([distinct.drop(columns="priced"), pd.DataFrame(sums)], axis=1)
+
+
+def _outliers(prices: pd.DataFrame, names: Sequence[str], pattern: np.ndarray) -> pd.DataFrame:
+    """The worst within each set of pricing models, as it is not yet known which sets are scored."""
+    errors = prices[list(names)].to_numpy(float) - prices[["market"]].to_numpy()
+    squares = (1e4 * errors / prices[["spot"]].to_numpy()) ** 2
+    worst = np.zeros(len(prices), dtype=bool)
+    for number in np.unique(pattern):
+        rows = np.flatnonzero(pattern == number)
+        own = squares[rows].T[np.isfinite(squares[rows[0]])]
+        few = min(FEW_QUOTES, len(rows))
+        worst[rows[np.argpartition(own, -few, axis=1)[:, -few:]]] = True
+    quotes = prices.loc[worst, ["ticker", "date", "expiry", "kind", "strike"]]
+    columns = [column("square_bp", name) for name in names]
+    found = pd.DataFrame(squares[worst], columns=columns)
+    return pd.concat([quotes.reset_index(drop=True), found], axis=1)
+
+
+def error_sums(prices: pd.DataFrame, *, models: Sequence[Model]) -> ErrorSums:
+    names = [model.name for model in models]
+    pattern = prices[names].notna().groupby(names).ngroup().to_numpy()
+    keys = prices[["ticker", "date"]].assign(
+        priced=pattern,
+        doubtful=prices.get("doubtful", False),
+        moneyness=np.digitize(prices["strike"] / prices["forward"], [0.9, 0.97, 1.03, 1.1]),
+        maturity=np.digitize((prices["years"] * 365).round(), MATURITY_LIMITS, right=True),
+    )
+    keys, terms = _summed(keys, _terms(prices, names))
+    squares = {name: term for name, term in terms.items() if not name.startswith(_ONLY_IN_TOTAL)}
+    return ErrorSums(
+        stacked(_by_group(keys, terms, "maturity")),
+        stacked(_by_group(keys, squares, "date")),
+        _outliers(prices, names, pattern),
+    )

@@ -1,23 +1,36 @@
-"""The tables of tests and of rankings, from daily sums of errors."""
+"""The tables of tests and of rankings. Two models always meet on the quotes that both priced."""
 
-from collections.abc import Sequence
-from itertools import permutations
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from itertools import combinations, permutations
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from skewlab.evaluation.comparison import (
     FEWEST_DATES,
+    PERSISTENCE,
+    Mean,
     confidence_set,
-    diebold_mariano,
     rmse_interval,
 )
-from skewlab.evaluation.errors import SUMS
-from skewlab.evaluation.scores import POOLED, measures
-from skewlab.models.base import Array, Model
+from skewlab.evaluation.scores import measures
+from skewlab.evaluation.sums import (
+    FAIR_SHARE,
+    SQUARES,
+    Sums,
+    active,
+    column,
+    every_group,
+    scored,
+    tickers_and_pool,
+)
+from skewlab.models.base import TRADING_DAYS, Model
 
 TEST_COLUMNS = ["ticker", "model", "against", "statistic", "p_value", "in_confidence_set"]
+# With fewer dates, a set or an interval that kept its promise would hold nearly everything.
+FEWEST_TO_BOUND = 40
+_FROM_RETURNS = {"moments", "horizon"}
 
 
 class Comparison(NamedTuple):
@@ -25,54 +38,102 @@ class Comparison(NamedTuple):
     ranking: pd.DataFrame
 
 
-def _by_day(sums: pd.DataFrame, column: str, models: Sequence[str]) -> Array:
-    return sums.pivot(index="date", columns="model", values=column)[list(models)].to_numpy()
+class _Luck(NamedTuple):
+    """How long a model can be lucky, or unlucky."""
+
+    persistence: float
+    fewest_dates: int  # for an interval
+
+    @classmethod
+    def of(cls, model: Model, window: int) -> "_Luck":
+        """The chance errors of an estimate from past returns last as long as its window does."""
+        if _FROM_RETURNS.isdisjoint(model.needs):
+            return cls(PERSISTENCE, FEWEST_TO_BOUND)
+        return cls(max(PERSISTENCE, 1 - 0.25 / window), max(FEWEST_TO_BOUND, 2 * window))
 
 
-def pairwise_tests(sums: pd.DataFrame, models: Sequence[str]) -> pd.DataFrame:
-    """Each model against each other; a negative statistic favours `model`.
+def _fair(sums: Sums, names: Sequence[str]) -> np.ndarray:
+    return (
+        np.array([sums["n"] @ sums.priced(name) for name in names]) >= FAIR_SHARE * sums["n"].sum()
+    )
 
-    A ticker's loss is its squared error, and the pool's that of error / spot. One with fewer than
-    FEWEST_DATES has no rows.
-    """
-    pairs = list(permutations(range(len(models)), 2))
-    rows = []
-    for ticker, own in sums[sums["by"] == "ticker"].groupby("group"):
-        column = "square_bp" if ticker == POOLED else "square"
-        losses = _by_day(own, column, models) / _by_day(own, "n", models)
-        if len(losses) < FEWEST_DATES or not pairs:
+
+def _tests(sums: Sums, luck: dict[str, _Luck], loss: str) -> Iterator[tuple[Any, ...]]:
+    """Each model against each other; a negative statistic favours the first."""
+    names, found = list(luck), {}
+    fair, beaten = _fair(sums, names), np.ones((len(names), len(names)))
+    dates = np.zeros(len(names))
+    for a, b in combinations(range(len(names)), 2):
+        differences = sums.pair(names[a], names[b], "date", SQUARES[loss]).differences()
+        if len(differences) < FEWEST_DATES:
             continue
-        included = confidence_set(losses)
-        results = diebold_mariano(np.array([losses[:, a] - losses[:, b] for a, b in pairs]))
-        rows += [
-            (ticker, models[a], models[b], statistic, p_value, included[a])
-            for (a, b), statistic, p_value in zip(pairs, *results, strict=True)
-        ]
-    return pd.DataFrame(rows, columns=TEST_COLUMNS)
+        leader, other = (a, b) if differences.mean() < 0 else (b, a)
+        mean = Mean.of(differences, luck[names[leader]].persistence)
+        statistic, p_value = mean.statistic, mean.p_value
+        found[a, b], found[b, a] = (statistic, p_value), (-statistic, p_value)
+        beaten[other, leader] = p_value
+        dates[[a, b]] = np.maximum(dates[[a, b]], len(differences))
+    included = np.full(len(names), None)
+    if fair.any():
+        included[fair] = confidence_set(beaten[fair][:, fair])
+    included[dates < FEWEST_TO_BOUND] = None
+    for a, b in permutations(range(len(names)), 2):
+        if (a, b) in found:
+            yield names[a], names[b], *found[a, b], included[a]
 
 
-def ranking(sums: pd.DataFrame, models: Sequence[str]) -> pd.DataFrame:
+def _ranks(sums: Sums, names: Sequence[str], loss: str) -> np.ndarray:
+    """One more than the number of models that beat it. Those that priced too little come last."""
+    squares = np.array([sums[column(SQUARES[loss], name)] for name in names])
+    fair = _fair(sums, names)
+    ahead = np.where(fair[:, None] == fair, np.nansum(squares[:, None] - squares, axis=2) > 0, fair)
+    losses = ahead.sum(axis=1)
+    return 1 + (losses[:, None] > losses).sum(axis=1)
+
+
+def _intervals(daily: Sums, luck: dict[str, _Luck]) -> Iterator[tuple[int, float, float]]:
+    for name, own in luck.items():
+        _, n, squares = daily.totals("date", daily.priced(name), "n", column("square_bp", name))
+        enough = len(n) >= own.fewest_dates
+        low, high = rmse_interval(squares, n) if enough else (np.nan, np.nan)
+        yield len(n), low, high
+
+
+def _ranking(
+    errors: pd.DataFrame, losses: pd.DataFrame, luck: dict[str, _Luck], loss: str
+) -> pd.DataFrame:
     """Scores by ticker, moneyness and maturity, with each model's rank and interval in bp."""
-    tables = []
-    for (by, group), own in sums.groupby(["by", "group"]):
-        table = measures(own.groupby("model")[SUMS].sum().reindex(models)).reset_index()
-        counts = _by_day(own, "n", models)[:, 0]
-        limits = np.full((2, len(models)), np.nan)
-        if len(counts) >= FEWEST_DATES:
-            limits = rmse_interval(_by_day(own, "square_bp", models), counts)
-        table.insert(0, "by", by)
-        table.insert(1, "group", group)
-        tables.append(
-            table.assign(
-                dates=len(counts),
-                rank=table["rmse_bp"].rank(method="min").astype(int),
-                rmse_bp_low=limits[0],
-                rmse_bp_high=limits[1],
-            )
-        )
-    return pd.concat(tables, ignore_index=True)
+    names, tables = list(luck), []
+    for ((by, group), sums), (_, daily) in zip(
+        every_group(errors), every_group(losses), strict=True
+    ):
+        dates, low, high = zip(*_intervals(daily, luck), strict=True)
+        table: dict[str, Any] = {
+            "by": by,
+            "group": group,
+            **measures(sums, names, loss),
+            "dates": dates,
+        }
+        table |= {"rank": _ranks(sums, names, loss), "rmse_bp_low": low, "rmse_bp_high": high}
+        table["over_walk"] = table.pop("over_walk")  # after the released columns
+        tables.append(pd.DataFrame(table)[table["n"] > 0])
+    return pd.concat(tables).sort_values(["by", "group"], kind="stable", ignore_index=True)
 
 
-def compare_models(sums: pd.DataFrame, *, models: Sequence[Model]) -> Comparison:
-    scored = [model.name for model in models if sums["model"].eq(model.name).any()]
-    return Comparison(pairwise_tests(sums, scored), ranking(sums, scored))
+def compare_models(
+    errors: pd.DataFrame,
+    losses: pd.DataFrame,
+    *,
+    models: Sequence[Model],
+    loss: str = "price",
+    window: int = TRADING_DAYS,
+) -> Comparison:
+    errors, losses = scored(errors, models), scored(losses, models)
+    luck = {model.name: _Luck.of(model, window) for model in active(errors, models)}
+    rows = [
+        (ticker, *row)
+        for ticker, sums in tickers_and_pool(losses)
+        for row in _tests(sums, luck, loss)
+    ]
+    tests = pd.DataFrame(rows, columns=TEST_COLUMNS)
+    return Comparison(tests, _ranking(errors, losses, luck, loss))

@@ -1,4 +1,4 @@
-"""Each model's scores, on the quotes that all of them priced."""
+"""Each model's scores, on the scored quotes that it priced."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -7,87 +7,111 @@ import numpy as np
 import pandas as pd
 
 from skewlab.errors import InputError
-from skewlab.evaluation.errors import SUMS
+from skewlab.evaluation.concentration import concentrated
+from skewlab.evaluation.sums import (
+    POOLED,
+    SQUARES,
+    Sums,
+    column,
+    pool_of,
+    scored,
+    ticker_group,
+    tickers_and_pool,
+)
 from skewlab.frames import notes
 from skewlab.models.base import Model
 from skewlab.words import listed
 
-POOLED = "ALL"
-KEYS = ["by", "group", "date", "model"]
+__all__ = ["POOLED", "Scores", "measures", "score_models", "ticker_group"]
+
+YARDSTICK = "walk"
 _THINNED = 0.8
 
 
 class Scores(NamedTuple):
     scores: pd.DataFrame
-    sums: pd.DataFrame  # KEYS and SUMS of the scored quotes, with the pool of all tickers
     warnings: pd.DataFrame
 
 
-def ticker_group(ticker: str) -> str:
-    """Allstate's ticker is the name of the pool."""
-    return f"{ticker} (ticker)" if ticker == POOLED else ticker
+def measures(sums: Sums, names: Sequence[str], loss: str) -> dict[str, np.ndarray]:
+    """Columns of scores, with a row for each of `names`. Errors are model less market."""
 
+    def table(measure: str) -> np.ndarray:
+        return np.array([sums[column(measure, name)] for name in names])
 
-def _pooled(sums: pd.DataFrame) -> pd.DataFrame:
-    own = sums["by"] == "ticker"
-    named = sums.assign(group=sums["group"].mask(own, sums["group"].map(ticker_group)))
-    both = pd.concat([named, sums[own].assign(group=POOLED)])
-    return both.groupby(KEYS, as_index=False)[SUMS].sum()
+    def total(measure: str) -> np.ndarray:
+        return np.nansum(table(measure), axis=1)
 
-
-def measures(totals: pd.DataFrame) -> pd.DataFrame:
-    """The scores of rows of SUMS. Errors are model less market."""
-    n = totals["n"].where(totals["n"] > 0)
-    return pd.DataFrame(
-        {
-            "n": totals["n"].fillna(0).astype(int),
-            "mse": totals["square"] / n,
-            "rmse": np.sqrt(totals["square"] / n),
-            "mae": totals["absolute"] / n,
-            "bias": totals["error"] / n,
-            "rmse_bp": np.sqrt(totals["square_bp"] / n),
-            "rmse_iv": np.sqrt(totals["square_iv"] / totals["n_iv"]),
-            "inside_spread": totals["inside"] / totals["n_spread"],
-        }
+    priced, squares = ~np.isnan(table("square_bp")), table(SQUARES[loss])
+    n = priced @ sums["n"]
+    yardstick = squares[names.index(YARDSTICK)] if YARDSTICK in names else np.nan
+    # Adding nothing times the other's error leaves the quotes that both priced.
+    own, walks = (
+        np.nansum(a + 0 * b, axis=1) for a, b in ((squares, yardstick), (yardstick, squares))
     )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return {
+            "model": np.array(names),
+            "n": n.astype(int),
+            "mse": total("square") / n,
+            "rmse": np.sqrt(total("square") / n),
+            "mae": total("absolute") / n,
+            "bias": total("error") / n,
+            "rmse_bp": np.sqrt(total("square_bp") / n),
+            "rmse_iv": np.sqrt(total("square_iv") / n),
+            "inside_spread": total("inside") / (priced @ sums["n_spread"]),
+            "over_walk": np.sqrt(own / walks),
+        }
 
 
-def score_table(sums: pd.DataFrame, tickers: Sequence[str], models: Sequence[str]) -> pd.DataFrame:
-    """A row for every ticker and model, with n = 0 where nothing could be scored."""
-    totals = sums[sums["by"] == "ticker"].groupby(["group", "model"])[SUMS].sum()
-    groups = [*map(ticker_group, tickers), POOLED]
-    every = pd.MultiIndex.from_product([groups, models], names=["ticker", "model"])
-    return measures(totals.reindex(every)).reset_index()
-
-
-def _doubts(priced: pd.Series, scores: pd.DataFrame) -> Iterator[str]:
+def _doubts(errors: pd.DataFrame, scores: pd.DataFrame, models: Sequence[Model]) -> Iterator[str]:
+    every = pool_of(errors)
+    priced = pd.Series({model.name: int(every["n"] @ every.priced(model.name)) for model in models})
     if idle := list(priced.index[priced == 0]):
         yield (
             f"{listed(idle)} priced no quote, and so cannot be scored. A fit needs more strikes "
             "than parameters, and holdout: next_day needs a quote date in the week before."
         )
-    scored = scores.groupby("ticker")["n"].max()
-    if unscored := list(scored.index[scored == 0]):
+    counts = scores.groupby("ticker")["n"].max()
+    if unscored := list(counts.index[counts == 0]):
         yield f"{listed(unscored)}: no quote was priced by every model, so none is scored."
-    if scored[POOLED] < _THINNED * priced.max():
-        fewest = priced[priced > 0].idxmin()
+    core = priced[[model.name for model in models if model.core]].drop(idle, errors="ignore")
+    if len(core) and counts[POOLED] < _THINNED * core.max():
         yield (
-            f"Only {scored[POOLED]:,} of {priced.max():,} quotes are scored, as every model must "
-            f"price a quote and {fewest} priced {priced[fewest]:,}. Leave it out of models to "
+            f"Only {counts[POOLED]:,} of {core.max():,} quotes are scored, as every model must "
+            f"price a quote and {core.idxmin()} priced {core.min():,}. Leave it out of models to "
             "score more."
+        )
+    pool = scores[(scores["ticker"] == POOLED) & ~scores["model"].isin(idle)]
+    if len(partial := pool[pool["n"] < _THINNED * counts[POOLED]]):
+        shares = (f"{row.model} priced {row.n:,}" for row in partial.itertuples())
+        yield (
+            f"Of {counts[POOLED]:,} scored quotes, {listed(shares)}. Such a model's scores are of "
+            "its own part; ranks, tests and verdicts compare two models on the quotes they share."
         )
 
 
-def score_models(errors: pd.DataFrame, panel: pd.DataFrame, *, models: Sequence[Model]) -> Scores:
-    names = [model.name for model in models]
-    priced = errors[errors["by"] == "ticker"].groupby("model")["n"].sum().astype(int)
-    priced = priced.reindex(names, fill_value=0)
-    common = errors[errors["priced"] == "".join("01"[n > 0] for n in priced.tolist())]
+def score_models(
+    errors: pd.DataFrame,
+    losses: pd.DataFrame,
+    outliers: pd.DataFrame,
+    panel: pd.DataFrame,
+    *,
+    models: Sequence[Model],
+    loss: str = "price",
+) -> Scores:
+    """A row for every ticker and model, with n = 0 where nothing could be scored."""
+    names, common = [model.name for model in models], scored(errors, models)
     if common.empty:
         raise InputError(
             "models: no quote was priced by all of them. Widen the filters, try holdout: strikes, "
             "or choose models that need fewer strikes, such as [bs, gc3, third_moment]."
         )
-    sums = _pooled(common)
-    scores = score_table(sums, panel["ticker"][panel["priced"]].unique(), names)
-    return Scores(scores, sums, notes(_doubts(priced, scores)))
+    found, nothing = dict(tickers_and_pool(common)), Sums.of(common.head(0))
+    groups = [*map(ticker_group, panel["ticker"][panel["priced"]].unique()), POOLED]
+    tables = (
+        {"ticker": each, **measures(found.get(each, nothing), names, loss)} for each in groups
+    )
+    scores = pd.concat(map(pd.DataFrame, tables), ignore_index=True)
+    few = concentrated(scored(losses, models), scored(outliers, models), names)
+    return Scores(scores, notes([*_doubts(errors, scores, models), *few]))

@@ -16,6 +16,7 @@ from skewlab.evaluation.diagnostics import diagnose, diagnosis
 from skewlab.evaluation.errors import error_sums
 from skewlab.evaluation.ranking import compare_models
 from skewlab.evaluation.scores import score_models
+from skewlab.evaluation.verdicts import verdict_table
 from skewlab.forecasts.pricing import price_quotes
 from skewlab.frames import stacked
 from skewlab.inputs import fetching
@@ -95,8 +96,9 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
     prices = price_quotes(cleaned.quotes, fits, moments, returns, garch.get("horizon"), **pricing)
     dropped = all_dropped(counts, noted["dropped"], panel, priced=len(prices))
 
-    errors = error_sums(prices, moments, returns, models=models)
-    scored = noted(score_models(errors, panel, models=models))
+    errors, losses, outliers = error_sums(prices, models=models)
+    scored = noted(score_models(errors, losses, outliers, panel, models=models, loss=study.loss))
+    judging = settings("loss", "window") | {"models": models}
     tables = {
         "returns": returns,
         "moments": moments,
@@ -107,8 +109,8 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
         "prices": prices,
         "dropped": dropped,
         "scores": scored.scores,
-        "sums": scored.sums,
-        **compare_models(scored.sums, models=models)._asdict(),
+        **compare_models(errors, losses, **judging)._asdict(),
+        "verdicts": verdict_table(errors, losses, returns, holdout=holdout, **judging),
         **diagnosis(*diagnose(prices, fits, moments, models=models))._asdict(),
         "warnings": stacked([noted["warnings"], *map(horizon_warnings, garch.values())]),
     }

@@ -1,0 +1,109 @@
+"""The table of verdicts, from which the report, the terminal and the notebook take their words."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skewlab.evaluation.answers import answer, reason
+from skewlab.evaluation.findings import Finding
+from skewlab.evaluation.placebo import Placebo, Signs, placebo
+from skewlab.evaluation.questions import QUESTIONS, Question, answerable
+from skewlab.evaluation.sums import POOLED, Sums, column, pool_of, scored, ticker_group
+from skewlab.frames import DAY, by_ticker
+from skewlab.models.base import TRADING_DAYS, Model
+
+COLUMNS = [
+    *("ticker", "question", "model", "against", "change", "p_value", "control_p"),
+    *("answer", "reason", "n", "dates", "rmse_bp", "against_rmse_bp"),
+    *("change_price", "change_volatility", "days_needed", "cause"),
+]
+_Found = Iterator[tuple[str, Finding, int]]  # with the ticker, and how many quotes were doubtful
+
+
+def _trusted(table: pd.DataFrame) -> Iterator[tuple[str | None, Sums, int]]:
+    """Each ticker's rows and then the pool's, less the doubtful ones, and how many those were."""
+    pool = pool_of(table)
+    for ticker, sums in chain(pool.split("group"), [(None, pool)]):
+        doubtful = sums["doubtful"].astype(bool)
+        yield ticker, sums.where(~doubtful) if doubtful.any() else sums, int(sums["n"] @ doubtful)
+
+
+def _name(ticker: str | None) -> str:
+    return POOLED if ticker is None else ticker_group(ticker)
+
+
+def _of_prices(
+    errors: pd.DataFrame,
+    losses: pd.DataFrame,
+    returns: pd.DataFrame,
+    questions: Sequence[Question],
+    loss: str,
+    window: int,
+) -> _Found:
+    signs, histories = Signs(returns["date"].max().to_datetime64()), by_ticker(returns)
+    placebos: dict[str, list[Placebo]] = {each.key: [] for each in questions}
+    for (ticker, daily, doubtful), (_, totals, _) in zip(
+        _trusted(losses), _trusted(errors), strict=True
+    ):
+        for question in questions:
+            drawn, own = placebos[question.key], None
+            if question.control.endswith("signs") and ticker is not None:
+                drawn.append(own := placebo(question, daily, histories[ticker], signs, window))
+            elif drawn:
+                gains, memories = zip(*drawn, strict=True)
+                own = Placebo(np.sum(gains, axis=0), max(memories))
+            yield _name(ticker), Finding(question, loss, daily, totals, own), doubtful
+
+
+def _of_hedges(hedges: pd.DataFrame) -> _Found:
+    hedges = hedges.assign(doubtful=hedges.get("doubtful", False))
+    # Days on which two hedges followed different numbers of contracts fall in different rows.
+    wide = hedges.pivot(index=[*DAY, "doubtful", "n"], columns="hedge", values="square_bp")
+    questions = answerable(wide.columns, hedging=True)
+    table = wide.rename(columns=lambda name: column("square_bp", name)).reset_index()
+    table = table.rename(columns={"ticker": "group"}).assign(by="ticker")
+    for ticker, daily, doubtful in _trusted(table):
+        for question in questions:
+            yield _name(ticker), Finding(question, "price", daily), doubtful
+
+
+def _row(ticker: str, finding: Finding, doubtful: int, holdout: str) -> tuple[Any, ...]:
+    question, price = finding.question, finding.pair("group", "price")
+    word, cause, needed = answer(finding, holdout, doubtful)
+    return (
+        *(ticker, question.key, question.model, question.against),
+        *(finding.days.change, finding.p_value, finding.control_p, word),
+        reason(finding, cause, doubtful),
+        *(int(price.n.sum()), len(finding.days.n), *price.rmse, price.change),
+        finding.pair("group", "volatility").change if finding.totals else np.nan,
+        *(needed, cause),
+    )
+
+
+def verdict_table(
+    errors: pd.DataFrame,
+    losses: pd.DataFrame,
+    returns: pd.DataFrame,
+    hedges: pd.DataFrame | None = None,
+    *,
+    models: Sequence[Model],
+    holdout: str,
+    loss: str = "price",
+    window: int = TRADING_DAYS,
+) -> pd.DataFrame:
+    """A row for each ticker, and the pool, and each question whose models ran.
+
+    `hedges` has `ticker, date, hedge, n, square_bp`.
+    """
+    questions = answerable([model.name for model in models])
+    sums = scored(errors, models), scored(losses, models)
+    found = [_of_prices(*sums, returns, questions, loss, window)]
+    if hedges is not None and len(hedges):
+        found.append(_of_hedges(hedges))
+    rows = [_row(*each, holdout) for source in found for each in source]
+    order = list(QUESTIONS)
+    rows.sort(key=lambda row: (row[0] == POOLED, row[0], order.index(row[1])))
+    return pd.DataFrame(rows, columns=COLUMNS)

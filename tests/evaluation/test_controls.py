@@ -5,7 +5,7 @@ from scipy import stats
 
 from skewlab.evaluation.controls import same_level
 from skewlab.evaluation.errors import error_sums
-from skewlab.evaluation.placebo import Signs, horizon_skewness, placebo
+from skewlab.evaluation.placebo import Placebos, Signs, horizon_skewness
 from skewlab.evaluation.questions import QUESTIONS
 from skewlab.evaluation.sums import pool_of
 from skewlab.market.contracts import contracts_of
@@ -52,7 +52,7 @@ def test_a_placebos_gain_is_that_of_pricing_with_its_skewness():
 
     daily = pool_of(error_sums(table.assign(gc3=prices(0)), models=[BS, GC3]).losses)
     returns = pd.DataFrame({"date": DATES, "log_return": moves})
-    gains = placebo(QUESTIONS["daily_skewness"], daily, returns, SIGNS, window).gains
+    gains = Placebos(daily, returns, SIGNS, window).of(QUESTIONS["daily_skewness"]).gains
     assert gains[:4] == pytest.approx([loss(table["bs"]) - loss(prices(draw)) for draw in range(4)])
 
 

@@ -4,6 +4,7 @@ Draw 0 keeps every sign. A sign depends on the date alone, so tickers that move 
 and neither partitions nor later data change a draw.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -75,29 +76,42 @@ def horizon_skewness(returns: Array, signs: Array) -> Array:
     return weights @ signs / np.sqrt(weights @ weights)
 
 
-def placebo(
-    question: Question, daily: Sums, returns: pd.DataFrame, signs: Signs, window: int
-) -> Placebo:
-    """From one ticker's sums and returns."""
-    rows, daily_signs = (
-        daily.priced(question.model, question.against),
-        question.control == "daily_signs",
-    )
-    if not rows.any():
-        return Placebo(np.zeros(DRAWS), 0)
-    dates, _, mine, theirs = daily.pair(question.model, question.against, "date")
-    ends = np.searchsorted(returns["date"].to_numpy(), dates, side="right") - 1
-    start = max(0, ends[0] + 1 - (window if daily_signs else _LONGEST))
-    used = returns.iloc[start : ends[-1] + 1]
-    history = used["log_return"].to_numpy(), signs.on(used["date"].to_numpy())
-    if not daily_signs:
-        wanted = daily[column("wanted", question.model)][rows].sum()
-        return Placebo(wanted * horizon_skewness(*history), ends[0] + 1 - start)
+class Placebos:
+    """Of one ticker, from its daily sums and its returns."""
 
-    # The model moves the rival's prices in proportion to skewness, so its loss is a parabola in it.
-    _, shift = daily.totals("date", rows, column("shift", question.model))
-    skewness = window_skewness(*history, ends - start, window)
-    ratio = np.divide(
-        skewness, skewness[:, :1], out=np.ones_like(skewness), where=skewness[:, :1] != 0
-    )
-    return Placebo((theirs + shift - mine) @ ratio - shift @ ratio**2, window)
+    def __init__(self, daily: Sums, returns: pd.DataFrame, signs: Signs, window: int) -> None:
+        self._daily, self._signs, self._window = daily, signs, window
+        self._dates, self._returns = returns["date"].to_numpy(), returns["log_return"].to_numpy()
+        self._ends = np.searchsorted(self._dates, daily["date"], side="right") - 1
+
+    def _history(self, before: int) -> tuple[int, Array, Array]:
+        """The first row, returns and signs, from so many `before` the study to its end."""
+        rows = slice(max(0, self._ends.min() + 1 - before), self._ends.max() + 1)
+        return rows.start, self._returns[rows], self._signs.on(self._dates[rows])
+
+    @cached_property
+    def _at_horizon(self) -> Array:
+        return horizon_skewness(*self._history(_LONGEST)[1:])
+
+    @cached_property
+    def _ratios(self) -> Array:
+        """For each row of the sums, each draw's skewness over the real one."""
+        start, returns, signs = self._history(self._window)
+        skewness = window_skewness(returns, signs, self._ends - start, self._window)
+        real = skewness[:, :1]
+        return np.divide(skewness, real, out=np.ones_like(skewness), where=real != 0)
+
+    def of(self, question: Question) -> Placebo:
+        rows = self._daily.priced(question.model, question.against)
+
+        def sums(measure: str, name: str = question.model) -> Array:
+            return np.where(rows, self._daily[column(measure, name)], 0)
+
+        if not rows.any():
+            return Placebo(np.zeros(DRAWS), 0)
+        if question.control == "horizon_signs":
+            memory = min(_LONGEST, self._ends.min() + 1)
+            return Placebo(sums("wanted").sum() * self._at_horizon, memory)
+        # The model shifts the rival's prices in proportion to skewness, so its gain is a parabola.
+        gain, shift = sums("square_bp", question.against) - sums("square_bp"), sums("shift")
+        return Placebo((gain + shift) @ self._ratios - shift @ self._ratios**2, self._window)

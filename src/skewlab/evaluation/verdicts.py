@@ -9,7 +9,7 @@ import pandas as pd
 
 from skewlab.evaluation.answers import answer, reason
 from skewlab.evaluation.findings import Finding
-from skewlab.evaluation.placebo import Placebo, Signs, placebo
+from skewlab.evaluation.placebo import Placebo, Placebos, Signs
 from skewlab.evaluation.questions import QUESTIONS, Question, answerable
 from skewlab.evaluation.sums import POOLED, Sums, column, pool_of, scored, ticker_group
 from skewlab.frames import DAY, by_ticker
@@ -48,10 +48,11 @@ def _of_prices(
     for (ticker, daily, doubtful), (_, totals, _) in zip(
         _trusted(losses), _trusted(errors), strict=True
     ):
+        source = None if ticker is None else Placebos(daily, histories[ticker], signs, window)
         for question in questions:
             drawn, own = placebos[question.key], None
-            if question.control.endswith("signs") and ticker is not None:
-                drawn.append(own := placebo(question, daily, histories[ticker], signs, window))
+            if question.control.endswith("signs") and source:
+                drawn.append(own := source.of(question))
             elif drawn:
                 gains, memories = zip(*drawn, strict=True)
                 own = Placebo(np.sum(gains, axis=0), max(memories))

@@ -61,13 +61,14 @@ def _of_prices(
 
 def _of_hedges(hedges: pd.DataFrame) -> _Found:
     hedges = hedges.assign(doubtful=hedges.get("doubtful", False))
-    # Days on which two hedges followed different numbers of contracts fall in different rows.
-    wide = hedges.pivot(index=[*DAY, "doubtful", "n"], columns="hedge", values="square_bp")
-    questions = answerable(wide.columns, hedging=True)
-    table = wide.rename(columns=lambda name: column("square_bp", name)).reset_index()
-    table = table.rename(columns={"ticker": "group"}).assign(by="ticker")
-    for ticker, daily, doubtful in _trusted(table):
-        for question in questions:
+    keys = [*DAY, "doubtful"]
+    days = hedges.groupby([*keys, "hedge"], as_index=False)[["n", "square_bp"]].sum()
+    for question in answerable(set(days["hedge"]), hedging=True):
+        # On a day when the two followed different numbers of contracts, they share no row.
+        both = days[days["hedge"].isin([question.model, question.against])]
+        wide = both.pivot(index=[*keys, "n"], columns="hedge", values="square_bp")
+        table = wide.rename(columns=lambda name: column("square_bp", name)).reset_index()
+        for ticker, daily, doubtful in _trusted(table.assign(by="ticker", group=table["ticker"])):
             yield _name(ticker), Finding(question, "price", daily), doubtful
 
 

@@ -165,11 +165,11 @@ def answer(finding: Finding, holdout: str, doubtful: int) -> Answer:
     if not finding.unit:
         return _untested(finding)
     if question.control == "level" and _only_level(finding):
-        return Answer(
-            "no",
-            "Black-Scholes at the same price level does about as well or better: its error is "
-            f"{_size(finding.level_change)}.",
+        does = (
+            "gets most of the gain" if finding.days.change < 0 else "is about as close, or closer"
         )
+        level = _size(finding.level_change)
+        return Answer("no", f"Black-Scholes at the same price level {does}: its error is {level}.")
     return (_with_gain if finding.days.change < 0 else _without_gain)(finding)
 
 

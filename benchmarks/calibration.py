@@ -1,15 +1,14 @@
 """How often the verdicts are wrong, and how often right, in simulated markets of known truth.
 
-    python -m benchmarks.calibration WORLD DAYS MODELS [MARKETS]
+    python -m benchmarks.calibration [WORLD DAYS MODELS [MARKETS]]
 
-runs one line of the table in docs/method.md, and `make bench ARGS=calibration` runs them all.
+Without arguments it runs every study behind the tables in docs/method.md.
 """
 
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -90,7 +89,7 @@ def lines(world: str, days: int, models: str, count: int = MARKETS) -> Iterator[
     yield f"  the confidence set holds the best: {_shares(kept)}"
 
 
-def run(_scratch: Path) -> Iterator[str]:
+def run() -> Iterator[str]:
     for days in LENGTHS:
         for world in ("black_scholes", "premium"):
             for models in MODELS:
@@ -101,5 +100,6 @@ def run(_scratch: Path) -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    world, days, models, *count = sys.argv[1:]
-    print(*lines(world, int(days), models, *map(int, count)), sep="\n")
+    asked: list[Any] = [int(each) if each.isdigit() else each for each in sys.argv[1:]]
+    for line in lines(*asked) if asked else run():
+        print(line, flush=True)

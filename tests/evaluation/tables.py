@@ -50,13 +50,11 @@ def judged(table, *, parts=None, loss="price", holdout="next_day", hedges=None, 
     pieces = [table] if parts is None else [rows for _, rows in table.groupby(parts)]
     sums = zip(*(error_sums(rows, models=models) for rows in pieces), strict=True)
     errors, losses, outliers = (pd.concat(each, ignore_index=True) for each in sums)
-    panel = table[["ticker"]].assign(priced=True)
+    panel = table[["ticker"]].assign(priced=True, holdout=holdout)
     scores, warnings = score_models(errors, losses, outliers, panel, models=models, loss=loss)
     tests, ranking = compare_models(errors, losses, models=models, loss=loss)
     returns = table[["ticker"]].drop_duplicates().merge(_RETURNS, how="cross")
-    verdicts = verdict_table(
-        errors, losses, returns, hedges, models=models, holdout=holdout, loss=loss
-    )
+    verdicts = verdict_table(errors, losses, returns, panel, hedges, models=models, loss=loss)
     return SimpleNamespace(
         scores=scores,
         warnings=" ".join(warnings["message"]),

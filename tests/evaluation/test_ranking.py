@@ -39,7 +39,7 @@ def test_a_model_that_priced_little_comes_last_and_evicts_no_other():
     table = quotes()
     found = judged(table, bs=off(table, 3), rare=table["market"].where(table["strike"] == 100))
     assert list(found.pool["rank"]) == [1, 2]
-    assert list(found.tests["in_confidence_set"][:2]) == [True, None]
+    assert list(found.tests["in_confidence_set"][:2].fillna("withheld")) == [True, "withheld"]
     assert "rare priced 120" in found.warnings
 
 

@@ -1,11 +1,11 @@
 rule errors:
-    """Sum a partition's pricing errors by day."""
+    """Sum a partition's pricing errors in all and by day, and keep its worst quotes."""
     input:
         prices=part("prices"),
-        moments=ancient(f"{RESULTS}/moments.csv"),
-        returns=ancient(f"{RESULTS}/details/returns.parquet"),
     output:
         errors=part("errors"),
+        losses=part("losses"),
+        outliers=part("outliers"),
     log:
         f"{LOGS}/errors-{{partition}}.log",
     resources:
@@ -21,11 +21,12 @@ rule scores:
     """Errors of each model against the market."""
     input:
         errors=SCHEDULE.each(part("errors"), "priced"),
+        losses=SCHEDULE.each(part("losses"), "priced"),
+        outliers=SCHEDULE.each(part("outliers"), "priced"),
         panel=rules.panel.output.panel,
         accounted_for=rules.collect.output.dropped,
     output:
         scores=report(f"{RESULTS}/scores.csv", category="Tables"),
-        sums=f"{RESULTS}/details/sums.parquet",
         warnings=f"{CACHE}/warnings/scores.csv",
     log:
         f"{LOGS}/scores.log",
@@ -33,7 +34,7 @@ rule scores:
         mem_mb=2000,
         runtime=15,
     params:
-        step=plan.step("evaluation.scores:score_models", "models"),
+        step=plan.step("evaluation.scores:score_models", "models", "loss"),
     run:
         runner.step(input, output, params, log)
 
@@ -41,7 +42,9 @@ rule scores:
 rule tests:
     """Tests of each pair of models, the confidence set, and the ranking with intervals."""
     input:
-        sums=rules.scores.output.sums,
+        errors=SCHEDULE.each(part("errors"), "priced"),
+        losses=SCHEDULE.each(part("losses"), "priced"),
+        scored=rules.scores.output.scores,
     output:
         tests=report(f"{RESULTS}/tests.csv", category="Tables"),
         ranking=report(f"{RESULTS}/ranking.csv", category="Tables"),
@@ -51,7 +54,28 @@ rule tests:
         mem_mb=2000,
         runtime=60,
     params:
-        step=plan.step("evaluation.ranking:compare_models", "models"),
+        step=plan.step("evaluation.ranking:compare_models", "models", "loss", "window"),
+    run:
+        runner.step(input, output, params, log)
+
+
+rule verdicts:
+    """Answer each question, against its control."""
+    input:
+        errors=SCHEDULE.each(part("errors"), "priced"),
+        losses=SCHEDULE.each(part("losses"), "priced"),
+        returns=f"{RESULTS}/details/returns.parquet",
+        panel=rules.panel.output.panel,
+        scored=rules.scores.output.scores,
+    output:
+        verdicts=report(f"{RESULTS}/verdicts.csv", category="Tables"),
+    log:
+        f"{LOGS}/verdicts.log",
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    params:
+        step=plan.step("evaluation.verdicts:verdict_table", "models", "loss", "window"),
     run:
         runner.step(input, output, params, log)
 

@@ -2,9 +2,10 @@ TABLES = [
     f"{RESULTS}/{name}"
     for name in (
         *("prices", "fits", "moments.csv", "dropped.csv", "scores.csv", "tests.csv", "ranking.csv"),
+        "verdicts.csv",
         *(
             f"details/{name}.parquet"
-            for name in ("returns", "panel", "sums", "soundness", "effects")
+            for name in ("returns", "panel", "soundness", "effects")
         ),
     )
 ]

@@ -73,10 +73,10 @@ def _tests(sums: Sums, luck: dict[str, _Luck], loss: str) -> Iterator[tuple[Any,
         found[a, b], found[b, a] = (statistic, p_value), (-statistic, p_value)
         beaten[other, leader] = p_value
         dates[[a, b]] = np.maximum(dates[[a, b]], len(differences))
-    included = np.full(len(names), None)
+    included = np.full(len(names), np.nan, dtype=object)
     if fair.any():
         included[fair] = confidence_set(beaten[fair][:, fair])
-    included[dates < FEWEST_TO_BOUND] = None
+    included[dates < FEWEST_TO_BOUND] = np.nan
     for a, b in permutations(range(len(names)), 2):
         if (a, b) in found:
             yield names[a], names[b], *found[a, b], included[a]

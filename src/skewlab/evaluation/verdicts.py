@@ -81,7 +81,7 @@ def _row(ticker: str, finding: Finding, doubtful: int, holdout: str) -> tuple[An
         reason(finding, cause, doubtful),
         *(int(price.n.sum()), len(finding.days.n), *price.rmse, price.change),
         finding.pair("group", "volatility").change if finding.totals else np.nan,
-        *(needed, cause),
+        *(needed, cause or np.nan),
     )
 
 
@@ -89,10 +89,10 @@ def verdict_table(
     errors: pd.DataFrame,
     losses: pd.DataFrame,
     returns: pd.DataFrame,
+    panel: pd.DataFrame,
     hedges: pd.DataFrame | None = None,
     *,
     models: Sequence[Model],
-    holdout: str,
     loss: str = "price",
     window: int = TRADING_DAYS,
 ) -> pd.DataFrame:
@@ -105,7 +105,7 @@ def verdict_table(
     found = [_of_prices(*sums, returns, questions, loss, window)]
     if hedges is not None and len(hedges):
         found.append(_of_hedges(hedges))
-    rows = [_row(*each, holdout) for source in found for each in source]
+    rows = [_row(*each, panel["holdout"].iloc[0]) for source in found for each in source]
     order = list(QUESTIONS)
     rows.sort(key=lambda row: (row[0] == POOLED, row[0], order.index(row[1])))
     return pd.DataFrame(rows, columns=COLUMNS)

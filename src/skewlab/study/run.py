@@ -110,7 +110,7 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
         "dropped": dropped,
         "scores": scored.scores,
         **compare_models(errors, losses, **judging)._asdict(),
-        "verdicts": verdict_table(errors, losses, returns, holdout=holdout, **judging),
+        "verdicts": verdict_table(errors, losses, returns, panel, **judging),
         **diagnosis(*diagnose(prices, fits, moments, models=models))._asdict(),
         "warnings": stacked([noted["warnings"], *map(horizon_warnings, garch.values())]),
     }

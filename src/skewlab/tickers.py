@@ -1,5 +1,6 @@
-"""Tickers: which are valid, which name the same thing, and how they stand in a file name."""
+"""Tickers: which are valid, which name the same thing, where they trade, and their file names."""
 
+import math
 import re
 from urllib.parse import quote
 
@@ -8,26 +9,29 @@ from skewlab.errors import InputError
 _VALID = re.compile(r"[\^_$.]?[A-Z0-9][A-Z0-9.&=_-]{0,23}")
 _SHARE_CLASS = re.compile(r"(?<=[A-Z0-9])[/ ](?=[A-Z]$)")
 
-# Cash-settled indices with European options, and the Yahoo symbol of each. OEX is American.
+EVERY_DAY = "24/7"
+NEW_YORK = "XNYS"
+
+# Cash-settled indices with European options: Yahoo's symbol and the calendar. OEX is American.
 _EUROPEAN_INDICES = {
-    "SPX": "^SPX",
-    "XSP": "^XSP",
-    "NDX": "^NDX",
-    "XND": "^XND",
-    "RUT": "^RUT",
-    "MRUT": "^MRUT",
-    "DJX": "^DJX",
-    "XEO": "^XEO",
-    "VIX": "^VIX",
-    "NIFTY": "^NSEI",
-    "BANKNIFTY": "^NSEBANK",
-    "FINNIFTY": "NIFTY_FIN_SERVICE.NS",
-    "SX5E": "^STOXX50E",
-    "GDAXI": "^GDAXI",
-    "UKX": "^FTSE",
-    "N225": "^N225",
-    "HSI": "^HSI",
-    "XJO": "^AXJO",
+    **{
+        name: (f"^{name}", NEW_YORK)
+        for name in ("SPX", "XSP", "NDX", "XND", "RUT", "MRUT", "DJX", "XEO", "VIX")
+    },
+    "NIFTY": ("^NSEI", "XBOM"),
+    "BANKNIFTY": ("^NSEBANK", "XBOM"),
+    "FINNIFTY": ("NIFTY_FIN_SERVICE.NS", "XBOM"),
+    "SENSEX": ("^BSESN", "XBOM"),
+    "CSI300": ("000300.SS", "XSHG"),
+    "TWII": ("^TWII", "XTAI"),
+    "KS200": ("^KS200", "XKRX"),
+    "SX5E": ("^STOXX50E", "XEUR"),
+    "GDAXI": ("^GDAXI", "XETR"),
+    "FCHI": ("^FCHI", "XPAR"),
+    "UKX": ("^FTSE", "XLON"),
+    "N225": ("^N225", "XTKS"),
+    "HSI": ("^HSI", "XHKG"),
+    "XJO": ("^AXJO", "XASX"),
 }
 _OTHER_NAMES = {
     "GSPC": "SPX",
@@ -41,7 +45,42 @@ _OTHER_NAMES = {
     "ODAX": "GDAXI",
     "FTSE": "UKX",
     "AXJO": "XJO",
+    "BSESN": "SENSEX",
+    "TAIEX": "TWII",
+    "KOSPI200": "KS200",
 }
+
+# Yahoo gives each of these names to a US fund or stock, which costs far less than its namesake.
+_NAMESAKES = {"DAX": "^GDAXI", "CAC": "^FCHI", "TXO": "^TWII", "BTC": "BTC-USD", "ETH": "ETH-USD"}
+_DEAREST_US_NAMESAKE = 500
+
+# Yahoo's endings, each exchange's usual one first. Mumbai's two exchanges share a calendar, as do
+# Shanghai and Shenzhen.
+_ENDINGS = {
+    "XBOM": (".NS", ".BO"),
+    "XSHG": (".SS", ".SZ", ".SH"),
+    "XTAI": (".TW", ".TWO"),
+    "XHKG": (".HK",),
+    "XKRX": (".KS", ".KQ"),
+    "XTKS": (".T",),
+    "XASX": (".AX",),
+    "XLON": (".L",),
+    "XETR": (".DE",),
+    "XPAR": (".PA",),
+    "XAMS": (".AS",),
+    "XMIL": (".MI",),
+    "XMAD": (".MC",),
+    "XSWX": (".SW",),
+    "XSTO": (".ST",),
+    "XTSE": (".TO",),
+    "BVMF": (".SA",),
+    "XTAE": (".TA",),
+    "XJSE": (".JO",),
+    EVERY_DAY: ("-USD", "-USDT"),
+}
+_SAME_CALENDAR = {"XNSE": "XBOM", "NSE": "XBOM", "XSHE": "XSHG", "SZSE": "XSHG", "TAIFEX": "XTAI"}
+_CHINESE_FUND = re.compile(r"(510\d|588\d|1599)\d\d")
+_ALL_EUROPEAN = ("XBOM", "XSHG", "XTAI", EVERY_DAY)  # their options on stocks and funds too
 
 
 def clean_ticker(text: str) -> str:
@@ -60,20 +99,59 @@ def ticker_key(ticker: str) -> str:
     return _OTHER_NAMES.get(bare, bare)
 
 
-def is_european(ticker: str) -> bool:
-    return ticker_key(ticker) in _EUROPEAN_INDICES
+def exchange_code(text: str) -> str:
+    code = text.strip().upper()
+    return _SAME_CALENDAR.get(code, code)
 
 
-def yahoo_symbol(ticker: str) -> str:
+def home_exchange(ticker: str) -> str:
+    """The code of the calendar that the name alone tells, or an empty text."""
+    if index := _EUROPEAN_INDICES.get(ticker_key(ticker)):
+        return index[1]
+    if _CHINESE_FUND.fullmatch(ticker):
+        return "XSHG"
+    return next((code for code, endings in _ENDINGS.items() if ticker.endswith(endings)), "")
+
+
+def index_symbol(ticker: str) -> str:
+    """Yahoo's usual name for a known index, or an empty text."""
+    return _EUROPEAN_INDICES.get(ticker_key(ticker), ("",))[0]
+
+
+def is_company(ticker: str) -> bool:
+    """False where the name shows an index, a fund or a coin."""
+    index = ticker[0] in "^_$." or ticker_key(ticker) in _EUROPEAN_INDICES
+    fund = _CHINESE_FUND.fullmatch(ticker.partition(".")[0])
+    return not (index or fund or home_exchange(ticker) == EVERY_DAY)
+
+
+def _meant(ticker: str, exchange: str, spot: float) -> str:
+    in_new_york = exchange == NEW_YORK if exchange else spot < _DEAREST_US_NAMESAKE
+    return ticker if in_new_york else _NAMESAKES.get(ticker, ticker)
+
+
+def is_european(ticker: str, exchange: str = "", spot: float = math.nan) -> bool:
+    """`exchange` and `spot` are the chain's, where it has them."""
+    ticker = _meant(ticker, exchange, spot)
+    market = exchange_code(exchange) or home_exchange(ticker)
+    return ticker_key(ticker) in _EUROPEAN_INDICES or market in _ALL_EUROPEAN
+
+
+def yahoo_symbol(ticker: str, exchange: str = "", spot: float = math.nan) -> str:
     """Yahoo's name for a ticker from another vendor's file."""
+    ticker = _meant(ticker, exchange, spot)
     if ticker.startswith("^"):
         return ticker
-    if is_european(ticker):
-        return _EUROPEAN_INDICES[ticker_key(ticker)]
+    if symbol := index_symbol(ticker):
+        return symbol
     if ticker[0] in "_$.":
         return "^" + ticker[1:]
+    if _CHINESE_FUND.fullmatch(ticker):
+        return ticker + (".SZ" if ticker.startswith("1") else ".SS")
+    if not home_exchange(ticker) and "." not in ticker:
+        return ticker + _ENDINGS.get(exchange_code(exchange), ("",))[0]
     # `.A` and `.B` are share classes; other endings, such as `.L` and `.T`, are exchanges.
-    return re.sub(r"\.([AB])$", r"-\1", ticker)
+    return re.sub(r"\.([AB])$", r"-\1", re.sub(r"\.SH$", ".SS", ticker))
 
 
 def file_stem(ticker: str) -> str:

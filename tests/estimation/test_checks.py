@@ -1,19 +1,38 @@
+import numpy as np
 import pandas as pd
 import pytest
 
 import skewlab
 from skewlab.estimation import checks
-from skewlab.estimation.moments import log_returns
+from skewlab.estimation.moments import log_returns, window_moments
+from skewlab.estimation.warnings import check_closes
+from skewlab.sources.calendars import ticker_calendars
+from skewlab.sources.closes import daily_closes
+from skewlab.sources.sessions import is_session
 from tests.support import made_up
 from tests.support.market import MARKET, needs_market
 
-CLOSES = made_up.closes(days=253).assign(split=1.0)
+CLOSES = made_up.closes(days=253)
 
 
-def warnings(closes):
-    returns = log_returns(closes, "close")
-    dominant = checks.dominant_returns(returns, closes["date"].tail(1), len(returns))
-    return [*dominant, *checks.jumps(returns), *checks.gaps(closes["date"])]
+def warnings(closes, ticker="XYZ", since=None):
+    """Of a study whose quotes run from `since` to the last close."""
+    closes, remarks = daily_closes(closes.assign(adj_close=closes["close"]), "x.csv")
+    closes = closes.assign(ticker=ticker)
+    days = closes[closes["date"] >= (since or closes["date"].max())].assign(
+        spot=np.nan, exchange=""
+    )
+    calendars, doubts = ticker_calendars(closes, days, calendar=None)
+    returns = log_returns(closes, "close").assign(ticker=ticker)
+    window = min(len(returns), 252)
+    moments = window_moments(returns, days["date"], window).merge(calendars, how="cross")
+    found = check_closes(days, closes, returns, moments, window=window).warnings
+    return [*remarks, *doubts["message"], *found["message"]]
+
+
+def sessions(calendar, first, last):
+    days = pd.date_range(first, last)
+    return pd.Series(days[is_session(calendar, days)])
 
 
 def scaled(rows, factor):
@@ -34,6 +53,8 @@ def test_sound_closes_raise_nothing():
         (scaled(slice(0, 99), 4), 100, "a 4-for-1 split"),
         (scaled(slice(0, 99), 0.1), 100, "a 1-for-10 reverse split"),
         (scaled(slice(0, 99), 100), 100, "pence for pounds"),
+        (scaled(slice(0, 99), 1.1), 100, "a split, of about 11 for 10"),
+        (scaled(slice(0, 99), 1.25), 100, "a split, of about 5 for 4"),
         (CLOSES.drop(range(100, 106)), 99, "gaps, of 6 trading days"),
     ],
 )
@@ -44,9 +65,81 @@ def test_a_fault_is_named_with_its_date(closes, row, words):
 
 def test_on_new_yorks_calendar_one_missing_day_is_a_gap_and_a_holiday_is_not():
     days = pd.Series(pd.bdate_range("2023-06-26", "2023-07-14"))
-    assert list(checks.gaps(days[days != "2023-07-04"])) == []
-    (warning,) = checks.gaps(days[~days.isin(pd.to_datetime(["2023-07-04", "2023-07-11"]))])
+    assert list(checks.gaps(days[days != "2023-07-04"], "XNYS")) == []
+    (warning,) = checks.gaps(days[~days.isin(pd.to_datetime(["2023-07-04", "2023-07-11"]))], "XNYS")
     assert "between 2023-07-10 and 2023-07-12" in warning
+
+
+@pytest.mark.parametrize("calendar", ["XSHG", "XTAI"])
+def test_lunar_new_year_is_no_gap_but_a_day_after_it_is(calendar):
+    days = pd.Series(pd.bdate_range("2024-01-22", "2024-02-23"))
+    first, last = {"XSHG": ("02-09", "02-16"), "XTAI": ("02-06", "02-14")}[calendar]
+    days = days[~days.between(f"2024-{first}", f"2024-{last}")]
+    assert list(checks.gaps(days, calendar)) == []
+    (warning,) = checks.gaps(days[days != "2024-02-21"], calendar)
+    assert "1 trading day in all: between 2024-02-20 and 2024-02-22" in warning
+
+
+def test_past_the_calendars_last_year_only_a_run_longer_than_any_holiday_is_a_gap():
+    days = pd.Series(pd.bdate_range("2090-01-02", periods=40))
+    assert list(checks.gaps(days.drop(range(10, 16)), "XSHG")) == []
+    (warning,) = checks.gaps(days.drop(range(10, 25)), "XSHG")
+    assert "15 trading days" in warning
+
+
+def test_a_frozen_run_is_named_by_its_dates_also_before_the_window():
+    closes = made_up.closes(days=600)
+    closes.loc[101:161, "close"] = closes["close"][100]
+    (warning,) = warnings(closes)
+    assert f"from {closes['date'][100]:%F} to {closes['date'][161]:%F}. Those 61 returns" in warning
+
+
+def test_a_cheap_fund_that_often_closes_unchanged_is_not_frozen():
+    closes = CLOSES.assign(close=(CLOSES["close"] / 40).round(2))
+    assert (closes["close"].diff() == 0).sum() > 20
+    assert warnings(closes) == []
+
+
+def test_dates_that_a_time_zone_moved_are_flagged():
+    (warning,) = warnings(CLOSES.assign(date=CLOSES["date"] - pd.Timedelta(days=1)))
+    assert "closes fall on weekends, first on Sunday" in warning
+
+
+def test_filled_holidays_are_flagged():
+    open_days = is_session("XNYS", CLOSES["date"])
+    (warning,) = warnings(CLOSES.assign(close=CLOSES["close"].where(open_days).ffill()))
+    assert f"{(~open_days).sum()} closes on holidays of XNYS repeat" in warning
+
+
+def test_a_special_session_on_a_saturday_is_no_fault():
+    dates = sorted(
+        [*sessions("XBOM", "2023-01-01", "2024-03-08")[-252:], pd.Timestamp("2024-03-02")]
+    )
+    assert warnings(CLOSES.assign(date=dates), "NIFTY") == []
+
+
+def test_small_splits_are_mostly_caught_and_normal_returns_never_look_like_one():
+    def flagged(sizes):
+        return any(checks.small_splits(pd.DataFrame({"date": CLOSES["date"], "log_return": sizes})))
+
+    markets = np.random.default_rng(0).normal(0, 0.2 / 252**0.5, (200, 253))
+    assert not any(map(flagged, markets))
+    markets[:, 100] -= np.log(1.1)
+    assert sum(map(flagged, markets)) > 170
+
+
+def test_an_index_is_not_suspected_of_a_small_split():
+    assert not any("split" in warning for warning in warnings(scaled(slice(0, 99), 1.1), "^SPX"))
+
+
+@needs_market
+@pytest.mark.parametrize(
+    ("panel", "ticker", "since"),
+    [("nifty-2025", "NIFTY", "2024-11-01"), ("sse50etf", "510050", "2015-02-09")],
+)
+def test_sound_asian_closes_raise_only_their_one_real_crash(panel, ticker, since):
+    (warning,) = warnings(skewlab.read_closes(MARKET / panel / "closes.csv"), ticker, since)
+    assert "makes most of the skewness" in warning
 
 
 @pytest.mark.parametrize("adjustment", [1.0, 1.004])

@@ -70,3 +70,46 @@ def test_a_close_without_an_adjusted_one_is_kept_and_said():
     closes, (note,) = daily_closes(series(close=[100, 110.0], adj_close=[90, np.nan]), "x.csv")
     assert list(closes["adj_close"]) == pytest.approx([90, 99])
     assert "1 row(s) have no adjusted close" in note
+
+
+def test_volatility_is_annualised_by_the_calendars_days():
+    returns = log_returns(made_up.closes().assign(split=1.0), "close")
+    found = window_moments(returns, returns["date"].tail(1), 252, days_per_year=365)
+    assert found["volatility"][0] == pytest.approx(returns["log_return"][-252:].std() * 365**0.5)
+
+
+def test_an_infinite_close_is_refused():
+    with pytest.raises(InputError, match="2024-01-02 has an infinite close"):
+        daily_closes(series(close=[100, 101], adj_close=[100, np.inf]), "x.csv")
+
+
+def test_weekends_filled_with_fridays_close_are_left_out():
+    true = made_up.closes(days=20)
+    filled = true.set_index("date").asfreq("D").ffill().reset_index()
+    closes, (note,) = daily_closes(filled.assign(adj_close=filled["close"]), "x.csv")
+    assert list(closes["close"]) == list(true["close"])
+    assert "left out 6 row(s) on weekends" in note
+
+
+@pytest.mark.parametrize("ratio", [1.1, 2, 0.1])
+@pytest.mark.parametrize(("in_close", "in_adjusted"), [(1, 0), (1, 1), (0, 0), (2, 1), (0, -1)])
+def test_a_reported_split_counts_once_however_the_source_applied_it(ratio, in_close, in_adjusted):
+    true = made_up.closes().assign(split=1.0)
+    true.loc[200, "split"] = ratio
+    jump = np.where(true.index < 200, ratio, 1.0)
+    raw = true.assign(
+        close=true["close"] * jump**in_close, adj_close=true["close"] * jump**in_adjusted
+    )
+    closes, notes = daily_closes(raw, "x.csv")
+    np.testing.assert_allclose(closes["close"], true["close"] * jump)
+    np.testing.assert_allclose(closes["adj_close"], true["close"])
+    assert len(notes) == ((in_close, in_adjusted) != (1, 0))
+
+
+def test_a_split_too_small_to_be_sure_of_is_flagged_and_left():
+    raw = made_up.closes().assign(split=1.0)
+    raw.loc[200, "split"] = 1.04
+    raw.loc[:199, "close"] *= 1.04 * raw["close"][200] / raw["close"][199]
+    closes, (note,) = daily_closes(raw.assign(adj_close=raw["close"]), "x.csv")
+    assert list(closes["adj_close"]) == list(raw["close"])
+    assert "may not be applied rightly" in note

@@ -1,20 +1,16 @@
 """Made-up closes that have the first paper's printed moments."""
 
-import holidays
 import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
 from skewlab.papers import printed
+from skewlab.sources.sessions import is_session
 from skewlab.sources.tables import CLOSES, conform
 
 STOCKS = printed.read("utama_stocks").set_index("ticker")
-DAYS = pd.bdate_range(
-    printed.FIRST_CLOSE,
-    printed.LAST_CLOSE,
-    freq="C",
-    holidays=list(holidays.financial_holidays("NYSE", years=[2016, 2017])),
-)
+WEEKDAYS = pd.bdate_range(printed.FIRST_CLOSE, printed.LAST_CLOSE)
+DAYS = WEEKDAYS[is_session("XNYS", WEEKDAYS)]
 
 
 def as_printed(ticker):

@@ -7,9 +7,10 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import cache, cached_property
 from zoneinfo import ZoneInfo
 
-import holidays
 import numpy as np
 from scipy.special import ndtr
+
+from skewlab.sources.sessions import is_session
 
 RATE = 0.043  # continuously compounded; the Treasury series below stay close to it
 ANCHOR = date(2025, 6, 10)  # each listing closes at its `level` on this day
@@ -18,9 +19,8 @@ CHICAGO = {"zone": "America/Chicago", "opens": time(7, 20), "shuts": time(14)}
 
 @cache
 def trading_days():
-    closed = list(holidays.financial_holidays("NYSE", years=range(2015, 2027)))
     days = np.arange("2015-01-01", "2027-01-01", dtype="datetime64[D]")
-    return days[np.is_busday(days, holidays=closed)].tolist()
+    return days[is_session("XNYS", days)].tolist()
 
 
 def midnight(day):
@@ -112,6 +112,7 @@ class Listing:
                 "regularMarketTime": int(traded.timestamp()),
                 "regularMarketPrice": price,
                 "currentTradingPeriod": {"regular": hours},
+                "firstTradeDate": int(self.at(self.listed, self.opens).timestamp()),
                 "dataGranularity": "1d",
                 "validRanges": ["1d", "5d", "1mo", "1y", "max"],
             },

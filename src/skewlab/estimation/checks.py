@@ -1,19 +1,24 @@
 """Signs that one ticker's closes are wrong. They only warn: data is never altered."""
 
 from collections.abc import Iterator
-from functools import cache
 
-import holidays
 import numpy as np
 import pandas as pd
 
 from skewlab.estimation.moments import sample_moments, windows_ending
+from skewlab.sources.closes import unchanged
+from skewlab.sources.sessions import WEEKDAYS, as_days, is_session, schedule, sessions_between
 from skewlab.words import counted, listed
 
 _MATERIAL_SKEWNESS = 1.0
 _SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50)
 _OTHER_SCALE = 1.2
-_LONGEST_HOLIDAY = 3  # weekdays in a row, on an exchange whose calendar is not known
+_SMALL_SPLITS = ((11, 10), (6, 5), (5, 4), (4, 3))
+_SPLIT_DEVIATIONS = 5  # a smaller fall cannot be told from an ordinary day
+_FROZEN_CLOSES = 5
+_SHARE_SPECIAL = 0.02
+# Weekdays in a row: on an exchange that is not known, and in years that its calendar lacks.
+_USUAL_HOLIDAY, _LONGEST_HOLIDAY = 3, 8
 
 
 def dominant_returns(returns: pd.DataFrame, dates: pd.Series, window: int) -> Iterator[str]:
@@ -35,7 +40,8 @@ def dominant_returns(returns: pd.DataFrame, dates: pd.Series, window: int) -> It
         yield (
             f"one return, {np.expm1(size):+.1%} on {date:%Y-%m-%d}, makes most of the skewness of "
             f"{counted(len(affected), 'quote date')} ({skewness[affected[-1]]:.2f} with it, "
-            f"{without[affected[-1]]:.2f} without). Check that day's close and the one before."
+            f"{without[affected[-1]]:.2f} without). If that day's close and the one before are "
+            "right, the skewness is that of one event."
         )
 
 
@@ -50,7 +56,7 @@ def _jump_cause(size: float) -> str | None:
 
 
 def jumps(returns: pd.DataFrame) -> Iterator[str]:
-    """Splits and changes of unit, and one wrong close, whose two returns cancel in skewness."""
+    """Splits and changes of unit."""
     sizes, dates = returns["log_return"].to_numpy(), returns["date"]
     for row in np.flatnonzero(np.abs(sizes) > np.log(1.4)):
         if cause := _jump_cause(sizes[row]):
@@ -58,6 +64,27 @@ def jumps(returns: pd.DataFrame) -> Iterator[str]:
                 f"the close moves {np.expm1(sizes[row]):+.0%} on {dates.iloc[row]:%Y-%m-%d}, which "
                 f"looks like {cause}. Check it, and use closes that are adjusted for splits."
             )
+
+
+def small_splits(returns: pd.DataFrame) -> Iterator[str]:
+    """A lone fall by about the ratio of a small split. Closes alone cannot tell it from news."""
+    sizes, dates = returns["log_return"].to_numpy(), returns["date"]
+    for row in np.flatnonzero((sizes < -np.log(1.06)) & (sizes >= -np.log(1.4))):
+        # A crash has restless days around it, and a split has not.
+        around = np.r_[sizes[max(row - 20, 0) : row], sizes[row + 1 : row + 21]]
+        deviation = np.sqrt(np.mean(around**2))
+        miss, new, old = min((abs(sizes[row] + np.log(n / o)), n, o) for n, o in _SMALL_SPLITS)
+        if -sizes[row] > _SPLIT_DEVIATIONS * deviation and miss < 2 * deviation:
+            yield (
+                f"the close moves {np.expm1(sizes[row]):+.1%} on {dates.iloc[row]:%Y-%m-%d}, among "
+                f"calm days. That is either news or a split, of about {new} for {old}, that the "
+                "closes are not adjusted for. Check which."
+            )
+
+
+def wrong_closes(returns: pd.DataFrame) -> Iterator[str]:
+    """One wrong close, whose two returns cancel in skewness."""
+    sizes, dates = returns["log_return"].to_numpy(), returns["date"]
     unusual = max(0.05, 15 * np.median(np.abs(sizes)))  # ten standard deviations, if normal
     smaller = np.minimum(np.abs(sizes[:-1]), np.abs(sizes[1:]))
     for row in np.flatnonzero((smaller > unusual) & (np.abs(sizes[:-1] + sizes[1:]) < smaller / 3)):
@@ -67,27 +94,56 @@ def jumps(returns: pd.DataFrame) -> Iterator[str]:
         )
 
 
-@cache
-def _new_york_holidays(year: int) -> list[np.datetime64]:
-    return [np.datetime64(day) for day in holidays.financial_holidays("NYSE", years=year)]
+def frozen_runs(closes: pd.DataFrame) -> Iterator[str]:
+    """A close that stands for a week or more, as when a feed has stuck or trading was halted."""
+    runs = closes["date"].groupby(np.cumsum(~unchanged(closes))).agg(["first", "last", "size"])
+    runs = runs[runs["size"] >= _FROZEN_CLOSES]
+    spans = [f"from {first:%Y-%m-%d} to {last:%Y-%m-%d}" for first, last, _ in runs.to_numpy()]
+    if spans:
+        yield (
+            f"the close is frozen {listed(spans, most=3)}. Those "
+            f"{counted((runs['size'] - 1).sum(), 'return')} of zero distort volatility and "
+            "skewness. Unless trading was halted, get these closes from another source."
+        )
 
 
-def gaps(dates: pd.Series) -> Iterator[str]:
-    """Missing days. Closes that keep New York's holidays are held to its calendar exactly."""
-    days = dates.to_numpy().astype("datetime64[D]")
-    years = range(dates.iloc[0].year, dates.iloc[-1].year + 1)
-    closed = [day for year in years for day in _new_york_holidays(year)]
-    days_after = days[:-1] + np.timedelta64(1, "D")
-    if np.isin(days, closed).any():
-        missing = np.busday_count(days_after, days[1:])
-        missing[missing <= _LONGEST_HOLIDAY] = 0
-    else:
-        missing = np.busday_count(days_after, days[1:], holidays=closed)
+def gaps(dates: pd.Series, calendar: str) -> Iterator[str]:
+    """Trading days without a close. Where holidays are not known, only long runs of them."""
+    days, holidays = as_days(dates), schedule(calendar)
+    missing = sessions_between(calendar, days[:-1], days[1:] - 1)
+    unknown = (days[:-1] < holidays.first) | (days[1:] > holidays.last)
+    longest = _USUAL_HOLIDAY if calendar == WEEKDAYS else _LONGEST_HOLIDAY
+    missing[unknown & (missing <= longest)] = 0
     spans = [f"between {days[row]} and {days[row + 1]}" for row in np.flatnonzero(missing)]
     if spans:
         yield (
             f"the closes have gaps, of {counted(int(missing.sum()), 'trading day')} in all: "
-            f"{listed(spans, most=5)}. A return across a gap counts as one day's."
+            f"{listed(spans, most=5)}. A return across a gap counts as one day's. "
+            + (
+                "If these are holidays, set `calendar`."
+                if calendar == WEEKDAYS
+                else f"The calendar is {calendar}."
+            )
+        )
+
+
+def closed_days(closes: pd.DataFrame, calendar: str) -> Iterator[str]:
+    """Closes on days without trading, beyond the few special sessions that exchanges hold."""
+    dates = closes["date"]
+    closed = ~is_session(calendar, dates)
+    filled = closed & unchanged(closes)
+    weekend = closed & ~filled & (dates.dt.day_of_week > 4)
+    if filled.sum() > 1:
+        yield (
+            f"{counted(filled.sum(), 'close')} on holidays of {calendar} repeat the day before, "
+            f"first on {dates[filled].iloc[0]:%Y-%m-%d}. Their returns of zero lower the "
+            "volatility: remove those rows."
+        )
+    if weekend.sum() > max(_SHARE_SPECIAL * len(dates), 2):
+        yield (
+            f"{counted(weekend.sum(), 'close')} fall on weekends, first on "
+            f"{dates[weekend].iloc[0]:%A %Y-%m-%d}. Look for dates that a time zone has moved by a "
+            "day, or whose day and month are swapped; if the market traded then, set `calendar`."
         )
 
 

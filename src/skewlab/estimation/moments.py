@@ -6,6 +6,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from skewlab.models.base import TRADING_DAYS, Array
 
+LONG_HISTORY = 2500  # returns that a model of changing volatility reads, where there are as many
+
 
 def log_returns(closes: pd.DataFrame, basis: str) -> pd.DataFrame:
     """`date, log_return` from one ticker's closes, oldest first; `basis` is adjusted or close."""
@@ -16,7 +18,7 @@ def log_returns(closes: pd.DataFrame, basis: str) -> pd.DataFrame:
     return pd.DataFrame({"date": closes["date"], "log_return": np.log(growth)}).iloc[1:]
 
 
-def sample_moments(returns: Array) -> dict[str, Array]:
+def sample_moments(returns: Array, days_per_year: int = TRADING_DAYS) -> dict[str, Array]:
     """Moments along the last axis, as a spreadsheet's AVERAGE, STDEV, SKEW and KURT give them.
 
     Volatility is per year; the others are of one day. Constant returns have no skewness (NaN).
@@ -30,7 +32,7 @@ def sample_moments(returns: Array) -> dict[str, Array]:
     kurtosis = (cubes * z).sum(axis=-1) * n * (n + 1) / (n - 1) - 3 * (n - 1) ** 2
     return {
         "mean_return": mean,
-        "volatility": deviation * np.sqrt(TRADING_DAYS),
+        "volatility": deviation * np.sqrt(days_per_year),
         "skewness": cubes.sum(axis=-1) * n / ((n - 1) * (n - 2)),
         "excess_kurtosis": kurtosis / ((n - 2) * (n - 3)),
     }
@@ -47,11 +49,14 @@ def windows_ending(
     return last, sliding_window_view(returns["log_return"].to_numpy(), window)[last - window + 1]
 
 
-def window_moments(returns: pd.DataFrame, dates: pd.Series, window: int) -> pd.DataFrame:
+def window_moments(
+    returns: pd.DataFrame, dates: pd.Series, window: int, days_per_year: int = TRADING_DAYS
+) -> pd.DataFrame:
     """A row for each of `dates` that ends a full window of one ticker's returns."""
     last, windows = windows_ending(returns, dates, window)
     ends = returns["date"].to_numpy()[last]
-    return pd.DataFrame({"date": ends, "n_returns": window, **sample_moments(windows)})
+    moments = sample_moments(windows, days_per_year)
+    return pd.DataFrame({"date": ends, "n_returns": window, **moments})
 
 
 def skewness_interval(returns: Array, draws: int = 2000, block: int = 5) -> tuple[float, float]:

@@ -1,18 +1,38 @@
 """The step that warns of doubtful closes."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import pandas as pd
 
 from skewlab.estimation import checks
-from skewlab.estimation.moments import windows_ending
+from skewlab.estimation.moments import LONG_HISTORY, windows_ending
 from skewlab.frames import by_ticker, notes
+from skewlab.tickers import is_company
 from skewlab.words import listed
 
 
 class Checks(NamedTuple):
     warnings: pd.DataFrame
+
+
+def _doubts(
+    ticker: str, closes: pd.DataFrame, returns: pd.DataFrame, moments: pd.DataFrame, window: int
+) -> Iterator[str]:
+    """Of the closes in any window, and of gross faults in the longer history that GARCH reads."""
+    last, _ = windows_ending(returns, moments["date"], window)
+    first, end = last[0] - window + 1, last[-1] + 1
+    earliest = min(first, max(last[0] - LONG_HISTORY + 1, 0))
+    calendar = moments["calendar"].iloc[0]
+    yield from checks.dominant_returns(returns, moments["date"], window)
+    yield from checks.jumps(returns.iloc[earliest:end])
+    if is_company(ticker):
+        yield from checks.small_splits(returns.iloc[first:end])
+    yield from checks.wrong_closes(returns.iloc[first:end])
+    yield from checks.frozen_runs(closes.iloc[earliest : end + 1])
+    yield from checks.gaps(closes["date"].iloc[first : end + 1], calendar)
+    yield from checks.closed_days(closes.iloc[first : end + 1], calendar)
 
 
 def check_closes(
@@ -25,13 +45,9 @@ def check_closes(
 ) -> Checks:
     own_days, own_closes, own_returns = map(by_ticker, (days, closes, returns))
     tickers_by_warning = defaultdict(list)
-    for ticker, dates in moments.groupby("ticker")["date"]:
-        last, _ = windows_ending(own_returns[ticker], dates, window)
-        first, end = last[0] - window + 1, last[-1] + 1
+    for ticker, own in by_ticker(moments).items():
         for warning in (
-            *checks.dominant_returns(own_returns[ticker], dates, window),
-            *checks.jumps(own_returns[ticker].iloc[first:end]),
-            *checks.gaps(own_closes[ticker]["date"].iloc[first : end + 1]),
+            *_doubts(ticker, own_closes[ticker], own_returns[ticker], own, window),
             *checks.spot_mismatches(own_closes[ticker], own_days[ticker].set_index("date")["spot"]),
         ):
             tickers_by_warning[warning].append(ticker)

@@ -1,9 +1,27 @@
 """Making one ticker's closes a series: one row a day, none of them empty."""
 
+import numpy as np
 import pandas as pd
 
 from skewlab.errors import InputError
+from skewlab.sources.events import with_splits_applied
 from skewlab.sources.tables import CLOSES, conform
+
+_SHARE_FILLED = 0.9
+
+
+def unchanged(closes: pd.DataFrame) -> np.ndarray:
+    """Which rows repeat the close of the row before."""
+    level = closes["close"].fillna(closes["adj_close"])
+    return (level == level.shift()).to_numpy()
+
+
+def _filled_weekends(closes: pd.DataFrame) -> np.ndarray:
+    """Saturdays or Sundays that nearly all repeat the day before: nothing was traded on them."""
+    weekday = closes["date"].dt.day_of_week
+    still = pd.Series(unchanged(closes), closes.index)
+    habit = still.groupby(weekday).transform("mean") >= _SHARE_FILLED
+    return (still & habit & (weekday > 4)).to_numpy()
 
 
 def daily_closes(raw: pd.DataFrame, source: str) -> tuple[pd.DataFrame, list[str]]:
@@ -28,15 +46,22 @@ def daily_closes(raw: pd.DataFrame, source: str) -> tuple[pd.DataFrame, list[str
     for fault, rows in {
         "has two different closes": closes["date"].duplicated(),
         "has a close of zero or less": (closes[prices] <= 0).any(axis=1),
+        "has an infinite close": np.isinf(closes[prices]).any(axis=1),
     }.items():
         if rows.any():
             date = closes["date"][rows].iloc[0]
             raise InputError(f"{source}: {date:%Y-%m-%d} {fault}. Correct or remove that row.")
-    counts = {"with no close": empty.sum(), "that repeat another": repeated.sum()}
+    filled = _filled_weekends(closes)
+    closes, mends = with_splits_applied(closes[~filled].reset_index(drop=True))
+    counts = {
+        "with no close": empty.sum(),
+        "that repeat another": repeated.sum(),
+        "on weekends that repeat the close before": filled.sum(),
+    }
     notes = [f"{source}: left out {n:,} row(s) {why}." for why, n in counts.items() if n]
     if unadjusted.any():
         notes.append(
             f"{source}: {unadjusted.sum():,} row(s) have no adjusted close, and take their close "
             "with the adjustment of the row before."
         )
-    return closes.reset_index(drop=True), notes
+    return closes, notes + [f"{source}: {mend}" for mend in mends]

@@ -1,0 +1,121 @@
+"""Which trading calendar each ticker keeps, and how many returns its year has."""
+
+from collections import defaultdict
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from skewlab.errors import InputError
+from skewlab.frames import by_ticker, notes
+from skewlab.models.base import TRADING_DAYS
+from skewlab.sources.closes import unchanged
+from skewlab.sources.sessions import (
+    WEEKDAYS,
+    Days,
+    as_days,
+    calendar_code,
+    is_session,
+    sessions_between,
+)
+from skewlab.tickers import EVERY_DAY, NEW_YORK, home_exchange, ticker_key
+from skewlab.words import listed
+
+__all__ = ["Calendars", "sessions_between", "ticker_calendars"]
+
+# Tried in turn on closes that name no exchange. Seoul's takes seconds to build, so it is not.
+_CANDIDATES = (NEW_YORK, "XSHG", "XBOM", "XTAI", "XHKG", "XTKS", "XLON", "XETR", "XTSE", "XASX")
+_FEWEST_CLOSES, _MOST_CLOSES = 60, 500
+_FEWEST_HOLIDAYS = 2
+_SHARE_AGREEING = 0.8  # exchanges hold special sessions, and files lack days
+
+
+class Calendars(NamedTuple):
+    calendars: pd.DataFrame  # `ticker, calendar, days_per_year`
+    warnings: pd.DataFrame
+
+
+def _has_weekends(dates: pd.Series) -> bool:
+    """Of a full week's closes, two in seven are on a weekend; of a six-day week's, one in six."""
+    return bool((dates.dt.day_of_week > 4).mean() > 0.23)
+
+
+def _keeps(calendar: str, weekdays: Days, absent: np.ndarray, idle: np.ndarray) -> bool:
+    """The closes rest on the calendar's holidays, and those explain most of their breaks."""
+    holiday = ~is_session(calendar, weekdays)
+    breaks = absent & ~np.r_[False, absent[:-1]]
+    return bool(
+        holiday.any()
+        and idle[holiday].mean() >= _SHARE_AGREEING
+        and (breaks & ~holiday).sum() <= holiday.sum()
+    )
+
+
+def _recognised(closes: pd.DataFrame) -> str:
+    """The calendar whose holidays the closes keep, by leaving them out or by standing still."""
+    days = as_days(closes["date"])
+    weekdays = np.arange(days[0], days[-1])
+    weekdays = weekdays[np.is_busday(weekdays)]
+    absent = ~np.isin(weekdays, days)
+    idle = absent | np.isin(weekdays, days[unchanged(closes)])
+    if idle.sum() < _FEWEST_HOLIDAYS:
+        return WEEKDAYS
+    candidates = _CANDIDATES if absent.sum() >= _FEWEST_HOLIDAYS else _CANDIDATES[:1]
+    return next((code for code in candidates if _keeps(code, weekdays, absent, idle)), WEEKDAYS)
+
+
+def _stated(ticker: str, exchange: str, calendar: str | dict[str, str] | None) -> str:
+    if code := calendar.get(ticker_key(ticker)) if isinstance(calendar, dict) else calendar:
+        return code
+    with suppress(InputError):  # a file may name an exchange that has no calendar
+        if exchange:
+            return calendar_code(exchange)
+    return home_exchange(ticker)
+
+
+def _chosen(closes: pd.DataFrame, stated: str) -> tuple[str, str]:
+    """The calendar and any doubt. Volatility is right only if the closes say how long a week is."""
+    if not _has_weekends(closes["date"]):
+        if stated != EVERY_DAY:
+            return stated or _recognised(closes), ""
+        return WEEKDAYS, (
+            f"the market trades every day, but the closes leave out weekends, so a year has "
+            f"{TRADING_DAYS} returns and not 365. Give every day's close."
+        )
+    if stated == EVERY_DAY:
+        return stated, ""
+    remedy = (
+        f"The calendar {stated} has none: remove those rows, or set `calendar: {EVERY_DAY}`."
+        if stated
+        else f"If the market trades every day, set `calendar: {EVERY_DAY}`; else remove those rows."
+    )
+    return EVERY_DAY, f"the closes include weekends, so a year has 365 returns. {remedy}"
+
+
+def ticker_calendars(
+    closes: pd.DataFrame, days: pd.DataFrame, *, calendar: str | dict[str, str] | None
+) -> Calendars:
+    """`calendar`, else the chain's exchange, else the ticker's, else the one the closes keep."""
+    own_days, tickers_by_doubt, rows = by_ticker(days), defaultdict(list), []
+    if isinstance(calendar, dict):
+        studied = set(map(ticker_key, own_days))
+        for ticker in calendar:
+            if ticker_key(ticker) not in studied:
+                tickers_by_doubt["`calendar` names it, but the study does not."].append(ticker)
+        calendar = {ticker_key(ticker): calendar_code(code) for ticker, code in calendar.items()}
+    elif calendar:
+        calendar = calendar_code(calendar)
+    for ticker, own in by_ticker(closes).items():
+        quoted = own_days[ticker]
+        # Later closes have no say, so that adding them changes no earlier price.
+        known = max(own["date"].searchsorted(quoted["date"].min(), side="right"), _FEWEST_CLOSES)
+        stated = _stated(ticker, quoted["exchange"].fillna("").max(), calendar)
+        code, doubt = _chosen(own.head(known).tail(_MOST_CLOSES), stated)
+        rows.append((ticker, code, 365 if code == EVERY_DAY else TRADING_DAYS))
+        if doubt:
+            tickers_by_doubt[doubt].append(ticker)
+    return Calendars(
+        pd.DataFrame(rows, columns=["ticker", "calendar", "days_per_year"]),
+        notes(f"{listed(tickers)}: {doubt}" for doubt, tickers in tickers_by_doubt.items()),
+    )

@@ -1,0 +1,69 @@
+"""The days on which a market trades. Only here is exchange_calendars used, and only on demand."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from skewlab.errors import InputError
+from skewlab.tickers import EVERY_DAY, exchange_code
+
+Days = NDArray[np.datetime64]
+
+WEEKDAYS = "24/5"  # also stands for an exchange whose holidays are not known
+_FIRST, _LAST = np.datetime64("1970-01-01"), np.datetime64("2200-12-31")
+
+
+class Schedule(NamedTuple):
+    week: np.busdaycalendar
+    first: np.datetime64  # holidays are known from `first` to `last`
+    last: np.datetime64
+
+
+def as_days(dates: ArrayLike) -> Days:
+    return np.asarray(dates).astype("datetime64[D]")
+
+
+def calendar_code(text: str) -> str:
+    """The code of a calendar from any of its names: `nyse` gives `XNYS`."""
+    code = exchange_code(text)
+    if code in (EVERY_DAY, WEEKDAYS):
+        return code
+    import exchange_calendars
+
+    if code not in exchange_calendars.get_calendar_names():
+        raise InputError(
+            f"calendar: {text[:40]!r} is not known. Give an exchange's code, such as XNYS, XBOM, "
+            f"XSHG or XTAI, or {EVERY_DAY} for a market that trades every day."
+        )
+    return exchange_calendars.resolve_alias(code)
+
+
+@cache
+def schedule(calendar: str) -> Schedule:
+    if calendar == EVERY_DAY:
+        return Schedule(np.busdaycalendar("1111111"), _FIRST, _LAST)
+    if calendar == WEEKDAYS:
+        return Schedule(np.busdaycalendar(), _LAST, _FIRST)
+    import exchange_calendars
+
+    # Opening hours are worked out only for this one month, but `day` has every year's holidays.
+    exchange = exchange_calendars.get_calendar(calendar, start="2024-03-01", end="2024-03-31")
+    first, last = (
+        default if bound is None else np.datetime64(bound, "D")
+        for bound, default in ((exchange.bound_min(), _FIRST), (exchange.bound_max(), _LAST))
+    )
+    return Schedule(exchange.day.calendar, first, last)
+
+
+def is_session(calendar: str, dates: ArrayLike) -> NDArray[np.bool_]:
+    return np.is_busday(as_days(dates), busdaycal=schedule(calendar).week)
+
+
+def sessions_between(calendar: str, start: ArrayLike, end: ArrayLike) -> NDArray[np.int_]:
+    """Trading days after `start`, up to and including `end`.
+
+    Past the years whose holidays are known, every weekday counts.
+    """
+    return np.busday_count(as_days(start) + 1, as_days(end) + 1, busdaycal=schedule(calendar).week)

@@ -10,12 +10,14 @@ from typing import NamedTuple
 import pandas as pd
 
 from skewlab.errors import InputError
-from skewlab.frames import notes
+from skewlab.estimation.moments import LONG_HISTORY
+from skewlab.frames import by_ticker, notes
 from skewlab.inputs.provenance import failures, source, source_table
 from skewlab.sources.locations import HISTORY, SNAPSHOTS
 from skewlab.sources.yahoo.collect import Collected, Need, collect_chains, collect_history
 from skewlab.sources.yahoo.history import CURVE_SYMBOLS
 from skewlab.sources.yahoo.snapshots import snapshot_facts
+from skewlab.tickers import NEW_YORK, yahoo_symbol
 
 _DIVIDEND_DAYS = 370
 _BILL = "^IRX"
@@ -42,8 +44,9 @@ def _pulls(role: str, collected: Collected, needed: str = "") -> Pulls:
     if needed and not any(collected.files.values()):
         reasons = "".join(f"\n  {ticker}: {why}" for ticker, why in collected.failures.items())
         raise InputError(f"No ticker has {needed}, so there is nothing to study.{reasons}")
+    unsettled = dict.fromkeys(collected.unsettled, "yes")
     rows = [
-        source(role, path, ticker=ticker)
+        source(role, path, ticker=ticker, unsettled=unsettled.get(ticker))
         for ticker, paths in collected.files.items()
         for path in paths
     ]
@@ -72,24 +75,37 @@ def fetch_bars(role: str, needs: dict[str, Need], offline: bool, needed: str = "
         return _pulls(role, collect_history(needs, HISTORY, offline=offline), needed)
 
 
-def _needs(days: pd.DataFrame, sources: pd.DataFrame, days_before: int) -> dict[str, Need]:
+def _needs(
+    days: pd.DataFrame, sources: pd.DataFrame, days_before: int, days_wished: int = 0
+) -> dict[str, Need]:
     times = dict(sources.dropna(subset="quote_time")[["ticker", "quote_time"]].to_numpy())
-    return {
-        ticker: Need(
-            first=dates.min().date() - dt.timedelta(days=days_before),
-            last=dates.max().date(),
+    needs = {}
+    for ticker, own in by_ticker(days).items():
+        dates = sorted(own["date"].dt.date)
+        # The closes must be of what the chain is on, and Yahoo's own chains keep Yahoo's names.
+        exchange = NEW_YORK if ticker in times else own["exchange"].fillna("").max()
+        needs[ticker] = Need(
+            first=dates[0] - dt.timedelta(days=days_before),
+            last=dates[-1],
             quote_time=dt.datetime.fromisoformat(times[ticker]) if ticker in times else None,
+            wished_from=dates[0] - dt.timedelta(days=days_wished),
+            dates=tuple(dates),
+            symbol=yahoo_symbol(ticker, exchange, own["spot"].max()),
         )
-        for ticker, dates in days.groupby("ticker")["date"]
-    }
+    return needs
+
+
+def _days_holding(returns: int) -> int:
+    """Three calendar days hold two trading days, with room for any exchange's holidays."""
+    return returns * 3 // 2 + 30
 
 
 def fetch_history(
     days: pd.DataFrame, sources: pd.DataFrame, *, window: int, offline: bool
 ) -> Pulls:
-    # Three calendar days hold two trading days, with room for any exchange's holidays.
-    days_before = max(window * 3 // 2 + 30, _DIVIDEND_DAYS)
-    return fetch_bars("closes", _needs(days, sources, days_before), offline, needed="closes")
+    days_before = max(_days_holding(window), _DIVIDEND_DAYS)
+    needs = _needs(days, sources, days_before, days_wished=_days_holding(LONG_HISTORY))
+    return fetch_bars("closes", needs, offline, needed="closes")
 
 
 def fetch_curve(days: pd.DataFrame, sources: pd.DataFrame, *, offline: bool) -> Pulls:

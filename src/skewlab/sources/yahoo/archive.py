@@ -8,14 +8,15 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-from skewlab.tickers import clean_ticker, file_stem, yahoo_symbol
+from skewlab.tickers import NEW_YORK, clean_ticker, file_stem, yahoo_symbol
 
 CHECKSUM_DIGITS = 12
 _NAME = re.compile(r"(?P<day>\d{4}-\d\d-\d\d)_\d{8}T\d{6}Z_(?P<checksum>[0-9a-f]{12})\.parquet")
 
 
 def symbol_of(ticker: str) -> str:
-    return yahoo_symbol(clean_ticker(ticker))
+    """Yahoo's chains are American, so here `DAX` is the fund and not the index."""
+    return yahoo_symbol(clean_ticker(ticker), NEW_YORK)
 
 
 def folder_of(root: Path, ticker: str) -> Path:

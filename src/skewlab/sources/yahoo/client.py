@@ -18,6 +18,7 @@ BACK_OFF_SECONDS = {
     Trouble.SERVER: (1, 2, 4, 8),
     Trouble.DROPPED: (1, 2, 4, 8),
 }
+EMPTY_ANSWER_SECONDS = (1, 2)
 LONGEST_WAIT_SECONDS = 60
 TICKERS_BEFORE_GIVING_UP = 5
 
@@ -44,8 +45,22 @@ class Client:
         """A `yfinance.Ticker`, whose methods are to be called through `ask`."""
         return self._transport.ticker(symbol)
 
-    def ask(self, symbol: str, call: Callable[[], Result]) -> tuple[Result, Exchange]:
-        """The result of `call` and the reply behind it; any failure is an `InputError`."""
+    def ask(
+        self, symbol: str, call: Callable[[], Result], is_empty: Callable[[Result], bool]
+    ) -> tuple[Result, Exchange]:
+        """The result of `call` and the reply behind it; any failure is an `InputError`.
+
+        Yahoo now and then sends an empty answer for a full one, so such an answer is asked again.
+        """
+        for wait in EMPTY_ANSWER_SECONDS:
+            result, reply = self._outlast(symbol, call)
+            if not is_empty(result):
+                return result, reply
+            say(f"{symbol}: an empty or partial answer; retry in {wait} s")
+            sleep(wait)
+        return self._outlast(symbol, call)
+
+    def _outlast(self, symbol: str, call: Callable[[], Result]) -> tuple[Result, Exchange]:
         if len(self._outages) >= TICKERS_BEFORE_GIVING_UP:
             raise InputError(
                 f"Not tried, as {len(self._outages)} tickers in a row failed alike. "

@@ -1,8 +1,8 @@
 """Choosing a study's files from the stores, and fetching from Yahoo what they lack."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
-from datetime import date, timedelta
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import TypeVar
 
@@ -10,11 +10,23 @@ from skewlab.errors import InputError
 from skewlab.sources.yahoo import failures
 from skewlab.sources.yahoo.archive import folder_of, list_pulls, symbol_of
 from skewlab.sources.yahoo.client import Client, say
-from skewlab.sources.yahoo.history import HistoryFacts, Need, history_facts, write_history
+from skewlab.sources.yahoo.history import (
+    HistoryFacts,
+    Need,
+    history_facts,
+    open_history,
+    write_history,
+)
 from skewlab.sources.yahoo.notes import chain_notes, history_notes
 from skewlab.sources.yahoo.pull_chain import pull_chain
 from skewlab.sources.yahoo.pull_history import pull_history
-from skewlab.sources.yahoo.snapshots import SnapshotFacts, snapshot_facts, write_snapshot
+from skewlab.sources.yahoo.snapshots import (
+    SnapshotFacts,
+    read_snapshot,
+    snapshot_facts,
+    write_snapshot,
+)
+from skewlab.sources.yahoo.wanting import EVERYTHING, NOTHING, Wanting, wanting
 
 __all__ = ["Collected", "Need", "collect_chains", "collect_history", "take_snapshots"]
 
@@ -32,6 +44,7 @@ class Collected:
     files: dict[str, list[Path]] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    unsettled: list[str] = field(default_factory=list)  # served, but to be asked for again
 
 
 def collect_chains(
@@ -44,7 +57,7 @@ def collect_chains(
         paths = list_pulls(folder_of(root, ticker), start, end)
         stored = {
             path: facts
-            for path, facts in _sound(paths, snapshot_facts, ticker, notes)
+            for path, facts in _sound(paths, snapshot_facts, symbol_of(ticker), notes)
             if (start or date.min) <= facts.quote_date <= (end or date.max)
         }
         if chosen := _latest_of_each_day(stored):
@@ -76,30 +89,50 @@ def take_snapshots(tickers: Iterable[str], root: Path) -> Collected:
 
 
 def collect_history(needs: dict[str, Need], root: Path, *, offline: bool) -> Collected:
-    """The earliest stored pull of daily bars that covers each need, else a new one.
+    """The earliest stored pull of daily bars that wants for least; a new one if it may do better.
 
     Yahoo revises adjusted closes with every dividend, so only the earliest pull gives a study the
     same numbers whatever is fetched later.
     """
-    client = Client()
+    client, unsettled = Client(), []
 
     def history_of(ticker: str, notes: list[str]) -> list[Path]:
         need = needs[ticker]
-        paths = list_pulls(folder_of(root, ticker), need.last - _TIME_ZONES_APART)
-        for path, facts in _sound(paths, history_facts, ticker, notes):
-            if facts.covers(need):
-                notes.extend(history_notes(facts, need))
-                return [path]
-        if offline:
+        symbol = need.symbol or symbol_of(ticker)
+        path, lack = _best_stored(root, symbol, need, notes)
+        if lack != NOTHING and not offline:
+            say(f"{ticker}: fetching daily closes since {need.earliest} from Yahoo")
+            try:
+                facts, bars = pull_history(client, symbol, need.earliest)
+                if not facts.covers(need):
+                    raise failures.not_covered(facts, need)
+                if (fresh := wanting(facts, bars, need)) < lack:
+                    path, lack = write_history(root, facts, bars), fresh
+            except (InputError, OSError) as failure:
+                if path is None:
+                    raise
+                say(f"{ticker}: keeping the stored closes. {failure}")
+            if lack != NOTHING:
+                unsettled.append(ticker)
+        if path is None:
             raise failures.no_history_offline(need)
-        say(f"{ticker}: fetching daily closes since {need.first} from Yahoo")
-        facts, bars = pull_history(client, symbol_of(ticker), need.first)
-        if not facts.covers(need):
-            raise failures.not_covered(facts, need)
-        notes.extend(history_notes(facts, need))
-        return [write_history(root, facts, bars)]
+        notes.extend(history_notes(*open_history(path), need))
+        return [path]
 
-    return _for_each(needs, history_of)
+    return replace(_for_each(needs, history_of), unsettled=unsettled)
+
+
+def _best_stored(
+    root: Path, symbol: str, need: Need, notes: list[str]
+) -> tuple[Path | None, Wanting]:
+    best, least = None, EVERYTHING
+    paths = list_pulls(folder_of(root, symbol), need.last - _TIME_ZONES_APART)
+    for path, facts in _sound(paths, history_facts, symbol, notes):
+        if facts.covers(need) and (lack := wanting(*open_history(path), need)) < least:
+            best, least = path, lack
+        if least == NOTHING:
+            break
+    return best, least
 
 
 def _for_each(
@@ -123,26 +156,36 @@ def _for_each(
 
 
 def _sound(
-    paths: list[Path], facts_of: Callable[[Path], Facts], ticker: str, notes: list[str]
+    paths: list[Path], facts_of: Callable[[Path], Facts], symbol: str, notes: list[str]
 ) -> Iterator[tuple[Path, Facts]]:
-    """The files that are intact and are about `ticker`; each of the others leaves a note."""
+    """The files that are intact and are about `symbol`; each of the others leaves a note."""
     for path in paths:
         try:
             facts = facts_of(path)
         except InputError as fault:
             notes.append(f"a file is skipped. {fault}")
             continue
-        if facts.ticker == symbol_of(ticker):
+        if facts.ticker == symbol:
             yield path, facts
         else:
             notes.append(f"a file is skipped. {path} is about {facts.ticker}; move it there.")
 
 
+def _precedence(facts: SnapshotFacts) -> tuple[date, int, datetime, datetime]:
+    return facts.quote_date, -facts.lacking, facts.quote_time, facts.fetched_at
+
+
 def _latest_of_each_day(stored: dict[Path, SnapshotFacts]) -> list[Path]:
-    in_order = sorted(stored, key=lambda path: (stored[path].quote_time, stored[path].fetched_at))
+    in_order = sorted(stored, key=lambda path: _precedence(stored[path]))
     return list(
         {stored[path].quote_date: path for path in in_order if stored[path].usable}.values()
     )
+
+
+def _last_expiries(root: Path, symbol: str) -> set[date]:
+    for path, _ in _sound(list_pulls(folder_of(root, symbol))[::-1], snapshot_facts, symbol, []):
+        return set(read_snapshot(path)["expiry"].dt.date)
+    return set()
 
 
 def _pull_within(
@@ -155,7 +198,7 @@ def _pull_within(
     if start and start > date.today() + _TIME_ZONES_APART:
         raise failures.future_dates(start)
     say(f"{ticker}: fetching the option chain from Yahoo")
-    facts, contracts = pull_chain(client, symbol)
+    facts, contracts = pull_chain(client, symbol, _last_expiries(root, symbol))
     path = write_snapshot(root, facts, contracts)
     say(f"{ticker}: {facts.contracts} contracts of {facts.quote_date} stored in {path}")
     if end and facts.quote_date > end:

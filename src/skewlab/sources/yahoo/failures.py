@@ -9,7 +9,7 @@ from skewlab.errors import InputError
 from skewlab.sources.yahoo.history import HistoryFacts, Need
 from skewlab.sources.yahoo.snapshots import SnapshotFacts
 from skewlab.sources.yahoo.transport import Exchange
-from skewlab.tickers import is_european, ticker_key, yahoo_symbol
+from skewlab.tickers import index_symbol
 
 _BRING_CHAINS = "Bring chain files from another source (`chains: PATH`)"
 _BRING_CLOSES = "give a file as `closes: PATH`, or for Treasury yields as `rate: PATH`"
@@ -116,7 +116,7 @@ def unknown_ticker(symbol: str) -> InputError:
 
 
 def no_options(symbol: str) -> InputError:
-    usual = yahoo_symbol(ticker_key(symbol)) if is_european(symbol) else symbol
+    usual = index_symbol(symbol) or symbol
     remedy = f"Try {usual}" if usual != symbol else f"{_BRING_CHAINS}, or drop the ticker"
     return InputError(
         f"No listed options: Yahoo has none for {symbol}, and few outside the US. {remedy}."

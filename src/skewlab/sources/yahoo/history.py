@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from pydantic import TypeAdapter
 
 from skewlab.sources import tables
 from skewlab.sources.compounding import from_bond_yield, from_discount_yield
 from skewlab.sources.yahoo.archive import folder_of
+from skewlab.sources.yahoo.bars import as_closes
 from skewlab.sources.yahoo.stored import open_pull, write_pull
 
 _KIND = "history"
@@ -25,6 +27,13 @@ class Need:
     first: date
     last: date
     quote_time: datetime | None = None
+    wished_from: date | None = None  # bars back to here are welcome, but the study runs without
+    dates: tuple[date, ...] = ()  # of all its quotes
+    symbol: str = ""  # Yahoo's, where the ticker alone does not tell
+
+    @property
+    def earliest(self) -> date:
+        return min(self.first, self.wished_from or self.first)
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,7 @@ class HistoryFacts:
     currency: str
     timezone: str
     fetched_at: datetime
+    listed_on: date | None = None  # the first day of trading, where Yahoo says
 
     def covers(self, need: Need) -> bool:
         if self.requested_from > need.first or self.first_close > need.last:
@@ -60,29 +70,25 @@ def history_facts(path: Path) -> HistoryFacts:
     return open_pull(path, _KIND, _SCHEMA)[0]
 
 
-def read_history(path: Path) -> pd.DataFrame:
-    """The bars as `tables.CLOSES`, with closes and dividends as they were on their day.
+def open_history(path: Path) -> tuple[HistoryFacts, pd.DataFrame]:
+    """The facts, and the bars as yfinance gave them."""
+    facts, parquet = open_pull(path, _KIND, _SCHEMA)
+    return facts, parquet.read().to_pandas(date_as_object=False)
 
-    Yahoo divides both by every later split, but the strikes of an old chain stay as they were.
-    """
-    bars = open_pull(path, _KIND, _SCHEMA)[1].read().to_pandas(date_as_object=False)
-    split = bars["Stock Splits"].where(bars["Stock Splits"] > 0, 1.0)
-    later_splits = split[::-1].cumprod().shift(fill_value=1.0)[::-1]
-    closes = bars[["date"]].assign(
-        close=bars["Close"] * later_splits,
-        adj_close=bars["Adj Close"],
-        dividend=bars["Dividends"] * later_splits,
-        split=split,
-    )
-    return tables.conform(closes, tables.CLOSES)
+
+def read_history(path: Path) -> pd.DataFrame:
+    """The bars as `tables.CLOSES`, with closes and dividends as they were on their day."""
+    facts, bars = open_history(path)
+    return as_closes(bars, facts.currency)[0]
 
 
 def read_curve(files: dict[str, Path]) -> pd.DataFrame:
     """`tables.RATES` from the histories of any of `CURVE_SYMBOLS`, which Yahoo gives in percent."""
     points = [tables.conform(pd.DataFrame(), tables.RATES)]
     for symbol, path in files.items():
-        bars = read_history(path).dropna(subset="close")
-        years, quoted = _MATURITY_YEARS[symbol], bars["close"] / 100
+        bars = open_history(path)[1].drop_duplicates("date", keep="last")
+        bars = bars[np.isfinite(bars["Close"])]  # a yield may be zero or negative
+        years, quoted = _MATURITY_YEARS[symbol], bars["Close"] / 100
         rate = from_discount_yield(quoted, years) if symbol == _BILL else from_bond_yield(quoted)
         points.append(bars[["date"]].assign(years=years, rate=rate))
     return tables.conform(pd.concat(points).sort_values(["date", "years"]), tables.RATES)

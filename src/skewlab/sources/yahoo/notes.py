@@ -6,8 +6,12 @@ Notes follow from the stored files alone, so a rerun gives the same ones.
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 
-from skewlab.sources.yahoo.history import HistoryFacts, Need
+import pandas as pd
+
+from skewlab.sources.yahoo.bars import as_closes
+from skewlab.sources.yahoo.history import CURVE_SYMBOLS, HistoryFacts, Need
 from skewlab.sources.yahoo.snapshots import SnapshotFacts
+from skewlab.sources.yahoo.wanting import holes, wanting
 
 _LONG_WEEKEND = timedelta(days=4)
 _NOTABLE_SPOT_MOVE = 0.002
@@ -25,7 +29,7 @@ _CAUTIONS: dict[str, Callable[[SnapshotFacts], bool]] = {
     ),
     f"were taken while the spot moved by more than {_NOTABLE_SPOT_MOVE:.1%}; its last value is "
     "used": lambda facts: facts.spot_range[1] / facts.spot_range[0] - 1 > _NOTABLE_SPOT_MOVE,
-    "lack an expiry that Yahoo listed but had no contracts for": (
+    "lack an expiry that Yahoo has listed but sent no contracts for": (
         lambda facts: bool(facts.empty_expiries)
     ),
 }
@@ -42,7 +46,7 @@ def chain_notes(
         yield f"every pull of {_listed(sorted(lost))} had zero bids, and none of them is used."
     if superseded := len(stored) - len(unusable) - len(chosen):
         pulls = "1 pull is" if superseded == 1 else f"{superseded} pulls are"
-        yield f"{pulls} superseded by a later one of the same trading day."
+        yield f"{pulls} superseded by a later or fuller one of the same trading day."
     if start and chosen[0].quote_date - start >= _LONG_WEEKEND:
         yield (
             f"the study starts on {start} but the archive on {chosen[0].quote_date}; Yahoo has no "
@@ -50,7 +54,7 @@ def chain_notes(
         )
 
 
-def history_notes(facts: HistoryFacts, need: Need) -> Iterator[str]:
+def history_notes(facts: HistoryFacts, bars: pd.DataFrame, need: Need) -> Iterator[str]:
     if facts.final_through < need.last and facts.final_through < facts.last_close:
         yield (
             f"the close of {facts.last_close} is not final: it is the price at "
@@ -60,6 +64,15 @@ def history_notes(facts: HistoryFacts, need: Need) -> Iterator[str]:
         yield f"Yahoo's closes end on {facts.last_close}, before the last quote date {need.last}."
     if facts.currency in _MINOR_UNITS:
         yield f"Yahoo's closes are in {_MINOR_UNITS[facts.currency]}; the strikes must be too."
+    if facts.ticker not in CURVE_SYMBOLS:
+        yield from as_closes(bars, facts.currency)[1]
+    if days := [day for day in holes(facts, bars, need) if day < facts.last_close]:
+        yield f"Yahoo had no close for {_listed(days)}. The next run asks again."
+    if wanting(facts, bars, need).cut_short:
+        yield (
+            f"Yahoo sent closes only from {facts.first_close}, though trading began on "
+            f"{facts.listed_on}. The next run asks again."
+        )
 
 
 def _listed(days: list[date]) -> str:

@@ -1,5 +1,6 @@
 """Pulling a whole chain from Yahoo, which takes one request per expiry."""
 
+from collections.abc import Collection
 from datetime import UTC, date, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -25,39 +26,55 @@ _TYPES = {
 
 
 @failures.reading_replies()
-def pull_chain(client: Client, symbol: str) -> tuple[SnapshotFacts, pd.DataFrame]:
-    """Every contract at every expiry, or an `InputError`: never a part of the chain."""
+def pull_chain(
+    client: Client, symbol: str, seen_before: Collection[date] = ()
+) -> tuple[SnapshotFacts, pd.DataFrame]:
+    """Every contract at every expiry, or an `InputError`: never a part of the chain.
 
-    def list_expiries() -> tuple[Any, list[date]]:
-        ticker = client.ticker(symbol)
-        return ticker, [date.fromisoformat(expiry) for expiry in ticker.options]
+    Any one reply may list too few expiries, so those of all replies are pulled. Expiries that were
+    `seen_before` and that none lists are recorded as lacking.
+    """
+    ticker = client.ticker(symbol)
 
-    (ticker, expiries), reply = client.ask(symbol, list_expiries)
+    def list_expiries() -> list[date]:
+        return [date.fromisoformat(expiry) for expiry in ticker.options]
+
+    expiries, reply = client.ask(symbol, list_expiries, is_empty=lambda listed: not listed)
     if _quote_in(reply).get("regularMarketPrice") is None:
         raise failures.unknown_ticker(symbol)
     if not expiries:
         raise failures.no_options(symbol)
 
     quote_date = _quote_time(_quote_in(reply)).date()
-    parts = []
-    for done, expiry in enumerate(expiries):
+    due = {expiry for expiry in seen_before if expiry > quote_date}
+    parts: dict[date, pd.DataFrame] = {}
+    # yfinance adds each reply's expiries to `ticker.options`.
+    while left := sorted(set(list_expiries()) - set(parts)):
+        done, total = len(parts), len(parts) + len(left)
         if done % _PROGRESS_EVERY == 0:
-            say(f"{symbol}: expiry {done + 1} of {len(expiries)}")
+            say(f"{symbol}: expiry {done + 1} of {total}")
+        # The last expiry's reply is the last chance to learn of others.
+        awaited = due if len(left) == 1 else set()
         try:
-            contracts, reply = _pull_expiry(client, ticker, expiry, quote_date)
+            parts[left[0]], reply = _pull_expiry(client, ticker, left[0], quote_date, awaited)
         except InputError as cause:
-            raise failures.cut_off(done, len(expiries), cause) from None
-        parts.append(contracts)
-    contracts = pd.concat(parts, ignore_index=True).astype(_TYPES)
+            raise failures.cut_off(done, total, cause) from None
+    contracts = pd.concat([parts[expiry] for expiry in sorted(parts)], ignore_index=True)
     if contracts.empty:
-        raise failures.no_contracts(symbol, len(expiries))
-    return _facts(symbol, contracts, expiries, reply), contracts
+        raise failures.no_contracts(symbol, len(parts))
+    contracts = contracts.astype(_TYPES)
+    return _facts(symbol, contracts, {*parts, *due}, reply), contracts
 
 
 def _pull_expiry(
-    client: Client, ticker: Any, expiry: date, quote_date: date
+    client: Client, ticker: Any, expiry: date, quote_date: date, awaited: set[date]
 ) -> tuple[pd.DataFrame, Exchange]:
-    chain, reply = client.ask(ticker.ticker, lambda: ticker.option_chain(str(expiry)))
+    def is_empty(chain: Any) -> bool:
+        if chain.calls is None or not set(map(str, awaited)) <= set(ticker.options):
+            return True
+        return expiry > quote_date and chain.calls.empty and chain.puts.empty
+
+    chain, reply = client.ask(ticker.ticker, lambda: ticker.option_chain(str(expiry)), is_empty)
     if chain.calls is None or not (chain.underlying.get("regularMarketPrice") or 0) > 0:
         raise InputError(f"Yahoo sent no chain for {expiry}. Run again.")
     quote_time = _quote_time(chain.underlying)
@@ -79,7 +96,7 @@ def _pull_expiry(
 
 
 def _facts(
-    symbol: str, contracts: pd.DataFrame, expiries: list[date], last_reply: Exchange
+    symbol: str, contracts: pd.DataFrame, expiries: set[date], last_reply: Exchange
 ) -> SnapshotFacts:
     quote = _quote_in(last_reply)
     quote_time = _quote_time(quote)
@@ -97,7 +114,7 @@ def _facts(
         contracts=len(contracts),
         with_ask=int((ask > 0).sum()),
         two_sided=int(((bid > 0) & (bid <= ask)).sum()),
-        empty_expiries=tuple(sorted(set(expiries) - set(contracts["expiry"].dt.date))),
+        empty_expiries=tuple(sorted(expiries - set(contracts["expiry"].dt.date))),
     )
 
 

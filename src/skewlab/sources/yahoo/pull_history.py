@@ -7,8 +7,9 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from skewlab.sources.yahoo import failures
+from skewlab.sources.yahoo.bars import DIVIDEND_CURRENCY, is_price
 from skewlab.sources.yahoo.client import Client
-from skewlab.sources.yahoo.history import HistoryFacts
+from skewlab.sources.yahoo.history import CURVE_SYMBOLS, HistoryFacts
 
 _DAY = timedelta(days=1)
 _CLOSE_SETTLES_IN = timedelta(minutes=30)  # closing auctions, and feeds that run 20 minutes late
@@ -29,10 +30,15 @@ def pull_history(client: Client, symbol: str, first: date) -> tuple[HistoryFacts
         except YFPricesMissingError:
             return None
 
-    frame, reply = client.ask(symbol, daily_bars)
-    if frame is None or frame["Close"].isna().all():
+    def has_no_close(frame: pd.DataFrame | None) -> bool:
+        is_close = pd.notna if symbol in CURVE_SYMBOLS else is_price
+        return frame is None or not is_close(frame["Close"]).any()
+
+    frame, reply = client.ask(symbol, daily_bars, is_empty=has_no_close)
+    if frame is None or has_no_close(frame):
         raise failures.no_bars(symbol)
-    meta = reply.body["chart"]["result"][0]["meta"]
+    result = reply.body["chart"]["result"][0]
+    meta = result["meta"]
     zone = ZoneInfo(meta["exchangeTimezoneName"])
     last_trade = datetime.fromtimestamp(meta.get("regularMarketTime") or 0, zone)
     fetched_at = max(reply.time, last_trade).astimezone(zone)
@@ -41,6 +47,9 @@ def pull_history(client: Client, symbol: str, first: date) -> tuple[HistoryFacts
     # though no price is adjusted for it yet.
     frame = frame[frame.index.date <= fetched_at.date()].sort_index()
     bars = frame.tz_localize(None).rename_axis("date").reset_index()
+    currencies = _currencies(result, zone)
+    bars[DIVIDEND_CURRENCY] = bars["date"].dt.date.map(lambda day: currencies.get(day, ""))
+    listed = meta.get("firstTradeDate")
     closed = bars.loc[bars["Close"].notna(), "date"].dt.date
     traded_lately = fetched_at - last_trade < _LATE_BAR_ARRIVES_IN
     facts = HistoryFacts(
@@ -53,8 +62,18 @@ def pull_history(client: Client, symbol: str, first: date) -> tuple[HistoryFacts
         currency=meta.get("currency") or "",
         timezone=zone.key,
         fetched_at=fetched_at,
+        listed_on=datetime.fromtimestamp(listed, zone).date() if listed else None,
     )
     return facts, bars
+
+
+def _currencies(result: dict[str, Any], zone: ZoneInfo) -> dict[date, str]:
+    """Of the dividends, by ex-date. yfinance drops them."""
+    events = (result.get("events") or {}).get("dividends") or {}
+    return {
+        datetime.fromtimestamp(event["date"], zone).date(): str(event.get("currency") or "")
+        for event in events.values()
+    }
 
 
 def _final_through(meta: dict[str, Any], now: datetime) -> date:

@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 from skewlab.sources import tables
 from skewlab.sources.yahoo.archive import folder_of
 from skewlab.sources.yahoo.stored import open_pull, write_pull
+from skewlab.tickers import NEW_YORK
 
 _KIND = "snapshot"
 _ROOT_OF_SYMBOL = r"^(.+?)\s*\d{6}[CP]\d{8}$"
@@ -34,7 +35,7 @@ class SnapshotFacts:
     contracts: int
     with_ask: int
     two_sided: int  # 0 < bid <= ask
-    empty_expiries: tuple[date, ...]  # listed by Yahoo, but without contracts
+    empty_expiries: tuple[date, ...]  # listed now or in the pull before, but without contracts
 
     @property
     def usable(self) -> bool:
@@ -42,6 +43,11 @@ class SnapshotFacts:
             self.with_ask >= _LEAST_SHARE_WITH_ASK * self.contracts
             and self.two_sided >= _LEAST_SHARE_TWO_SIDED * self.contracts
         )
+
+    @property
+    def lacking(self) -> int:
+        """Expiries that should have had contracts. One that ends today is emptied at the close."""
+        return sum(expiry > self.quote_date for expiry in self.empty_expiries)
 
 
 _SCHEMA = TypeAdapter(SnapshotFacts)
@@ -62,11 +68,17 @@ def read_snapshot(path: Path) -> pd.DataFrame:
     """
     facts, parquet = open_pull(path, _KIND, _SCHEMA)
     rows = parquet.read().to_pandas(date_as_object=False)
+    # Yahoo's volume is that of the contract's last day of trading, however long ago.
+    midnight = pd.Timestamp(facts.quote_date).tz_localize(
+        facts.timezone, nonexistent="shift_forward"
+    )
     chain = rows[["expiry", "kind", "strike", "bid", "ask"]].assign(
         ticker=facts.ticker,
         date=pd.Timestamp(facts.quote_date),
         spot=facts.spot,
         root=rows["contractSymbol"].str.extract(_ROOT_OF_SYMBOL, expand=False).fillna(""),
         adjusted=rows["contractSize"].fillna("REGULAR") != "REGULAR",
+        volume=rows["volume"].mask(rows["lastTradeDate"] < midnight, 0.0),
+        exchange=NEW_YORK if facts.timezone == "America/New_York" else "",
     )
     return tables.conform(chain, tables.CHAIN)

@@ -56,7 +56,7 @@ def test_findings_are_tidy(with_closes):
     findings = pd.read_csv(with_closes / "findings.csv")
     assert not findings.duplicated(["paper", "finding", "subject", "quantity"]).any()
     assert findings.notna().all(axis=None)
-    assert len(findings.groupby(["paper", "finding"])) == 18
+    assert len(findings.groupby(["paper", "finding"])) == 21
 
 
 @pytest.mark.parametrize("run", ["with_closes", "without_closes"])

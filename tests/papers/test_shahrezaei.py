@@ -1,7 +1,14 @@
+import math
+
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import integrate, stats
 
+from skewlab.models import third_moment_variants as variants
+from skewlab.models.base import Contracts
+from skewlab.models.black import black_scholes
+from skewlab.models.third_moment import third_moment
 from skewlab.papers.shahrezaei import audit as checks
 from skewlab.papers.shahrezaei import pricing
 
@@ -100,3 +107,53 @@ def test_on_equal_inputs_the_unit_of_time_picks_the_winner(audit):
     days, years = (facts[f"table 2, panel C's one sigma, time in {u}"] for u in ("days", "years"))
     assert days == approx({"bs_mse": 3.16, "third_moment_mse": 3.13}, abs=0.005)
     assert years == approx({"bs_mse": 3.16, "third_moment_mse": 3.56}, abs=0.005)
+
+
+CALL = Contracts(*(np.array([value]) for value in (1.0, 104.0, 110.0, 0.8, 0.96)))
+SIGMA = np.array([0.6])
+
+
+def test_the_drift_of_equation_49_lowers_both_d1_and_d2():
+    """By quadrature of the density that equations 42 and 49 give."""
+    drift = 0.6**3 / 6 * 0.8
+    at_expiry = stats.lognorm(0.6 * 0.8**0.5, scale=104 * np.exp(-0.18 * 0.8 - drift))
+    share_leg = integrate.quad(lambda price: price * at_expiry.pdf(price), 110, np.inf)[0]
+    cash_leg = 110 * at_expiry.sf(110)
+    assert variants.expected_payoff(CALL, SIGMA) == approx(0.96 * (share_leg - cash_leg))
+    at_the_forward = share_leg * 104 / at_expiry.mean()
+    assert variants.with_sign_mended(CALL, SIGMA) == approx(0.96 * (at_the_forward - cash_leg))
+    prices = (variants.with_sign_mended, black_scholes, third_moment)
+    assert np.diff([price(CALL, SIGMA)[0] for price in prices]).min() > 0
+
+
+def test_the_variants_are_the_published_formula_in_years_or_in_days():
+    assert variants.as_published(CALL, SIGMA) == approx(third_moment(CALL, SIGMA))
+    in_days = third_moment(CALL._replace(years=CALL.years * 365), SIGMA / 365**0.5)
+    assert variants.in_days(CALL, SIGMA) == approx(in_days)
+    assert variants.added_drift(SIGMA, 20) == approx(variants.added_drift(SIGMA, math.inf))
+
+
+def test_with_its_sign_mended_the_formula_is_almost_black_scholes(audit):
+    derivation = audit.findings["derivation"]
+    assert (derivation.answer, derivation.facts["all"]["rows"]) == ("No", 60541)
+    assert derivation.facts["equation 50"]["from_bs"] == approx(82, abs=0.5)
+    assert derivation.facts["sign mended"]["from_bs"] == approx(0.16, abs=0.005)
+
+
+def test_higher_terms_only_raise_the_price_further(audit):
+    found = audit.findings["higher_terms"]
+    bs_error = audit.findings["derivation"].facts["Black-Scholes"]["rmse_bp"]
+    for unit, excess in (("years", 0.808), ("days", 0.037)):
+        rows = [row for name, row in found.facts.items() if name.endswith(unit)]
+        assert np.diff([row["from_bs"] for row in rows]).min() > 0
+        assert rows[0]["rmse_bp"] / bs_error - 1 == approx(excess, abs=5e-4)
+    assert (found.passed, found.tested) == (0, 6)
+
+
+def test_a_dividend_yield_taken_for_the_rate_raises_every_call(audit):
+    rate = audit.findings["rate"]
+    assert (rate.passed, list(rate.facts)) == (1, ["table 3", "table 4"])
+    assert all(table["smallest_excess"] > 0 for table in rate.facts.values())
+    # With a sigma of zero, the call is worth the discounted forward less the discounted strike.
+    call = pricing.with_rate_as_yield(audit.calls).loc["IBM 114 (2021-03-24)"]
+    assert call["bs"] == approx(131.27 * np.exp(-0.06) - 114)

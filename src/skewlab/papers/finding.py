@@ -22,6 +22,7 @@ _QUANTITIES = {
         *("below_intrinsic", "falling", "too_steep", "other_day", "passed", "tested"),
         *("matching_in_days", "below_without_misfits"),
     ),
+    "basis points of spot": ("from_bs", "rmse_bp"),
     "calendar days": ("days",),
     "trading days": ("horizon",),
     "years": ("printed_years", "stated_years", "code_years"),

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from skewlab.papers.finding import ALL, Facts, Finding, facts_of
-from skewlab.papers.shahrezaei import pricing, variation
+from skewlab.papers.shahrezaei import derivation, pricing, variation
 from skewlab.papers.shahrezaei.cells import cells
 from skewlab.papers.shahrezaei.pricing import DAYS_IN_YEAR, PRICE_TOLERANCE, agree, in_unit
+from skewlab.papers.shahrezaei.sample import sample_quotes
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Audit:
 def audit() -> Audit:
     calls = pricing.printed_calls()
     dated = pricing.with_expiry(calls)
-    variations = variation.simulate()
+    variations, sample = variation.simulate(), sample_quotes()
     findings = {
         "verdicts": check_verdicts(calls),
         "ordering": check_ordering(calls),
@@ -30,6 +31,9 @@ def audit() -> Audit:
         "panel_c": check_panel_c(calls),
         "time_unit": check_time_unit(dated),
         "cubic_variation": check_cubic_variation(variations),
+        "derivation": derivation.check_derivation(dated, sample),
+        "higher_terms": derivation.check_higher_terms(sample),
+        "rate": check_rate(calls),
         "market_prices": check_market(calls),
         "conclusion": check_conclusion(calls),
     }
@@ -147,6 +151,20 @@ def check_cubic_variation(variations: pd.DataFrame) -> Finding:
     }
     holds = abs(finest["cubic_rms"] - elapsed) < 0.05
     return Finding.of("Do cubed Brownian steps add up to time?", "simulation", [holds], facts)
+
+
+def check_rate(calls: pd.DataFrame) -> Finding:
+    """A dividend yield lowers a call's price, and in the place of the rate it raises it."""
+    facts: Facts = {}
+    for table, rows in calls[calls["rate_is"] == "dividend yield"].groupby("table"):
+        excess = pricing.by_appendix(rows)["bs"] - pricing.with_rate_as_yield(rows)["bs"]
+        facts[f"table {table}"] = {
+            "rate": rows["rate"].iloc[0],
+            "smallest_excess": excess.min(),
+            "largest_gap": excess.max(),
+        }
+    riskless = calls.groupby("table")["rate_is"].first() == "riskless rate"
+    return Finding.of("Is r a risk-free rate?", "tables", riskless, facts)
 
 
 def check_market(calls: pd.DataFrame) -> Finding:

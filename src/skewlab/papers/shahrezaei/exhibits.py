@@ -3,7 +3,7 @@
 import pandas as pd
 from markupsafe import Markup
 
-from skewlab.papers.finding import Facts
+from skewlab.papers.finding import ALL, Facts
 from skewlab.papers.formats import decimals, label, numeric
 from skewlab.papers.shahrezaei import figures, pricing
 from skewlab.papers.shahrezaei.audit import Audit
@@ -19,6 +19,8 @@ def exhibits(page: Page, audit: Audit) -> dict[str, Markup]:
         "conclusion": _scores(
             page, "equal-inputs", audit.findings["conclusion"].facts, "on equal inputs"
         ),
+        "derivation": _on_sample(page, audit, "derivation", "Formula"),
+        "higher_terms": _on_sample(page, audit, "higher_terms", "Terms"),
         "appendix": _appendix(page, audit.calls),
         "sigmas": _sigmas(page, dated),
         "ordering": page.figure(
@@ -48,6 +50,18 @@ def _scores(page: Page, name: str, facts: Facts, which: str) -> Markup:
     frame = pd.DataFrame(rows, columns=["In the paper", *map(label, pricing.MODELS), "Closer"])
     caption = f"Mean squared errors {which}, in dollars squared."
     return page.table(f"shahrezaei-{name}", frame, caption, decimals(4, numeric(frame)))
+
+
+def _on_sample(page: Page, audit: Audit, name: str, heading: str) -> Markup:
+    rows = [
+        (subject, scored["from_bs"], scored["rmse_bp"])
+        for subject, scored in audit.findings[name].facts.items()
+        if subject != ALL
+    ]
+    frame = pd.DataFrame(rows, columns=[heading, "From Black-Scholes", "From the market"])
+    caption = "Root mean square distances on skewlab's sample, in basis points of spot."
+    slug = name.replace("_", "-")
+    return page.table(f"shahrezaei-{slug}", frame, caption, decimals(2, numeric(frame)))
 
 
 def _appendix(page: Page, calls: pd.DataFrame) -> Markup:

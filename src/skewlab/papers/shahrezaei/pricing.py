@@ -44,6 +44,12 @@ def by_appendix(calls: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def with_rate_as_yield(calls: pd.DataFrame) -> pd.DataFrame:
+    """As `by_appendix`, with its rate as the dividend yield and no interest, as in March 2021."""
+    spot = calls["code_spot"] * np.exp(-calls["code_rate"] * calls["code_years"])
+    return by_appendix(calls.assign(code_spot=spot, code_rate=0.0))
+
+
 def in_unit(calls: pd.DataFrame, days_per_unit: float) -> pd.DataFrame:
     """Both prices with time, rate and the daily sigma all restated in one unit of time."""
     return _priced(

@@ -1,0 +1,56 @@
+"""Whether equation 50 follows from the paper's own steps, and where those steps lead next."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from skewlab.models import third_moment_variants as variants
+from skewlab.models.base import Array, Contracts
+from skewlab.models.black import black_scholes
+from skewlab.papers.finding import ALL, Facts, Finding
+from skewlab.papers.shahrezaei.pricing import DAYS_IN_YEAR, agree
+from skewlab.papers.shahrezaei.sample import Quotes
+
+_ORDERS = {"up to the third": 3, "up to the fourth": 4, "up to the fifth": 5, "all": math.inf}
+_UNITS = {"years": 1, "days": DAYS_IN_YEAR}
+
+
+def check_derivation(dated: pd.DataFrame, sample: Quotes) -> Finding:
+    """Equation 49 has no drift if ln S drifts at r - sigma^2/2 - sigma^3/6.
+
+    That lowers d1 and d2 alike, and the mean price by the factor exp(-sigma^3 T / 6). The paper
+    takes the mean to be the forward, which leaves the one sign.
+    """
+    years = dated["days"].to_numpy() / DAYS_IN_YEAR
+    discount = np.exp(-dated["rate"].to_numpy() * years)
+    forward, strike = dated["spot"].to_numpy() / discount, dated["strike"].to_numpy()
+    calls = Contracts(np.ones_like(years), forward, strike, years, discount)
+    volatility = dated["sigma"].to_numpy() * DAYS_IN_YEAR**0.5
+    formulas: dict[str, Callable[[Contracts, Array], Array]] = {
+        "Black-Scholes": black_scholes,
+        "equation 50": variants.as_published,
+        "sign mended": variants.with_sign_mended,
+        "expected payoff": variants.expected_payoff,
+    }
+    prices = {name: pd.Series(formula(calls, volatility)) for name, formula in formulas.items()}
+    facts: Facts = {ALL: {"rows": len(sample.market)}}
+    for name, formula in formulas.items():
+        facts[name] = sample.scored(formula(sample.contracts, sample.volatility))
+    follows = agree(prices["equation 50"], prices["sign mended"])
+    return Finding.of("Does equation 50 follow from equation 49?", "rows", follows, facts)
+
+
+def check_higher_terms(sample: Quotes) -> Finding:
+    """The paper's proposal: its step to (dB)^3 = dt gives (dB)^k = dt for every k."""
+    facts: Facts = {}
+    gains = []
+    for unit, per_year in _UNITS.items():
+        errors = []
+        for name, order in _ORDERS.items():
+            prices = variants.as_published(sample.contracts, sample.volatility, order, per_year)
+            facts[f"{name}, in {unit}"] = scored = sample.scored(prices)
+            errors.append(scored["rmse_bp"])
+        gains += [error < errors[0] for error in errors[1:]]
+    return Finding.of("Do the terms beyond the third bring it closer?", "comparisons", gains, facts)

@@ -1,0 +1,53 @@
+"""The sample's quotes, on which a formula's size can be seen at the volatilities of real stocks."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from skewlab.config.filters import Filters
+from skewlab.estimation.moments import log_returns, window_moments
+from skewlab.frames import by_ticker
+from skewlab.models.base import TRADING_DAYS, Array, Contracts
+from skewlab.models.black import black_scholes
+from skewlab.sources.curve import curve_as_of
+from skewlab.sources.sample import sample_chain, sample_closes, sample_rates
+
+
+class Quotes(NamedTuple):
+    contracts: Contracts
+    volatility: Array  # historical
+    spot: Array
+    market: Array
+
+    def scored(self, prices: Array) -> dict[str, float]:
+        """Root mean squares of the distance from Black-Scholes, and from the market."""
+        others = {"from_bs": black_scholes(self.contracts, self.volatility), "rmse_bp": self.market}
+        return {
+            name: 1e4 * float(np.sqrt(np.mean(((prices - other) / self.spot) ** 2)))
+            for name, other in others.items()
+        }
+
+
+def _with_volatility(ticker: str, rows: pd.DataFrame) -> pd.DataFrame:
+    returns = log_returns(sample_closes(ticker), "adjusted")
+    return rows.merge(window_moments(returns, rows["date"].drop_duplicates(), TRADING_DAYS))
+
+
+def sample_quotes() -> Quotes:
+    """Those that the default study prices."""
+    chain, rates, filters = sample_chain(), sample_rates(), Filters()
+    rows = pd.concat(_with_volatility(*each) for each in by_ticker(chain).items())
+    sign, away = np.where(rows["kind"] == "call", 1.0, -1.0), rows["strike"] / rows["forward"]
+    rows = rows.assign(sign=sign, years=(rows["expiry"] - rows["date"]).dt.days / 365)[
+        ((sign > 0) == (away >= 1))
+        & (np.abs(away - 1) <= filters.moneyness)
+        & (rows["price"] >= filters.min_price)
+    ]
+    years, rate = rows["years"].to_numpy(), np.full(len(rows), np.nan)
+    for date, own in rows.groupby("date").indices.items():
+        if curve := curve_as_of(rates, date):
+            rate[own] = curve.at(years[own])
+    terms = (rows[name].to_numpy() for name in ("sign", "forward", "strike"))
+    contracts = Contracts._make([*terms, years, np.exp(-rate * years)])
+    return Quotes(contracts, *(rows[name].to_numpy() for name in ("volatility", "spot", "price")))

@@ -8,6 +8,8 @@ from skewlab.errors import InputError
 
 _VALID = re.compile(r"[\^_$.]?[A-Z0-9][A-Z0-9.&=_-]{0,23}")
 _SHARE_CLASS = re.compile(r"(?<=[A-Z0-9])[/ ](?=[A-Z]$)")
+# 000001 is an index in Shanghai and a bank in Shenzhen, and both are often in one file.
+_NEEDLESS_ENDING = re.compile(r"\.(US|NS)$|(?<=^\d{6})(?<!000001)\.(SH|SS|SZ|XSHG|XSHE)$")
 
 EVERY_DAY = "24/7"
 NEW_YORK = "XNYS"
@@ -46,6 +48,10 @@ _OTHER_NAMES = {
     "FTSE": "UKX",
     "AXJO": "XJO",
     "BSESN": "SENSEX",
+    "NIFTY50": "NIFTY",
+    "000300": "CSI300",
+    "BTCUSD": "BTC",
+    "ETHUSD": "ETH",
     "TAIEX": "TWII",
     "KOSPI200": "KS200",
 }
@@ -58,7 +64,7 @@ _DEAREST_US_NAMESAKE = 500
 # Shanghai and Shenzhen.
 _ENDINGS = {
     "XBOM": (".NS", ".BO"),
-    "XSHG": (".SS", ".SZ", ".SH"),
+    "XSHG": (".SS", ".SZ", ".SH", ".XSHG", ".XSHE"),
     "XTAI": (".TW", ".TWO"),
     "XHKG": (".HK",),
     "XKRX": (".KS", ".KQ"),
@@ -95,7 +101,7 @@ def clean_ticker(text: str) -> str:
 
 def ticker_key(ticker: str) -> str:
     """What vendors' spellings share: `^SPX`, `_SPX` and `^GSPC` all give `SPX`."""
-    bare = re.sub(r"[^A-Z0-9]", "", ticker.upper().removesuffix(".US"))
+    bare = re.sub(r"[^A-Z0-9]", "", _NEEDLESS_ENDING.sub("", ticker.upper()))
     return _OTHER_NAMES.get(bare, bare)
 
 
@@ -121,7 +127,7 @@ def index_symbol(ticker: str) -> str:
 def is_company(ticker: str) -> bool:
     """False where the name shows an index, a fund or a coin."""
     index = ticker[0] in "^_$." or ticker_key(ticker) in _EUROPEAN_INDICES
-    fund = _CHINESE_FUND.fullmatch(ticker.partition(".")[0])
+    fund = _CHINESE_FUND.fullmatch(ticker_key(ticker))
     return not (index or fund or home_exchange(ticker) == EVERY_DAY)
 
 
@@ -146,8 +152,8 @@ def yahoo_symbol(ticker: str, exchange: str = "", spot: float = math.nan) -> str
         return symbol
     if ticker[0] in "_$.":
         return "^" + ticker[1:]
-    if _CHINESE_FUND.fullmatch(ticker):
-        return ticker + (".SZ" if ticker.startswith("1") else ".SS")
+    if _CHINESE_FUND.fullmatch(code := ticker_key(ticker)):
+        return code + (".SZ" if code.startswith("1") else ".SS")
     if not home_exchange(ticker) and "." not in ticker:
         return ticker + _ENDINGS.get(exchange_code(exchange), ("",))[0]
     # `.A` and `.B` are share classes; other endings, such as `.L` and `.T`, are exchanges.

@@ -5,7 +5,7 @@ import pytest
 from skewlab.errors import InputError
 from skewlab.sources.calendars import sessions_between, ticker_calendars
 from skewlab.sources.sessions import is_session
-from skewlab.tickers import is_european, yahoo_symbol
+from skewlab.tickers import is_european, ticker_key, yahoo_symbol
 
 YEAR = pd.date_range("2023-03-01", "2024-03-08")
 
@@ -89,3 +89,9 @@ def test_sessions_are_counted_after_the_start_and_up_to_the_end(calendar, count)
 )
 def test_the_chain_tells_which_of_two_namesakes_is_meant(ticker, chain, symbol, european):
     assert (yahoo_symbol(ticker, **chain), is_european(ticker, **chain)) == (symbol, european)
+
+
+def test_vendors_spellings_of_one_asian_ticker_share_a_key():
+    for names in ("510050 510050.SH 510050.SS 510050.XSHG", "000300.SH CSI300", "TCS TCS.NS"):
+        assert len(set(map(ticker_key, names.split()))) == 1
+    assert ticker_key("000001.SS") != ticker_key("000001.SZ")

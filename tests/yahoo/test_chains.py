@@ -159,7 +159,10 @@ def test_a_halted_ticker_is_noted(yahoo, chains):
     assert "2025-05-09 were fetched days after" in note
 
 
-def test_progress_is_shown(yahoo, chains, capsys):
+def test_progress_is_shown_only_on_a_terminal(yahoo, chains, capsys, monkeypatch):
+    chains("AAPL")
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     yahoo.add("LEAP", expiries=12)
     chains("LEAP")
     shown = capsys.readouterr().err

@@ -24,7 +24,7 @@ def _doubts(
     last, _ = windows_ending(returns, moments["date"], window)
     first, end = last[0] - window + 1, last[-1] + 1
     earliest = min(first, max(last[0] - LONG_HISTORY + 1, 0))
-    calendar = moments["calendar"].iloc[0]
+    calendar = moments["calendar"].iloc[0] if "calendar" in moments else "XNYS"
     yield from checks.dominant_returns(returns, moments["date"], window)
     yield from checks.jumps(returns.iloc[earliest:end])
     if is_company(ticker):

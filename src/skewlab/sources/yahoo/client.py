@@ -27,6 +27,12 @@ def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
+def show_progress(text: str) -> None:
+    """Routine news is for someone who watches; a log gets only retries and failures."""
+    if sys.stderr.isatty():
+        say(text)
+
+
 class Client:
     """Serves one run over a list of tickers, and remembers an outage from one to the next.
 

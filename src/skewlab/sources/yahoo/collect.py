@@ -9,7 +9,7 @@ from typing import TypeVar
 from skewlab.errors import InputError
 from skewlab.sources.yahoo import failures
 from skewlab.sources.yahoo.archive import folder_of, list_pulls, symbol_of
-from skewlab.sources.yahoo.client import Client, say
+from skewlab.sources.yahoo.client import Client, say, show_progress
 from skewlab.sources.yahoo.history import (
     HistoryFacts,
     Need,
@@ -61,7 +61,7 @@ def collect_chains(
             if (start or date.min) <= facts.quote_date <= (end or date.max)
         }
         if chosen := _latest_of_each_day(stored):
-            say(
+            show_progress(
                 f"{ticker}: using the archive, whose last quote date for this study is "
                 f"{stored[chosen[-1]].quote_date}; `skewlab snapshot` adds today's chain"
             )
@@ -101,7 +101,7 @@ def collect_history(needs: dict[str, Need], root: Path, *, offline: bool) -> Col
         symbol = need.symbol or symbol_of(ticker)
         path, lack = _best_stored(root, symbol, need, notes)
         if lack != NOTHING and not offline:
-            say(f"{ticker}: fetching daily closes since {need.earliest} from Yahoo")
+            show_progress(f"{ticker}: fetching daily closes since {need.earliest} from Yahoo")
             try:
                 facts, bars = pull_history(client, symbol, need.earliest)
                 if not facts.covers(need):
@@ -197,10 +197,10 @@ def _pull_within(
         raise failures.past_dates(start, end)
     if start and start > date.today() + _TIME_ZONES_APART:
         raise failures.future_dates(start)
-    say(f"{ticker}: fetching the option chain from Yahoo")
+    show_progress(f"{ticker}: fetching the option chain from Yahoo")
     facts, contracts = pull_chain(client, symbol, _last_expiries(root, symbol))
     path = write_snapshot(root, facts, contracts)
-    say(f"{ticker}: {facts.contracts} contracts of {facts.quote_date} stored in {path}")
+    show_progress(f"{ticker}: {facts.contracts} contracts of {facts.quote_date} stored in {path}")
     if end and facts.quote_date > end:
         raise failures.past_dates(start, end)
     if not facts.usable:

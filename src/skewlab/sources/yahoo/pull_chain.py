@@ -9,7 +9,7 @@ import pandas as pd
 
 from skewlab.errors import InputError
 from skewlab.sources.yahoo import failures
-from skewlab.sources.yahoo.client import Client, say
+from skewlab.sources.yahoo.client import Client, show_progress
 from skewlab.sources.yahoo.snapshots import SnapshotFacts
 from skewlab.sources.yahoo.transport import Exchange
 
@@ -52,7 +52,7 @@ def pull_chain(
     while left := sorted(set(list_expiries()) - set(parts)):
         done, total = len(parts), len(parts) + len(left)
         if done % _PROGRESS_EVERY == 0:
-            say(f"{symbol}: expiry {done + 1} of {total}")
+            show_progress(f"{symbol}: expiry {done + 1} of {total}")
         # The last expiry's reply is the last chance to learn of others.
         awaited = due if len(left) == 1 else set()
         try:

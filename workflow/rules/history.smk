@@ -19,6 +19,7 @@ rule moments:
     """Volatility, skewness and kurtosis of the window that ends on each quote date."""
     input:
         days=rules.days.output.days,
+        closes=rules.closes.output.closes,
         returns=rules.returns.output.returns,
     output:
         moments=report(f"{RESULTS}/moments.csv", category="Tables"),
@@ -29,7 +30,7 @@ rule moments:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("estimation.history:quote_moments", "window"),
+        step=plan.step("estimation.history:quote_moments", "window", "calendar"),
     run:
         runner.step(input, output, params, log)
 

@@ -8,7 +8,7 @@ import pandas as pd
 from skewlab.errors import InputError
 from skewlab.estimation.moments import log_returns, window_moments
 from skewlab.frames import by_ticker, notes, stacked
-from skewlab.models.base import TRADING_DAYS
+from skewlab.sources.calendars import ticker_calendars
 from skewlab.words import counted
 
 _MOST_SHOWN = 5
@@ -47,12 +47,21 @@ def _shortfall(ticker: str, returns: pd.DataFrame, dates: pd.Series, window: int
         )
 
 
-def quote_moments(days: pd.DataFrame, returns: pd.DataFrame, *, window: int) -> Moments:
+def quote_moments(
+    days: pd.DataFrame,
+    closes: pd.DataFrame,
+    returns: pd.DataFrame,
+    *,
+    window: int,
+    calendar: str | dict[str, str] | None,
+) -> Moments:
     """Moments of the `window` returns that end on each of the trading `days`."""
+    calendars, doubts = ticker_calendars(closes, days, calendar=calendar)
+    days_per_year = calendars.set_index("ticker")["days_per_year"]
     tables, problems, own_returns = [], list[str](), by_ticker(returns)
     for ticker, dates in days[days["fetched"]].groupby("ticker")["date"]:
         own = own_returns.get(ticker, returns.head(0))
-        moments = window_moments(own, dates, window)
+        moments = window_moments(own, dates, window, days_per_year[ticker])
         if moments["skewness"].isna().any():
             date = moments["date"][moments["skewness"].isna()].iloc[0]
             raise InputError(
@@ -60,9 +69,9 @@ def quote_moments(days: pd.DataFrame, returns: pd.DataFrame, *, window: int) -> 
                 "it has no skewness. Check that the right column is read: skewlab inspect FILE."
             )
         moments.insert(0, "ticker", ticker)
-        tables.append(moments.assign(days_per_year=TRADING_DAYS))
+        tables.append(moments)
         problems += _shortfall(ticker, own, dates, window)
     table = stacked(tables)
     if table.empty:
         raise InputError("closes: " + "\n".join(problems[:_MOST_SHOWN]))
-    return Moments(table, notes(problems))
+    return Moments(table.merge(calendars, on="ticker"), stacked([doubts, notes(problems)]))

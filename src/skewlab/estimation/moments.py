@@ -6,8 +6,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from skewlab.models.base import TRADING_DAYS, Array
 
-LONG_HISTORY = 2500  # returns that a model of changing volatility reads, where there are as many
-
 
 def log_returns(closes: pd.DataFrame, basis: str) -> pd.DataFrame:
     """`date, log_return` from one ticker's closes, oldest first; `basis` is adjusted or close."""

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from skewlab.estimation import checks
-from skewlab.estimation.moments import LONG_HISTORY, windows_ending
+from skewlab.estimation.moments import windows_ending
 from skewlab.frames import by_ticker, notes
+from skewlab.sources.closes import LONG_HISTORY
 from skewlab.tickers import is_company
 from skewlab.words import listed
 
@@ -24,7 +25,7 @@ def _doubts(
     last, _ = windows_ending(returns, moments["date"], window)
     first, end = last[0] - window + 1, last[-1] + 1
     earliest = min(first, max(last[0] - LONG_HISTORY + 1, 0))
-    calendar = moments["calendar"].iloc[0] if "calendar" in moments else "XNYS"
+    calendar = moments["calendar"].iloc[0]
     yield from checks.dominant_returns(returns, moments["date"], window)
     yield from checks.jumps(returns.iloc[earliest:end])
     if is_company(ticker):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from skewlab.errors import InputError
-from skewlab.estimation.moments import LONG_HISTORY
 from skewlab.frames import by_ticker, notes
 from skewlab.inputs.provenance import failures, source, source_table
+from skewlab.sources.closes import LONG_HISTORY
 from skewlab.sources.locations import HISTORY, SNAPSHOTS
 from skewlab.sources.yahoo.collect import Collected, Need, collect_chains, collect_history
 from skewlab.sources.yahoo.history import CURVE_SYMBOLS

@@ -7,6 +7,7 @@ from skewlab.errors import InputError
 from skewlab.sources.events import with_splits_applied
 from skewlab.sources.tables import CLOSES, conform
 
+LONG_HISTORY = 2500  # returns that a model of changing volatility reads, where there are as many
 _SHARE_FILLED = 0.9
 
 

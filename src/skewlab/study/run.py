@@ -79,7 +79,7 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
 
     days = trading_days(days, closes, dividends, exercise=study.exercise)
     returns = daily_returns(closes, returns=study.returns)
-    moments = noted(quote_moments(days, returns, window=study.window)).moments
+    moments = noted(quote_moments(days, closes, returns, **settings("window", "calendar"))).moments
     noted(check_closes(days, closes, returns, moments, window=study.window))
 
     cleaned = noted(clean_chain(stacked(pieces), days, curves, **settings("filters", "forward")))

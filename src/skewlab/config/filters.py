@@ -1,8 +1,11 @@
 """The `filters` key of a config."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+
+_LIKELY_PERCENT = 2  # would keep strikes from zero to three times the forward
 
 
 def as_list(value: Any) -> Any:
@@ -21,9 +24,32 @@ class Filters(BaseModel):
     kinds: Annotated[Kinds | None, BeforeValidator(as_list)] = ["call", "put"]
     min_days: int | None = Field(default=7, ge=0)
     max_days: int | None = Field(default=365, ge=1)
-    min_price: float | None = Field(default=0.10, ge=0)
+    min_price: float | Literal["auto"] | None = "auto"
+    min_volume: float | Literal["auto"] | None = "auto"
     moneyness: float | None = Field(default=0.2, gt=0)
     otm_only: bool | None = True
+
+    @field_validator("min_price", "min_volume", mode="before")
+    @classmethod
+    def _limit(cls, value: Any) -> Any:
+        if value is None or value == "auto":
+            return value
+        try:
+            if 0 <= float(value) < math.inf:
+                return float(value)
+        except (TypeError, ValueError):
+            pass
+        raise ValueError(f"'{value}' is not a limit. Write a number of 0 or more, auto or null.")
+
+    @field_validator("moneyness")
+    @classmethod
+    def _not_a_percent(cls, share: float | None) -> float | None:
+        if share is not None and share >= _LIKELY_PERCENT:
+            raise ValueError(
+                f"{share:g} looks like a percent. Write it as a decimal: {share / 100:g}. "
+                "To keep every strike, write null."
+            )
+        return share
 
     @model_validator(mode="after")
     def _days_in_order(self) -> Self:

@@ -1,114 +1,123 @@
 """The forward of each slice: the source's own, or from parity, dividends or spot."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
+from skewlab.market.payouts import doubtful_slices, slice_dividends
 from skewlab.models.american import european_equivalent
 from skewlab.models.base import Array, Contracts
+from skewlab.models.cash_dividends import Dividends
 
 SOURCES = ("source", "parity", "dividends", "spot")
 _PAIRS = 7  # strikes nearest the money; their median survives three stale ones
 _NEAR = 0.15  # a pair further than this from the forward says little about it
 _MAX_ROUNDS = 12
-_SETTLED = 2e-6  # relative; far inside any bid-ask spread
+_SETTLED = 1e-5  # relative; far inside any bid-ask spread
 
 
-def trailing_dividends(closes: pd.DataFrame, dates: pd.DatetimeIndex) -> Array:
-    """Dividends that went ex in the 52 weeks to each date, per share of that date.
+class Forwards(NamedTuple):
+    slices: pd.DataFrame  # `forward, forward_source, doubtful`
+    dividends: Dividends
 
-    NaN where the closes state no dividends, or cover well under a year.
+
+def parity_pairs(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each strike that has a call and a put, with the forward that they imply.
+
+    `rows` are sorted by slice, strike and kind, so a put follows its call.
     """
-    if closes["dividend"].isna().all():
-        return np.full(len(dates), np.nan)
-    days, split = closes["date"].to_numpy(), closes["split"].to_numpy()
-    paid = closes["dividend"].fillna(0).to_numpy()
-    # Half a week short of 52, so that an ex-date on a fixed weekday counts once, not twice.
-    firsts = np.searchsorted(days, dates - pd.Timedelta(days=361))
-    totals = []
-    for first, end in zip(firsts, np.searchsorted(days, dates, side="right"), strict=True):
-        shares = np.cumprod(split[first:end])
-        totals.append((paid[first:end] * shares / shares[-1:]).sum())
-    return np.where(dates - pd.Timedelta(days=345) >= days[0], totals, np.nan)
-
-
-def _near_pairs(quotes: pd.DataFrame, slices: pd.DataFrame) -> pd.DataFrame:
-    """The call-put pairs nearest the money, with the forward that each implies."""
-    calls, puts = (
-        quotes.loc[quotes["kind"] == kind, ["slice", "strike", "quote"]].rename(
-            columns={"quote": kind}
-        )
-        for kind in ("call", "put")
+    number, strike, quote, spread = (
+        rows[name].to_numpy() for name in ("slice", "strike", "quote", "spread")
     )
-    pairs = calls.merge(puts).join(slices[["spot", "years", "discount"]], on="slice")
-    pairs["implied"] = pairs["strike"] + (pairs["call"] - pairs["put"]) / pairs["discount"]
-    # The pairs themselves say where the money is, because the spot may be stale or mis-scaled.
+    at = np.flatnonzero((number[1:] == number[:-1]) & (strike[1:] == strike[:-1]))
+    pairs = rows[["slice", "day", "strike", "spot", "years", "discount", "american"]].iloc[at]
+    return pairs.reset_index(drop=True).assign(
+        call=quote[at],
+        put=quote[at + 1],
+        noise=(spread[at] + spread[at + 1]) / 4,
+        implied=strike[at] + (quote[at] - quote[at + 1]) / pairs["discount"].to_numpy(),
+    )
+
+
+def _near_pairs(rows: pd.DataFrame) -> pd.DataFrame:
+    pairs = parity_pairs(rows)
+    # The pairs themselves say where the money is, because the spot may be stale.
     centre = pairs.groupby("slice")["implied"].transform("median")
     pairs["distance"] = (pairs["strike"] / centre - 1).abs()
     near = pairs[(pairs["distance"] <= _NEAR) & (pairs["implied"] > 0)]
     return near.sort_values(["slice", "distance", "strike"]).groupby("slice").head(_PAIRS)
 
 
-def _european_implied(pairs: pd.DataFrame, forward: Array) -> Array:
-    strike, years, discount, spot = (
-        pairs[column].to_numpy() for column in ("strike", "years", "discount", "spot")
+def _european_implied(pairs: pd.DataFrame, forward: Array, dividends: Dividends) -> Array:
+    number, strike, years, discount, spot = (
+        np.tile(pairs[name].to_numpy(), 2)
+        for name in ("slice", "strike", "years", "discount", "spot")
     )
-    call, put = (
-        european_equivalent(
-            Contracts(np.full(len(pairs), sign), forward, strike, years, discount),
-            spot,
-            pairs[kind].to_numpy(),
-        )
-        for kind, sign in (("call", 1.0), ("put", -1.0))
+    both = Contracts(
+        np.repeat([1.0, -1.0], len(pairs)), np.tile(forward, 2), strike, years, discount
     )
-    return strike + (call - put) / discount
+    quotes = np.concatenate([pairs["call"], pairs["put"]])
+    call, put = european_equivalent(both, spot, quotes, dividends.take(number)).reshape(2, -1)
+    return (pairs["strike"] + (call - put) / pairs["discount"]).to_numpy()
 
 
-def _without_early_exercise(pairs: pd.DataFrame) -> pd.DataFrame:
+def _without_early_exercise(pairs: pd.DataFrame, dividends: Dividends) -> pd.DataFrame:
     """The premium depends on the forward's yield and the forward on the premium: iterate."""
     pairs = pairs.copy()
     forward = pairs.groupby("slice")["implied"].transform("median")
-    moving = forward.notna()
+    moving = pairs["american"]
     for _ in range(_MAX_ROUNDS):
-        pairs.loc[moving, "implied"] = _european_implied(pairs[moving], forward[moving].to_numpy())
-        updated = pairs.groupby("slice")["implied"].transform("median")
-        moving, forward = ((updated / forward - 1).abs() > _SETTLED) & (updated > 0), updated
         if not moving.any():
             break
+        found = _european_implied(pairs[moving], forward[moving].to_numpy(), dividends)
+        pairs.loc[moving, "implied"] = found
+        updated = pairs.groupby("slice")["implied"].transform("median")
+        moving, forward = ((updated / forward - 1).abs() > _SETTLED) & (updated > 0), updated
     return pairs[pairs["implied"] > 0]
 
 
-def _parity(quotes: pd.DataFrame, slices: pd.DataFrame, prior: pd.Series, american: bool) -> Array:
-    pairs = _near_pairs(quotes, slices)
-    if american:
-        pairs = _without_early_exercise(pairs)
+def _parity(pairs: pd.DataFrame, slices: pd.DataFrame, prior: pd.Series) -> pd.Series:
     votes = pairs.groupby("slice")["implied"].agg(["median", "min", "max", "size"])
     votes = votes.reindex(slices.index)
     # One or two pairs cannot outvote a stale quote. Take the nearest point between them to the
     # forward without parity, and only if it is within 1% plus 10% a year of that.
     few = prior.clip(votes["min"], votes["max"]).where(votes["size"] > 0)
     plausible = (few / prior - 1).abs() <= 0.01 + 0.10 * slices["years"]
-    return votes["median"].where(votes["size"] >= 3, few.where(plausible)).to_numpy()
+    return votes["median"].where(votes["size"] >= 3, few.where(plausible))
 
 
-def slice_forwards(quotes: pd.DataFrame, setting: str, american: bool) -> pd.DataFrame:
-    """`forward, forward_source` by slice: the first of SOURCES, from `setting` on, that works."""
-    slices = quotes.groupby("slice")[["spot", "years", "rate", "forward", "dividends"]].median()
-    slices["discount"] = np.exp(-slices["rate"] * slices["years"])
-    carried = slices["spot"] * np.exp(slices["rate"] * slices["years"])
-    with_dividends = carried * np.exp(-slices["dividends"] / slices["spot"] * slices["years"])
+def _slices(rows: pd.DataFrame) -> pd.DataFrame:
+    shared = rows[["slice", "day", "days", "years", "rate", "discount", "american"]]
+    slices = shared.drop_duplicates("slice").set_index("slice")
+    slices = slices.join(rows.groupby("slice")[["spot", "forward"]].median())
+    return slices.assign(future=slices["spot"] == slices["forward"])
+
+
+def slice_forwards(rows: pd.DataFrame, days: pd.DataFrame, setting: str) -> Forwards:
+    """For slices numbered from 0, the first of SOURCES, from `setting` on, that works."""
+    slices = _slices(rows)
+    paid, dividends = slice_dividends(slices, days)
+    if setting == "spot":
+        dividends = Dividends.none(len(slices))
+    carried = slices["spot"] / slices["discount"]
+    with_dividends = carried - paid / slices["discount"]
+    pays = days["ex_days"].map(len).to_numpy()[slices["day"]] > 0
     candidates = {
-        "source": slices["forward"].where(slices["forward"] > 0),
-        "dividends": with_dividends.where((slices["dividends"] > 0) | (setting == "dividends")),
+        "source": slices["forward"],
+        "dividends": with_dividends.where(pays | (setting == "dividends")),
         "spot": carried,
     }
-    chosen = pd.DataFrame({"forward": np.nan, "forward_source": ""}, index=slices.index)
+    slices = slices.assign(forward=np.nan, forward_source="", dividends=paid, noise=0.0)
     for source in SOURCES[0 if setting == "auto" else SOURCES.index(setting) :]:
-        if chosen["forward"].notna().all():
-            break
+        lacking = slices["forward"].isna()
         if source == "parity":
-            found = _parity(quotes, slices, with_dividends.fillna(carried), american)
-            candidates[source] = pd.Series(found, index=slices.index)
-        fills = chosen["forward"].isna() & candidates[source].notna()
-        chosen.loc[fills, "forward"] = candidates[source]
-        chosen.loc[fills, "forward_source"] = source
-    return chosen
+            pairs = _near_pairs(rows)
+            pairs = _without_early_exercise(pairs[lacking.to_numpy()[pairs["slice"]]], dividends)
+            candidates[source] = _parity(pairs, slices, with_dividends.fillna(carried))
+            slices["noise"] = pairs.groupby("slice")["noise"].median()
+        fills = lacking & candidates[source].notna()
+        slices.loc[fills, "forward"] = candidates[source]
+        slices.loc[fills, "forward_source"] = source
+    found = slices[["forward", "forward_source"]].assign(doubtful=doubtful_slices(slices))
+    return Forwards(found, dividends)

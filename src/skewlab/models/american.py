@@ -1,8 +1,9 @@
 """The early-exercise premium, by the method of Andersen, Lake and Offengenden (2016).
 
 The exercise boundary solves an integral equation, by fixed-point iteration on Chebyshev nodes in
-sqrt(time); the premium is then one more integral. Here all options are solved at once. Dividends
-are a continuous yield, and a call is the put with spot and strike, and rate and yield, swapped.
+sqrt(time); the premium is then one more integral. Here all options are solved at once. A call is
+the put with spot and strike, and rate and yield, swapped. The yield is what the forward implies
+beyond the cash dividends, for which see `cash_dividends`.
 """
 
 from functools import cache
@@ -13,7 +14,8 @@ from numpy.polynomial import chebyshev, legendre
 from scipy.special import ndtr
 
 from skewlab.models.base import Array, Contracts
-from skewlab.models.black import black_scholes
+from skewlab.models.black import black_scholes, vega
+from skewlab.models.cash_dividends import Dividends, dividend_premium, ex_date_value
 from skewlab.models.inversion import black_volatility
 
 
@@ -29,8 +31,11 @@ _FINE = Scheme(10, 12, 14, 40)
 _LARGE_PREMIUM = 2e-3  # of the strike; from here on the quick scheme's error would matter
 _BLOCK = 512
 _LOWEST_VOLATILITY, _HIGHEST_VOLATILITY = 0.005, 10.0
-_TOLERANCE = 1e-8  # of the strike
+_TOLERANCE = 1e-7  # of the strike
+_LAST_STEP = 1e-5  # of the strike; a change of premium this small is taken from its slope
+_OUT_OF_REACH = 5.0  # standard deviations
 _LEAST_TIME_VALUE = 1e-6  # of the strike; less than this cannot be told from none
+_LEAST_AT_EX_DATE = 5e-5  # the same on the lattices, which are coarser
 _MAX_STEPS = 40
 
 
@@ -63,8 +68,10 @@ def _grids(scheme: Scheme) -> tuple[Array, tuple[Array, ...], tuple[Array, ...]]
 def _between_nodes(matrix: Array, depth: Array) -> Array:
     """ln(X/B) grows like a square root, so its square is what a polynomial fits."""
     squares = depth[:, 0] ** 2
-    total = sum(matrix[..., node, None] * squares[node] for node in range(len(squares)))
-    return np.sqrt(np.maximum(total, 0))
+    total = matrix[..., 0, None] * squares[0]
+    for node in range(1, len(squares)):
+        total += matrix[..., node, None] * squares[node]
+    return np.sqrt(np.maximum(total, 0, out=total), out=total)
 
 
 def _total(terms: Array) -> Array:
@@ -117,57 +124,85 @@ def _may_exercise(r: Array, q: Array) -> np.ndarray:
     return (r > 0) | ((r == 0) & (q < 0))
 
 
-def early_exercise_premium(contracts: Contracts, spot: Array, volatility: Array) -> Array:
-    """The American price less the European one. All arrays are flat and of one length."""
+def _yield_premium(contracts: Contracts, spot: Array, volatility: Array) -> Array:
     unit, s, r, q = _as_puts(contracts, spot)
     deviation = volatility * np.sqrt(contracts.years)
     premium = np.zeros_like(s)
-    rows = np.flatnonzero(_may_exercise(r, q))
-    for scheme in (_QUICK, _FINE):
-        for start in range(0, len(rows), _BLOCK):
-            at = rows[start : start + _BLOCK]
-            with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):
+        # Exercise needs a spot under r/q. That spares most calls on a stock with a small yield.
+        distance = np.log(s * np.fmax(q / r, 1)) - np.abs(r - q) - deviation**2 / 2
+        rows = np.flatnonzero(_may_exercise(r, q) & (distance < _OUT_OF_REACH * deviation))
+        for scheme in (_QUICK, _FINE):
+            for start in range(0, len(rows), _BLOCK):
+                at = rows[start : start + _BLOCK]
                 premium[at] = _put_premium(s[at], r[at], q[at], deviation[at], scheme)
-        # In the money, price barely moves with volatility, so a small error weighs more.
-        rows = rows[premium[rows] > np.where(s[rows] < 0.97, 0.1, 1) * _LARGE_PREMIUM]
+            # In the money, price barely moves with volatility, so a small error weighs more.
+            rows = rows[premium[rows] > np.where(s[rows] < 0.97, 0.1, 1) * _LARGE_PREMIUM]
     return unit * premium
 
 
-def european_equivalent(contracts: Contracts, spot: Array, quote: Array) -> Array:
+def early_exercise_premium(
+    contracts: Contracts, spot: Array, volatility: Array, dividends: Dividends | None = None
+) -> Array:
+    """The American price less the European one. All arrays are flat and of one length."""
+    if dividends is None or not dividends.value.any():
+        return _yield_premium(contracts, spot, volatility)
+    premium = dividend_premium(contracts, spot, volatility, dividends)
+    # The puts' lattice allows for a yield. A call takes the better of its two ways to gain.
+    rows = (contracts.sign > 0) | (dividends.counts() == 0)
+    risky = spot - dividends.total()
+    premium[rows] = np.maximum(
+        premium[rows], _yield_premium(contracts.take(rows), risky[rows], volatility[rows])
+    )
+    return premium
+
+
+def european_equivalent(
+    contracts: Contracts, spot: Array, quote: Array, dividends: Dividends | None = None
+) -> Array:
     """The European price at the volatility for which the American price equals `quote`.
 
-    NaN where no volatility does, or many do: at or below the value of exercising now.
+    NaN where no volatility does, or many do: when exercise now or at an ex-date is certain.
     """
+    dividends = dividends or Dividends.none(len(spot))
     unit, s, r, q = _as_puts(contracts, spot)
-    exercisable = _may_exercise(r, q)
+    exercisable = _may_exercise(r, q) | ((contracts.sign > 0) & (dividends.counts() > 0))
     result = np.where(exercisable, np.nan, quote)
-    rows = np.flatnonzero(exercisable & (quote > unit * (1 - s + _LEAST_TIME_VALUE)))
+    floor = np.maximum(
+        unit * (1 - s + _LEAST_TIME_VALUE),
+        ex_date_value(contracts, spot, dividends) + unit * _LEAST_AT_EX_DATE,
+    )
+    rows = np.flatnonzero(exercisable & (quote > floor))
 
     # American prices are never below European ones, so the European volatility is a ceiling.
     low = np.full(len(rows), _LOWEST_VOLATILITY)
     volatility = high = np.fmin(
         black_volatility(contracts.take(rows), quote[rows]), _HIGHEST_VOLATILITY
     )
-    last_volatility = last_miss = np.full(len(rows), np.nan)
+    last_volatility = last_target = np.full(len(rows), np.nan)
     for _ in range(_MAX_STEPS):
-        some = contracts.take(rows)
+        some, size = contracts.take(rows), unit[rows]
         volatility = np.maximum(volatility, low)
-        target = quote[rows] - early_exercise_premium(some, spot[rows], volatility)
-        european = black_scholes(some, volatility)
-        miss = european - target
+        premium = early_exercise_premium(some, spot[rows], volatility, dividends.take(rows))
+        target = quote[rows] - premium
+        miss = black_scholes(some, volatility) - target
         low, high = np.where(miss < 0, volatility, low), np.where(miss < 0, high, volatility)
-        # The bracket can close on the small step between the two schemes.
-        closed = (high - low < 1e-7) & (np.abs(miss) < 1e3 * _TOLERANCE * unit[rows])
-        solved = (np.abs(miss) <= _TOLERANCE * unit[rows]) | closed
-        result[rows[solved]] = target[solved]
-
         with np.errstate(all="ignore"):
-            secant = volatility - miss * (volatility - last_volatility) / (miss - last_miss)
-        guess = np.where(np.isnan(last_miss), black_volatility(some, target), secant)
-        guess = np.where((guess > low) & (guess < high), guess, np.sqrt(low * high))
-        going = ~solved & (high - low >= 1e-7)
+            slope = (target - last_target) / (volatility - last_volatility)
+            step = miss / (slope - vega(some, volatility))
+            near = (np.abs(slope * step) < _LAST_STEP * size) & (np.abs(step) < volatility / 200)
+            target_next = np.where(near, target + slope * step, target)
+        # The bracket can close on the small step between the two schemes.
+        closed = high - low < 1e-7
+        solved = near | (np.abs(miss) <= np.where(closed, 100, 1) * _TOLERANCE * size)
+        result[rows[solved]] = np.minimum(target_next, quote[rows])[solved]
+
+        going = ~solved & ~closed
         if not going.any():
             break
+        guess, first = volatility + step, going & np.isnan(last_target)
+        guess[first] = black_volatility(some.take(first), target[first])
+        guess = np.where((guess > low) & (guess < high), guess, np.sqrt(low * high))
         rows, low, high = rows[going], low[going], high[going]
-        last_volatility, last_miss, volatility = volatility[going], miss[going], guess[going]
+        last_volatility, last_target, volatility = volatility[going], target[going], guess[going]
     return result

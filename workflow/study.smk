@@ -29,6 +29,7 @@ include: "rules/inputs.smk"
 include: "rules/history.smk"
 include: "rules/quotes.smk"
 include: "rules/pricing.smk"
+include: "rules/details.smk"
 include: "rules/evaluation.smk"
 include: "rules/reports.smk"
 

@@ -66,6 +66,7 @@ rule verdicts:
         losses=SCHEDULE.each(part("losses"), "priced"),
         returns=f"{RESULTS}/details/returns.parquet",
         panel=rules.panel.output.panel,
+        hedges=rules.details.output.hedges,
         scored=rules.scores.output.scores,
     output:
         verdicts=report(f"{RESULTS}/verdicts.csv", category="Tables"),
@@ -76,44 +77,5 @@ rule verdicts:
         runtime=60,
     params:
         step=plan.step("evaluation.verdicts:verdict_table", "models", "loss", "window"),
-    run:
-        runner.step(input, output, params, log)
-
-
-rule soundness:
-    """Count a partition's negative prices and densities, and weigh its forwards and early exercise."""
-    input:
-        prices=part("prices"),
-        fits=part("fits"),
-        moments=ancient(f"{RESULTS}/moments.csv"),
-    output:
-        soundness=part("soundness"),
-        effects=part("effects"),
-    log:
-        f"{LOGS}/soundness-{{partition}}.log",
-    resources:
-        mem_mb=2000,
-        runtime=60,
-    params:
-        step=plan.step("evaluation.diagnostics:diagnose", "models", partition=SCHEDULE.row),
-    run:
-        runner.step(input, output, params, log)
-
-
-rule diagnostics:
-    """Total those counts."""
-    input:
-        soundness=SCHEDULE.each(part("soundness"), "priced"),
-        effects=SCHEDULE.each(part("effects"), "priced"),
-    output:
-        soundness=f"{RESULTS}/details/soundness.parquet",
-        effects=f"{RESULTS}/details/effects.parquet",
-    log:
-        f"{LOGS}/diagnostics.log",
-    resources:
-        mem_mb=1000,
-        runtime=15,
-    params:
-        step=plan.step("evaluation.diagnostics:diagnosis"),
     run:
         runner.step(input, output, params, log)

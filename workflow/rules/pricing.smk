@@ -1,3 +1,6 @@
+MEMORY = max(model.memory for model in plan.models)  # days of earlier fits that a price may read
+
+
 rule fits:
     """Fit the implied models to each slice."""
     input:
@@ -16,13 +19,52 @@ rule fits:
         runner.step(input, output, params, log)
 
 
+rule garch:
+    """Fit a GARCH to the returns up to each of a partition's quote dates."""
+    input:
+        since=plan.since(RESULTS),
+        returns=ancient(f"{RESULTS}/details/returns.parquet"),
+        moments=ancient(f"{RESULTS}/moments.csv"),
+    output:
+        horizon=part("horizon"),
+    log:
+        f"{LOGS}/garch-{{partition}}.log",
+    resources:
+        mem_mb=1000,
+        runtime=60,
+    params:
+        step=plan.step("estimation.horizon:horizon_table", partition=SCHEDULE.row),
+    run:
+        runner.step(input, output, params, log)
+
+
+rule horizon:
+    """Join those fits, and warn of short histories and of fits that failed."""
+    input:
+        horizon=SCHEDULE.each(part("horizon"), "priced"),
+        panel=rules.panel.output.panel,
+    output:
+        horizon=report(f"{RESULTS}/horizon.csv", category="Tables"),
+        warnings=f"{CACHE}/warnings/horizon.csv",
+    log:
+        f"{LOGS}/horizon.log",
+    resources:
+        mem_mb=1000,
+        runtime=15,
+    params:
+        step=plan.step("estimation.horizon:all_horizons"),
+    run:
+        runner.step(input, output, params, log)
+
+
 rule prices:
     """Price each quote with every model, out of sample."""
     input:
         quotes=SCHEDULE.back(part("quotes"), 7),
-        fits=SCHEDULE.back(part("fits"), max(model.memory for model in plan.models)),
+        fits=SCHEDULE.back(part("fits"), MEMORY),
         moments=ancient(f"{RESULTS}/moments.csv"),
         returns=ancient(f"{RESULTS}/details/returns.parquet"),
+        horizon=part("horizon") if plan.needs("horizon") else [],
         files=ancient(plan.own(plan.files["models"])),
     output:
         prices=part("prices"),

@@ -1,8 +1,10 @@
+GARCH = ["horizon"] if plan.needs("horizon") else []
 TABLES = [
     f"{RESULTS}/{name}"
     for name in (
         *("prices", "fits", "moments.csv", "dropped.csv", "scores.csv", "tests.csv", "ranking.csv"),
-        "verdicts.csv",
+        *("verdicts.csv", "implied_moments.csv", "carrying.csv", "hedging.csv"),
+        *(f"{name}.csv" for name in GARCH),
         *(
             f"details/{name}.parquet"
             for name in ("returns", "panel", "soundness", "effects")
@@ -13,7 +15,7 @@ READ = [*batches("chains-{batch}"), "closes", "rates", "dividends"]
 FETCHED = {"snapshots": study.chains, "history": study.closes, "curve": study.rate}
 WARNED = [
     *(name for name, source in FETCHED.items() if source == "yahoo"),
-    *(*READ, "selection", "moments", "checks", "panel", "scores"),
+    *(*READ, "selection", "moments", "checks", "panel", *GARCH, "scores"),
 ]
 
 

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from skewlab.estimation.garch import fit_garch, variances
-from skewlab.frames import DAY, by_ticker, notes
+from skewlab.frames import DAY, by_ticker, notes, of_days
 from skewlab.models.base import Array
 from skewlab.models.garch_process import Chain, Garch, Process
 from skewlab.words import counted, listed
@@ -23,6 +23,11 @@ _MOMENTS = [f"{name}_{days}" for name in ("volatility", "skewness") for days in 
 _COLUMNS = {"n_returns": "int64", "status": "str"} | dict.fromkeys(
     (*Garch._fields, *_MOMENTS), "float64"
 )
+
+
+class Horizons(NamedTuple):
+    horizon: pd.DataFrame
+    warnings: pd.DataFrame
 
 
 def histories(days: pd.DataFrame, returns: pd.DataFrame) -> Iterator[tuple[Any, Array]]:
@@ -100,3 +105,9 @@ def horizon_warnings(horizon: pd.DataFrame) -> pd.DataFrame:
                 "The column status of horizon.csv says on which."
             ].append(ticker)
     return notes(f"{listed(tickers)}: {text}" for text, tickers in tickers_by_warning.items())
+
+
+def all_horizons(horizon: pd.DataFrame, panel: pd.DataFrame) -> Horizons:
+    """The fits of the days that have quotes."""
+    horizon = of_days(horizon, panel).sort_values(DAY, ignore_index=True)
+    return Horizons(horizon, horizon_warnings(horizon))

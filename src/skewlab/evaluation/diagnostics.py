@@ -1,7 +1,6 @@
 """What lies behind the scores: negative prices and densities, and the weight of the inputs."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,30 +14,28 @@ from skewlab.models.black import black_scholes
 from skewlab.models.gc3 import gc3
 from skewlab.models.inversion import black_volatility
 from skewlab.models.third_moment import third_moment
+from skewlab.models.third_moment_variants import in_days
 
 _DEVIATIONS = np.linspace(-5, 5, 101)
 _ROUNDING = 1e-9  # of probability
 _SAME_ACROSS_STRIKES = {"moments", "fit", "level"}
 
 
-class Diagnostics(NamedTuple):
-    """Counts and sums, which add up across partitions."""
-
-    soundness: pd.DataFrame  # by model
-    effects: pd.DataFrame  # by ticker
-
-
 def input_effects(prices: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
-    """Sums of squared price changes, in basis points of spot, with `n` the number of quotes."""
+    """Sums of squared price changes and errors, in basis points of spot, over `n` quotes."""
     contracts, spot = contracts_of(prices), prices["spot"].to_numpy()
     history = prices[DAY].merge(moments, how="left")[list(MOMENTS)].to_numpy().T
-    base = black_scholes(contracts, *history)
+    base, market = black_scholes(contracts, *history), prices["market"].to_numpy()
+    in_years = third_moment(contracts, *history)
     no_dividends = contracts._replace(forward=spot / contracts.discount)
     changes = {
         "forward": base - black_scholes(no_dividends, *history),
         "early_exercise": prices["early_exercise"].to_numpy(),
         "gc3": gc3(contracts, *history) - base,
-        "third_moment": third_moment(contracts, *history) - base,
+        "third_moment": in_years - base,
+        "bs_error": base - market,
+        "error_in_years": in_years - market,
+        "error_in_days": in_days(contracts, history[0]) - market,
     }
     squares = {name: (1e4 * change / spot) ** 2 for name, change in changes.items()}
     return prices[["ticker"]].assign(n=1, **squares).groupby("ticker", as_index=False).sum()
@@ -55,7 +52,11 @@ def negative_butterflies(model: Model, grid: Contracts, parameters: Array) -> np
         return np.diff(np.diff(puts) / np.diff(grid.strike)) < -_ROUNDING
 
 
-def _soundness(prices: pd.DataFrame, evidence: Evidence, models: Sequence[Model]) -> pd.DataFrame:
+def soundness_counts(
+    prices: pd.DataFrame, fits: pd.DataFrame, moments: pd.DataFrame, *, models: Sequence[Model]
+) -> pd.DataFrame:
+    """By model. Densities are those of each slice's own fit."""
+    evidence = Evidence(prices, fits, moments, pd.DataFrame(), None, holdout="none")
     volatility = black_volatility(contracts_of(prices), prices["market"].to_numpy())
     groups = prices.assign(volatility=volatility).groupby(SLICE)
     slices = groups[["kind", "strike", "spot", "forward", "rate", "years"]].first().reset_index()
@@ -86,19 +87,3 @@ def _soundness(prices: pd.DataFrame, evidence: Evidence, models: Sequence[Model]
             row["negative_density_quoted"] = (negative & quoted).any(axis=1).sum()
         rows.append(row)
     return pd.DataFrame(rows)
-
-
-def diagnose(
-    prices: pd.DataFrame, fits: pd.DataFrame, moments: pd.DataFrame, *, models: Sequence[Model]
-) -> Diagnostics:
-    """Densities are those of each slice's own fit."""
-    evidence = Evidence(prices, fits, moments, pd.DataFrame(), None, holdout="none")
-    return Diagnostics(_soundness(prices, evidence, models), input_effects(prices, moments))
-
-
-def diagnosis(soundness: pd.DataFrame, effects: pd.DataFrame) -> Diagnostics:
-    """The totals of all partitions."""
-    return Diagnostics(
-        soundness.groupby("model", sort=False, as_index=False).sum(),
-        effects.groupby("ticker", as_index=False).sum(),
-    )

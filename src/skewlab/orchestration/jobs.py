@@ -22,7 +22,7 @@ from skewlab.frames import Where, read_table, write_table
 from skewlab.orchestration.seals import seal, unseal
 
 # How many days before its first a partition sees of a table. It sees all of any other's past.
-_DAYS_BACK = {"chain": 0, "days": 0, "curves": 0, "moments": 0, "quotes": 7, "sound": 7}
+_DAYS_BACK = {"chain": 0, "days": 0, "curves": 0, "moments": 0, "quotes": 7}
 
 
 @dataclass

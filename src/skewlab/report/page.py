@@ -47,8 +47,10 @@ class Page:
             if folder:
                 (folder / name).mkdir(parents=True, exist_ok=True)
 
-    def figure(self, name: str, figure: Figure, caption: str) -> Markup:
+    def figure(self, name: str, figure: Figure | None, caption: str) -> Markup:
         """Save `figures/<name>.pdf`, and return the figure's HTML."""
+        if figure is None:
+            return Markup()
         if layout := figure.get_layout_engine():
             layout.execute(figure)  # once, where saving would do it for each format
             figure.set_layout_engine(None)
@@ -68,18 +70,18 @@ class Page:
         caption: str,
         formats: Mapping[str, Callable[[Any], str]] | None = None,
         bold: pd.DataFrame | None = None,
+        shade: pd.DataFrame | None = None,
     ) -> Markup:
         """Save `tables/<name>.tex`, and return the table's HTML. The index is not shown.
 
-        A column without an entry in `formats` is shown by its type. `bold` marks cells of the page.
+        A column without an entry in `formats` is shown by its type. On the page, `bold` marks
+        cells, and `shade` tints them by a number from 0 to 1.
         """
         formats = formats or {}
         header = [str(column) for column in frame.columns]
-        cells = [
-            frame[column].map(formats.get(column, _default(frame[column]))) for column in frame
-        ]
+        cells = [map(formats.get(title, _default(own)), own) for title, own in frame.items()]
         rows = list(zip(*cells, strict=True))
-        numeric = [pd.api.types.is_numeric_dtype(frame[column]) for column in frame]
+        numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
         source = latex.tabular(header, rows, numeric, caption)
         if self._folder:
             (self._folder / "tables" / f"{name}.tex").write_text(source, encoding="ascii")
@@ -92,6 +94,8 @@ class Page:
             hidden=max(0, len(rows) - _MOST_ROWS),
             numeric=numeric,
             bold=None if bold is None else bold.reindex_like(frame).eq(True).to_numpy(),
+            shade=None if shade is None else shade.reindex_like(frame).astype(float).to_numpy(),
+            saved=self._folder is not None,
         )
 
     def write(self, template: str, path: Path | None = None, /, **context: Any) -> None:

@@ -2,6 +2,7 @@
 
 import io
 import zlib
+from contextlib import AbstractContextManager
 from typing import Any
 
 import matplotlib as mpl
@@ -12,14 +13,17 @@ from skewlab.models.registry import MODULES, model
 INK = "#222222"
 GREY = "#8a8f98"
 PALE = "#d5d9e0"
+ORANGE, YELLOW, GREEN, BLUE, RED = "#D55E00", "#E69F00", "#009E73", "#0072B2", "#c0182b"
 
 # Okabe and Ito's colours, then Paul Tol's: both sets are made for colour-blind readers. Markers
-# and direct labels carry the same information, as twelve colours are too many to tell apart.
+# and direct labels carry the same information, as so many colours are hard to tell apart.
 _COLOURS = [
     *("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"),
     *("#999933", "#882255", "#332288", "#44AA99", "#AA4499", "#DDCC77"),
+    *("#117733", "#CC6677", "#6699CC", "#661100", "#EE3377", "#555555"),
+    *("#EE7733", "#33BBEE", "#7F3C8D", "#80BA5A", "#A5761D", "#004488"),
 ]
-_WIDTH = 9  # inches
+_WIDTH, _COLUMN = 9, 5.2  # inches
 _MARKERS = "os^Dv<>PXph*"
 
 _SETTINGS: Any = {
@@ -45,7 +49,17 @@ _SETTINGS: Any = {
 }
 
 
+def styled() -> AbstractContextManager[None]:
+    """The look of `column_figure`, for a block only: a notebook keeps its own settings."""
+    usual = {key: value for key, value in mpl.rcParamsDefault.items() if "backend" not in key}
+    return mpl.rc_context(usual | _SETTINGS)
+
+
 class _Figure(Figure):
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with mpl.rc_context(_SETTINGS):
+            super().savefig(*args, **kwargs)
+
     def _repr_png_(self) -> bytes:
         """A notebook draws a plain Figure only once pyplot has been imported."""
         image = io.BytesIO()
@@ -61,10 +75,10 @@ def colour(name: str) -> str:
     return _COLOURS[_number(name) % len(_COLOURS)]
 
 
-def line_style(name: str, label: str = "") -> dict[str, Any]:
+def line_style(name: str) -> dict[str, Any]:
     """Keyword arguments that draw and label a model in `Axes.plot`."""
     marker = _MARKERS[_number(name) % len(_MARKERS)]
-    return {"color": colour(name), "marker": marker, "label": label or model(name).label}
+    return {"color": colour(name), "marker": marker, "label": model(name).label}
 
 
 def new_figure(
@@ -76,29 +90,35 @@ def new_figure(
     return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
 
 
-def new_panels(
-    columns: int, rows: int = 1, *, height: float, labelled: bool = True, **sharing: Any
-) -> tuple[Figure, list[Any]]:
-    """Like `new_figure`, with fixed margins: measuring the labels of many panels takes seconds.
+def shortened(label: str, most: int = 26) -> str:
+    return label if len(label) <= most else label[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
-    `labelled` leaves room for axis labels between the panels, and not only around them.
+
+def column_figure(
+    height: float, *, left: float = 0.65, top: float = 0.1, right: float = 0.15
+) -> tuple[Figure, Any]:
+    """One panel, narrow enough to be read on a phone or in a journal's column.
+
+    Its margins are given in inches, as measuring the labels would double the time.
     """
-    figure, panels = new_figure(columns, rows, height=height, **sharing)
-    figure.set_layout_engine(None)
-    across, down = (0.75, 0.8) if labelled else (0.2 if sharing.get("sharey") else 0.5, 0.15)
-    left, right, top, bottom = 0.75, 0.15, 0.65, 0.55  # inches
-    figure.subplots_adjust(
-        left=left / _WIDTH,
-        right=1 - right / _WIDTH,
-        top=1 - top / height,
-        bottom=bottom / height,
-        wspace=across * columns / (_WIDTH - left - right - across * (columns - 1)),
-        hspace=down * rows / (height - top - bottom - down * (rows - 1)),
-    )
-    for axes in panels:
-        axes.locator_params(axis="y", nbins=5)
-        axes.locator_params(axis="x", nbins=12 // columns + 1)
-    return figure, panels
+    figure = _Figure(figsize=(_COLUMN, height))
+    box = left / _COLUMN, 0.5 / height, 1 - (left + right) / _COLUMN, 1 - (top + 0.5) / height
+    axes = figure.add_axes(box)
+    axes.locator_params(nbins=6)
+    return figure, axes
+
+
+def legend_on_top(axes: Any) -> None:
+    """The axes of a `column_figure` shrink to make room, so that the legend covers no data."""
+    handles, labels = axes.get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True))
+    columns = 3 if max(map(len, entries)) < 14 else 2
+    room = (0.05 + 0.21 * -(-len(entries) // columns)) / axes.figure.get_figheight()
+    left, bottom, width, height = axes.get_position().bounds
+    axes.set_position((left, bottom, width, height - room))
+    spacing = {"borderaxespad": 0, "labelspacing": 0.3, "columnspacing": 1.2, "handlelength": 1.6}
+    place = {"loc": "lower left", "bbox_to_anchor": (0, 1.01)}
+    axes.legend(entries.values(), entries, ncols=columns, fontsize=10.5, **place, **spacing)
 
 
 def legend_above(figure: Figure, columns: int = 5) -> None:
@@ -108,5 +128,4 @@ def legend_above(figure: Figure, columns: int = 5) -> None:
         for axes in figure.axes
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    place: Any = "outside upper center" if figure.get_layout_engine() else "upper center"
-    figure.legend(entries.values(), entries, loc=place, ncols=columns)
+    figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)

@@ -21,7 +21,7 @@ FORMAT = 1
 _OF_A_FILE = ["role", "ticker", "path", "sha256", "facts"]
 _LIBRARIES = (
     *("skewlab", "snakemake", "numpy", "scipy", "pandas", "pyarrow"),
-    *("arch", "matplotlib", "yfinance", "qmoms"),
+    *("exchange_calendars", "matplotlib", "yfinance", "qmoms"),
 )
 
 

@@ -7,13 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from skewlab.errors import InputError
-from skewlab.forecasts.evidence import Evidence
 from skewlab.forecasts.pricing import forecast
-from skewlab.frames import Where
-from skewlab.market.contracts import contracts_of
-from skewlab.market.schedule import WEEK
 from skewlab.models.base import Array
-from skewlab.models.inversion import black_volatility
+from skewlab.results import curves
 from skewlab.results.tables import Results
 from skewlab.tickers import ticker_key
 from skewlab.words import listed
@@ -54,30 +50,17 @@ class Slice:
         days = results.panel[results.panel["priced"]]
         ticker = _one_of(days["ticker"], "ticker", ticker)
         date = _one_of(days["date"][days["ticker"] == ticker], "date", date)
-        self._results, self._until = results, [("ticker", "==", ticker), ("date", "<=", date)]
-        self._date = date
-        self._week = self._since("prices", WEEK)
-        day = self._week[self._week["date"] == date]
+        self._results = results
+        day = results.table("prices", [("ticker", "==", ticker), ("date", "==", date)])
         quotes = day[day["expiry"] == _one_of(day["expiry"], "expiry", expiry)]
         root = _one_of(quotes["root"], "root", quotes["root"].mode()[0] if root is None else root)
         self.quotes = quotes[quotes["root"] == root].reset_index(drop=True)
 
-    def _since(self, table: str, span: pd.Timedelta | None) -> pd.DataFrame:
-        start: Where = [] if span is None else [("date", ">=", self._date - span)]
-        return self._results.table(table, [*self._until, *start])
-
     def _prices(self, name: str, targets: pd.DataFrame) -> Array:
         """From the slice's own fit, and the history up to its date."""
-        model, today = self._results.model(name), pd.Timedelta(0)
-        evidence = Evidence(
-            quotes=self._week,
-            fits=self._since("fits", pd.Timedelta(days=model.memory)),
-            moments=self._since("moments", today),
-            returns=self._since("returns", None),
-            horizon=self._since("horizon", today) if "horizon" in model.needs else None,
-            holdout="none",
-        )
-        prices = forecast(targets, evidence, [model])[name]
+        models = [self._results.model(name)]
+        evidence = curves.own_evidence(self._results, self.quotes, models)
+        prices = forecast(targets, evidence, models)[name]
         if np.isnan(prices).all():
             raise InputError(
                 f"{name} has no price for this slice of {len(self.quotes)} quotes. Choose a fuller "
@@ -85,44 +68,23 @@ class Slice:
             )
         return prices
 
-    def _at(self, strike: ArrayLike, kind: ArrayLike) -> pd.DataFrame:
-        strikes, kinds = np.broadcast_arrays(np.atleast_1d(strike).astype(float), kind)
+    def price(self, name: str, strike: ArrayLike, kind: ArrayLike = "call") -> Any:
+        strikes, kinds = np.broadcast_arrays(np.asarray(strike, dtype=float), kind)
         if not (strikes > 0).all() or not np.isin(kinds, ["call", "put"]).all():
             raise InputError("A strike is a positive number, and a kind is 'call' or 'put'.")
-        targets = self.quotes.iloc[np.zeros(strikes.size, dtype=int)].reset_index(drop=True)
-        unknown = dict.fromkeys(("bid", "ask", "market"), np.nan)
-        return targets.assign(strike=strikes.ravel(), kind=kinds.ravel(), **unknown)
-
-    def price(self, name: str, strike: ArrayLike, kind: ArrayLike = "call") -> Any:
-        shape = np.broadcast_shapes(np.shape(strike), np.shape(kind))
-        return self._prices(name, self._at(strike, kind)).reshape(shape)[()]
+        targets = curves.at_strikes(self.quotes.head(1), strikes.reshape(1, -1), kinds.ravel())
+        return self._prices(name, targets).reshape(strikes.shape)[()]
 
     def smile(self, name: str, held_out: bool = False) -> pd.DataFrame:
-        quotes, contracts = self.quotes, contracts_of(self.quotes)
-        stored = held_out and name in self._results.cards
-        prices = {
-            "market": quotes["market"],
-            "model": quotes[name] if stored else self._prices(name, quotes),
-            "bid": quotes["bid"] - quotes["early_exercise"],
-            "ask": quotes["ask"] - quotes["early_exercise"],
-        }
-        volatilities = {
-            column: black_volatility(contracts, np.asarray(price))
-            for column, price in prices.items()
-        }
-        return quotes[["strike"]].assign(**volatilities, kind=quotes["kind"])
+        quotes, stored = self.quotes, held_out and name in self._results.cards
+        model = curves.volatilities(quotes, quotes[name] if stored else self._prices(name, quotes))
+        table = quotes[["strike", "kind"]].assign(**curves.market_volatilities(quotes), model=model)
+        return table[["strike", "market", "model", "bid", "ask", "kind"]]
 
     def density(self, name: str) -> pd.DataFrame:
-        """Breeden and Litzenberger: a put's slope in the strike is the discounted distribution."""
-        contracts = contracts_of(self.quotes)
-        level = np.nanmedian(black_volatility(contracts, self.quotes["market"].to_numpy()))
-        grid = contracts.forward[0] * np.exp(level * np.sqrt(contracts.years[0]) * _DEVIATIONS)
-        puts = self._prices(name, self._at(grid, "put")) / contracts.discount[0]
-        slopes = np.diff(puts) / np.diff(grid)
-        return pd.DataFrame(
-            {
-                "price": grid[1:-1],
-                "density": np.diff(slopes) / ((grid[2:] - grid[:-2]) / 2),
-                "cumulative": np.gradient(puts, grid)[1:-1],
-            }
-        )
+        if not curves.has_density(self._results.model(name)):
+            raise InputError(f"{name} only joins the market's volatilities, and has no density.")
+        grid = curves.strike_grid(self.quotes, _DEVIATIONS)
+        puts = curves.at_strikes(self.quotes.head(1), grid[None], "put")
+        density, cumulative = curves.density_from(self._prices(name, puts), puts, grid)
+        return pd.DataFrame({"price": grid[1:-1], "density": density, "cumulative": cumulative})

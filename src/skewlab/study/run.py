@@ -9,13 +9,13 @@ import pandas as pd
 from skewlab.errors import StudyWarning
 from skewlab.estimation.fits import fit_quotes
 from skewlab.estimation.history import daily_returns, quote_moments
-from skewlab.estimation.horizon import horizon_table, horizon_warnings
-from skewlab.estimation.implied_moments import implied_moments
+from skewlab.estimation.horizon import all_horizons, horizon_table
 from skewlab.estimation.warnings import check_closes
-from skewlab.evaluation.diagnostics import diagnose, diagnosis
+from skewlab.evaluation.details import all_details, diagnose
 from skewlab.evaluation.errors import error_sums
 from skewlab.evaluation.ranking import compare_models
 from skewlab.evaluation.scores import score_models
+from skewlab.evaluation.verdicts import verdict_table
 from skewlab.evaluation.verdicts import verdict_table
 from skewlab.forecasts.pricing import price_quotes
 from skewlab.frames import stacked
@@ -82,37 +82,40 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
     moments = noted(quote_moments(days, closes, returns, **settings("window", "calendar"))).moments
     noted(check_closes(days, closes, returns, moments, window=study.window))
 
-    cleaned = noted(clean_chain(stacked(pieces), days, curves, **settings("filters", "forward")))
+    cleaning = settings("filters", "forward")
+    quotes, sound, lost, summary = noted(clean_chain(stacked(pieces), days, curves, **cleaning))
     pieces.clear()
-    joining = settings("forward", "holdout")
-    panel = noted(join_panel(cleaned.summary, cleaned.dropped, moments, **joining)).panel
+    panel = noted(join_panel(summary, lost, moments, **settings("forward", "holdout"))).panel
     holdout = panel["holdout"].iloc[0]
 
-    fits = fit_quotes(cleaned.quotes, models=models, holdout=holdout, loss=study.loss)
-    garch = {}
+    fits = fit_quotes(quotes, models=models, holdout=holdout, loss=study.loss)
+    horizon = None
     if any("horizon" in model.needs for model in models):
-        garch["horizon"] = horizon_table(returns, moments)
-    pricing = {"models": models, "holdout": holdout, "carry": study.carry}
-    prices = price_quotes(cleaned.quotes, fits, moments, returns, garch.get("horizon"), **pricing)
+        horizon = noted(all_horizons(horizon_table(returns, moments), panel)).horizon
+    evidence, carrying = (
+        (quotes, fits, moments, returns),
+        {"holdout": holdout, "carry": study.carry},
+    )
+    prices = price_quotes(*evidence, horizon, models=models, **carrying)
     dropped = all_dropped(counts, noted["dropped"], panel, priced=len(prices))
 
     errors, losses, outliers = error_sums(prices, models=models)
     scored = noted(score_models(errors, losses, outliers, panel, models=models, loss=study.loss))
+    details = all_details(*diagnose(prices, sound, *evidence, models=models, **carrying))._asdict()
     judging = settings("loss", "window") | {"models": models}
     tables = {
         "returns": returns,
         "moments": moments,
-        **garch,
-        "implied_moments": implied_moments(cleaned.sound),
+        **({} if horizon is None else {"horizon": horizon}),
         "panel": panel,
         "fits": fits,
         "prices": prices,
         "dropped": dropped,
         "scores": scored.scores,
         **compare_models(errors, losses, **judging)._asdict(),
-        "verdicts": verdict_table(errors, losses, returns, panel, **judging),
-        **diagnosis(*diagnose(prices, fits, moments, models=models))._asdict(),
-        "warnings": stacked([noted["warnings"], *map(horizon_warnings, garch.values())]),
+        "verdicts": verdict_table(errors, losses, returns, panel, details.pop("hedges"), **judging),
+        **details,
+        "warnings": noted["warnings"],
     }
     for message in tables["warnings"]["message"]:
         warnings.warn(message, StudyWarning, stacklevel=2)

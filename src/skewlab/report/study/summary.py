@@ -6,57 +6,86 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from skewlab.report.study import verdicts
+from skewlab.errors import WARNING_MARK
+from skewlab.report.study.answer import answer
 from skewlab.report.study.view import View
 from skewlab.results.tables import Results
-from skewlab.words import significant
+from skewlab.words import fixed, significant
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_COLUMNS = 100
-_MOST_WARNINGS = 3
-_MOST_MODELS = 6
+_COLUMNS, _LINES = 100, 31
+_LEADERS, _MOST_WARNINGS = 4, 12
+
+
+def _printable(text: str) -> str:
+    """A ticker or a file's name may hold characters that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def _wrapped(text: str, most: int) -> list[str]:
-    return textwrap.wrap(text, _COLUMNS, max_lines=most, placeholder=" ...")
+    text = _printable(text)
+    return textwrap.wrap(text, _COLUMNS, subsequent_indent="  ", max_lines=most, placeholder=" ...")
 
 
 def _warnings(results: Results) -> list[str]:
-    messages = [f"Warning: {message}" for message in results.warnings["message"]]
+    """Each is whole and on one line, so that a search of a log finds it."""
+    messages = results.warnings["message"]
+    lines = [f"{WARNING_MARK}{_printable(message)}" for message in messages[:_MOST_WARNINGS]]
     if len(messages) > _MOST_WARNINGS:
-        return [*messages[:_MOST_WARNINGS], f"All {len(messages):,} warnings are in warnings.csv."]
-    return messages
+        lines.append(f"All {len(messages):,} warnings are in warnings.csv, or result.warnings.")
+    return lines
 
 
-def _answer(view: View) -> list[str]:
-    return [verdicts.headline(view), verdicts.testability(view)]
-
-
-def _ranking(view: View) -> pd.DataFrame:
-    errors = view.overall["rmse_bp"].nsmallest(_MOST_MODELS)
-    return pd.DataFrame({"Model": errors.index.str[:60], "RMSE (bp of spot)": errors})
+def _ranking(view: View, names: list[str]) -> pd.DataFrame:
+    rows = view.overall[view.overall.index.isin(names)]
+    table = {
+        "Rank": rows["rank"].astype(str),
+        "Model": rows.index.str[:40],
+        f"RMSE ({view.unit})": rows["error"].map(significant),
+    }
+    if view.among("walk"):
+        table["Times walk's"] = rows["over_walk"].map(fixed)
+    return pd.DataFrame(table)
 
 
 def summary_text(results: Results) -> str:
-    """At most 26 lines of at most 100 columns."""
-    view = View(results)
-    blocks = [
-        [line for warning in _warnings(results) for line in _wrapped(warning, 3)],
-        [line for sentence in _answer(view) for line in _wrapped(sentence, 3)],
-        [_ranking(view).to_string(index=False, float_format=significant)],
-    ]
-    return "\n\n".join("\n".join(block) for block in blocks if block)
+    """The warnings, then the answer and the leading models within 100 columns: 31 lines at most."""
+    view, warnings = View(results), _warnings(results)
+    headline, points, _ = answer(view)
+    leaders = [*view.errors.index[:_LEADERS], "walk"]
+    ranking = _ranking(view, leaders).to_string(index=False).splitlines()
+    said = _wrapped(f"Does the third moment price options better? {headline}", 3)
+    room = _LINES - len(warnings) - len(said) - len(ranking) - 2
+    for point in points:
+        text = " ".join(filter(None, ["-", point.claim, point.evidence, point.cause]))
+        said += _wrapped(text, room // len(points))
+    return "\n\n".join("\n".join(block) for block in (warnings, said, ranking) if block)
 
 
 def summary_html(results: Results) -> str:
-    view = View(results)
-    text = "".join(f"<p>{escape(each)}</p>" for each in [*_warnings(results), *_answer(view)])
-    return text + str(_ranking(view).to_html(index=False, float_format=significant))
+    view, warnings = View(results), _warnings(results)
+    headline, points, _ = answer(view)
+    items = (
+        f"<li><b>{escape(point.claim)}</b> {escape(point.evidence)} {escape(point.cause)}</li>"
+        for point in points
+    )
+    # The classes keep a notebook from reading the text between two dollar signs as a formula.
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        + "".join(f"<p><small>{escape(warning)}</small></p>" for warning in warnings)
+        + f"<p><b>Does the third moment price options better?</b> {escape(headline)}</p>"
+        + f"<ul>{''.join(items)}</ul>"
+        + f"{_ranking(view, list(view.errors.index)).to_html(index=False, border=0)}</div>"
+    )
 
 
 def opening_figure(results: Results) -> "Figure":
-    from skewlab.report.study.price_figures import ranking  # Matplotlib takes a second
+    from skewlab.report.study.error_figures import ranking  # Matplotlib takes a second
+    from skewlab.report.style import styled
 
-    return ranking(View(results))
+    with styled():
+        figure = ranking(View(results))
+        figure.draw_without_rendering()  # ticks take their style when they are first drawn
+    return figure

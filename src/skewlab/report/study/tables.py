@@ -1,4 +1,4 @@
-"""The report's tables. Each function saves one on a page and returns its HTML."""
+"""The tables of the report's text. Each function saves one on a page and returns its HTML."""
 
 from functools import partial
 
@@ -6,196 +6,131 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from skewlab.evaluation.errors import MATURITY, MONEYNESS
+from skewlab.evaluation.questions import QUESTIONS
 from skewlab.evaluation.scores import POOLED, ticker_group
 from skewlab.report.page import Page
-from skewlab.report.study.price_figures import evenly
+from skewlab.report.study.skewness import KINDS, Skewness
 from skewlab.report.study.view import View
-from skewlab.tickers import file_stem
 from skewlab.words import fixed, listed, percent, significant
 
-_MOST_STRIKES = 20
-_DASH = "\N{EN DASH}"
-_four_digits = partial(significant, digits=4)
+ANSWERS = ["yes", "slightly", "mixed", "unclear", "no"]
+_MOST_LISTED = 10
+_INGREDIENTS = pd.DataFrame(
+    [
+        ("bs", "gc3", "gc3_scaled", None),
+        ("garch_symmetric", None, "garch", None),
+        ("bs_implied", "gc3_anchored", "garch_anchored", "gc3_implied"),
+    ],
+    index=["Window", "GARCH", "Implied"],
+    columns=["No skewness", "One day's", "At the horizon", "Implied"],
+)
 
 
-def _share(value: float) -> str:
-    """Rounding must not turn some into none."""
-    return "<0.1%" if 0 < value < 0.001 else percent(value)
+def signed(change: float) -> str:
+    return ("+" if 0.0005 <= change < np.inf else "") + percent(change)
 
 
-def mse_by_ticker(page: Page, view: View) -> Markup:
-    names = view.opening_models
-    scores = view.scores[view.scores["ticker"] != POOLED]
-    mse = scores.pivot(index="ticker", columns="model", values="mse")[names].rename(
-        columns=view.label
-    )
-    counts = scores.groupby("ticker")["n"].max()
-    table = pd.concat([counts.rename("Quotes"), mse], axis=1).rename_axis("Ticker").reset_index()
+def mse(page: Page, view: View) -> Markup:
+    """The papers' own measure, which has no meaning across tickers."""
+    names, order = view.opening_models, list(map(ticker_group, view.tickers))
+    scores = view.results.scores.set_index(["ticker", "model"])
+    squares = scores["mse"].unstack().loc[order, names].rename(columns=view.label)
+    table = squares.rename_axis(index="Ticker", columns=None).reset_index()
+    table.insert(1, "Quotes", scores["n"].unstack().loc[order, names].max(axis=1).to_numpy())
+    papers = "The papers' own comparison: mean" if "bs" in names else "Mean"
+    caption = f"{papers} squared error, in squared price units. The lowest is bold"
     return page.table(
         "mse",
         table,
-        "Mean squared error against the market, in squared price units. The lowest is bold.",
-        dict.fromkeys(mse.columns, _four_digits),
-        mse.eq(mse.min(axis=1), axis=0).reset_index(drop=True),
+        f"{caption}, which does not show that the model is better.",
+        dict.fromkeys(squares.columns, partial(significant, digits=4)),
+        squares.eq(squares.min(axis=1), axis=0).reset_index(drop=True),
     )
 
 
-def _interval(rows: pd.DataFrame) -> pd.Series:
-    limits = zip(rows["rmse_bp_low"], rows["rmse_bp_high"], strict=True)
-    text = [
-        f"{significant(a)}{_DASH}{significant(b)}" if np.isfinite(a) else None for a, b in limits
-    ]
-    return pd.Series(text, rows.index, dtype="str")
+def ingredients(page: Page, view: View) -> Markup:
+    """What the level of volatility is worth, down, and what skewness is worth, across."""
+    errors = _INGREDIENTS.map(lambda name: view.errors.get(name, np.nan))
+    changes = errors.div(errors.iloc[:, 0], axis=0) - 1
+    changes.iloc[:, 0] = np.nan
+    errors = errors.dropna(how="all").dropna(how="all", axis=1)
+    if errors.count().sum() < 2:
+        return Markup()
 
+    def cell(row: str, column: str) -> str | None:
+        error, change = errors.loc[row, column], changes.loc[row, column]
+        gain = f"\n({signed(change)})" if np.isfinite(change) else ""
+        label = view.label(_INGREDIENTS.loc[row, column]) if np.isfinite(error) else None
+        return label and f"{significant(error)}{gain}\n{label}"
 
-def ranking(page: Page, view: View) -> Markup:
-    rows = view.overall.sort_values("rank", kind="stable")
-    table = pd.DataFrame(
-        {
-            "Rank": rows["rank"],
-            "Model": rows.index.map(view.label),
-            "RMSE (bp of spot)": rows["rmse_bp"],
-            "95% interval": _interval(rows),
-            "RMSE in implied volatility (points)": 100 * rows["rmse_iv"],
-            "Inside the bid-ask spread": rows["inside_spread"],
-            "In the confidence set": rows.index.isin(view.confidence_set)
-            if len(view.confidence_set)
-            else None,
-        }
-    )
+    cells = {column: [cell(row, column) for row in errors.index] for column in errors}
+    table = pd.DataFrame({"Volatility": errors.index, **cells}, errors.index)
     caption = (
-        "All models on the same quotes. A price below its lower bound counts as zero volatility."
+        f"Error in {view.unit}, by the source of volatility (down) and of skewness (across). In "
+        "brackets, the change from no skewness. Darker is closer to the market."
     )
-    formats = {"Inside the bid-ask spread": percent}
-    return page.table("ranking", table.dropna(axis=1, how="all"), caption, formats)
+    return page.table("ingredients", table, caption + partial_note(view), shade=_closeness(errors))
 
 
-def ranking_by(page: Page, view: View, by: str) -> Markup:
-    order, heading = {
-        "ticker": (list(map(ticker_group, view.latest)), "ticker"),
-        "moneyness": (MONEYNESS, "strike / forward"),
-        "maturity": (MATURITY, "calendar days to expiry"),
-    }[by]
-    cells, best = {}, {}
-    for group in order:
-        rows = view.ranked(by, group)
-        if len(rows):
-            text = rows["rmse_bp"].map(significant)
-            cells[group] = (text + " (" + _interval(rows) + ")").fillna(text)
-            best[group] = rows["rank"] == 1
-    names = view.errors.sort_values(kind="stable").index
-    table = pd.DataFrame(cells).reindex(names)
-    table.insert(0, "Model", names.map(view.label))
-    caption = f"RMSE in basis points of spot by {heading}, with 95% intervals where dates allow."
-    return page.table(f"ranking_by_{by}", table, caption, bold=pd.DataFrame(best))
-
-
-def latest_moments(page: Page, view: View, intervals: dict[str, tuple[float, float]]) -> Markup:
-    last = view.study.moments.groupby("ticker").tail(1)
-    table = pd.DataFrame(
-        {
-            "Ticker": last["ticker"],
-            "Date": last["date"],
-            "Volatility a year": last["volatility"],
-            "Skewness": last["skewness"],
-            "95% interval": [" to ".join(map(fixed, intervals[name])) for name in last["ticker"]],
-            "Excess kurtosis": last["excess_kurtosis"],
-        }
+def carrying(page: Page, view: View) -> Markup:
+    """Each shape under each way of carrying it overnight."""
+    ways = {"moneyness": "Fixed in moneyness", "strike": "Fixed in strike", "dynamic": "Dynamic"}
+    rows = view.pooled("carrying")
+    rows = rows[rows["carry"].isin(ways) & (rows["n"] > 0)]
+    if rows.empty:
+        return Markup()
+    errors, scored = (
+        rows.pivot(index="model", columns="carry", values=key)[list(ways)].rename(columns=ways)
+        for key in ("rmse_bp", "scored")
     )
+    table = errors.loc[errors.min(axis=1).sort_values(ascending=False, kind="stable").index]
+    table.insert(0, "Shape", table.index.map(view.label))
     caption = (
-        "Moments of daily log-returns on the last quote date, with a block-bootstrap interval."
+        "Next-day error in basis points of spot, for each shape under each way of carrying it. The "
+        "one that is scored is bold. Darker is closer to the market."
     )
-    formats = {"Volatility a year": percent, "Skewness": fixed, "Excess kurtosis": fixed}
-    return page.table("moments", table, caption, formats)
+    return page.table("carrying", table, caption, bold=scored, shade=_closeness(errors))
 
 
-def by_strike(
-    page: Page, view: View, ticker: str, quotes: pd.DataFrame, names: list[str], tag: str
-) -> Markup:
-    """The first paper's kind of table."""
-    squares = quotes[names].sub(quotes["market"], axis=0) ** 2
-    table = pd.concat(
-        [
-            quotes["strike"].map("{:,.6g}".format).rename("Strike"),
-            quotes[["kind", "market"]].rename(columns=str.capitalize),
-            quotes[names].rename(columns=view.label),
-            squares.rename(columns=lambda name: f"Squared error, {view.label(name)}"),
-        ],
-        axis=1,
-    )
-    shown = evenly(table, _MOST_STRIKES)
-    mean = table.iloc[:, -len(names) :].mean().to_frame().T.assign(Strike="Mean", Kind="all")
+def _closeness(errors: pd.DataFrame) -> pd.DataFrame:
+    """From 0 for the largest error towards 1 for a fifth of it, or less."""
+    return (errors.max().max() / errors).clip(upper=5).map(np.log) / np.log(5)
+
+
+def partial_note(view: View) -> str:
+    few = view.overall[view.overall["n"] < view.scored]
+    counts = (f"{view.label(name)} on {n:,}" for name, n in few["n"].items())
+    return f" Of the {view.scored:,} quotes, {listed(counts, 4)} only." if len(few) else ""
+
+
+def answers_by_ticker(page: Page, view: View) -> Markup:
+    rows = view.results.verdicts[view.results.verdicts["ticker"] != POOLED]
+    counts = pd.crosstab(rows["question"], rows["answer"])
+    counts = counts.reindex(index=list(view.verdicts), columns=ANSWERS, fill_value=0)
+    table = counts.loc[:, counts.any()].rename(columns=str.capitalize)
+    table.insert(0, "Question", [QUESTIONS[key].wording for key in counts.index])
     caption = (
-        f"{ticker} on {quotes['date'].iloc[0]:%Y-%m-%d}, expiry {quotes['expiry'].iloc[0]:%Y-%m-%d}"
-        f", in price units: {len(shown)} of {len(table)} quotes, and the mean of all."
+        "How many tickers give each answer, each tested alone. Among many tickers, chance gives a "
+        "few a yes."
     )
-    formats = dict.fromkeys(table.columns[2:], partial(fixed, decimals=3))
-    name = f"prices_{file_stem(ticker).replace('%', '')}_{tag}"  # TeX takes % for a comment
-    return page.table(name, pd.concat([shown, mean]), caption, formats)
+    return page.table("answers_by_ticker", table, caption)
 
 
-def soundness(page: Page, view: View) -> Markup:
-    counts = view.study.soundness.to_dict("records")
-
-    def share(key: str) -> list[float]:
-        return [count[key] / count["slices"] if count["slices"] else np.nan for count in counts]
-
-    shares = {
-        "Slices with a negative density": share("negative_density"),
-        "... among the quoted strikes": share("negative_density_quoted"),
-    }
-    table = pd.DataFrame(
-        {
-            "Model": [view.label(count["model"]) for count in counts],
-            "Quotes priced": [count["priced"] for count in counts],
-            "Negative prices": [count["negative_prices"] for count in counts],
-            **shares,
-            "Fits too thin": [count["too_thin"] for count in counts],
-            "Fits failed": [count["failed"] for count in counts],
-        }
-    )
-    caption = "Impossible values, and fits that gave no price. None is clipped or mended."
-    return page.table("soundness", table, caption, dict.fromkeys(shares, _share))
-
-
-def effect_sizes(view: View) -> pd.DataFrame:
-    """Root-mean-square price changes in basis points, by ticker; the last row is all of them."""
-    sums = view.study.effects.set_index("ticker").sort_index()
-    if view.pooled:
-        sums.loc["All tickers"] = sums.sum()
-    sizes = np.sqrt(sums.drop(columns="n").div(sums["n"], axis=0))
-    return sizes.round(6)  # less is the formulas' own rounding
-
-
-def input_effects(page: Page, effects: pd.DataFrame) -> Markup:
-    titles = {
-        "forward": "Forward, against no dividends",
-        "early_exercise": "Early exercise",
-        "gc3": "GC-3 less Black-Scholes",
-        "third_moment": "Third-moment BS less Black-Scholes",
-    }
-    table = effects.rename(columns=titles).rename_axis("Ticker").reset_index()
-    caption = "How far each choice moves a price: root mean square, in basis points of spot."
-    return page.table("inputs", table, caption, dict.fromkeys(titles.values(), fixed))
-
-
-def coverage(page: Page, view: View) -> Markup:
-    days = view.days.groupby("ticker")
-    table = days["date"].agg(["size", "min", "max"]).reset_index()
-    table.columns = ["Ticker", "Quote dates", "First", "Last"]
-    table["Exercise"] = np.where(days["american"].any(), "American", "European")
-    return page.table("coverage", table, "The quote dates of each ticker.")
-
-
-def dropped(page: Page, view: View) -> Markup:
-    by_reason = view.study.dropped.groupby("reason").agg(n=("n", "sum"), tickers=("ticker", listed))
-    rows = by_reason.sort_values("n", ascending=False, kind="stable")
-    table = pd.DataFrame({"Reason": rows.index, "Rows": rows["n"], "Tickers": rows["tickers"]})
-    return page.table("dropped", table, "Rows left out, each under the first reason that applies.")
-
-
-def glossary(page: Page, view: View) -> Markup:
-    rows = [(card.label, name, card.summary) for name, card in view.study.cards.items()]
-    table = pd.DataFrame(rows, columns=["Model", "Name in the results", "What it is"])
-    return page.table("models", table, "The models.")
+def gains_by_skewness(page: Page, skewness: Skewness) -> Markup:
+    """Ticker by ticker or, where they are many, in thirds by their own skewness."""
+    gains = skewness.gains
+    if gains.empty:
+        return Markup()
+    if gains["ticker"].nunique() <= _MOST_LISTED:
+        gains = gains.assign(group=gains["ticker"], answer=" (" + gains["answer"] + ")")
+        heading, caption = "Ticker", "The change in error, its verdict, and the ticker's skewness."
+    else:
+        own = gains.groupby("question")["skewness"]
+        third = 3 * (own.rank(method="first") - 1) // own.transform("size")
+        groups = gains.groupby(["question", third.astype(int).rename("group")])
+        gains = groups[["change", "skewness"]].median().reset_index().assign(answer="")
+        heading, caption = "Skewness", "Tickers in thirds: median change in error, and skewness."
+    text = gains["change"].map(signed) + gains["answer"] + "\nat " + gains["skewness"].map(fixed)
+    table = gains.assign(text=text).pivot(index="group", columns="question", values="text")
+    table = table.rename(index=dict(enumerate(["Lowest", "Middle", "Highest"])), columns=KINDS)
+    return page.table("gains", table.rename_axis(heading).reset_index(), caption)

@@ -1,91 +1,91 @@
 """A study's results, as its report asks about them."""
 
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
-from skewlab.evaluation.scores import POOLED, ticker_group
+from skewlab.evaluation.scores import POOLED
+from skewlab.frames import Where
 from skewlab.results.tables import Results
+from skewlab.words import significant
 
 SHOWN_TICKERS = 5
-_MONTH_DAYS = 30
-_FULL_SLICE = 8
+# By loss: the column of errors, its factor, and its unit in full and in short.
+_UNITS = {
+    "price": ("rmse_bp", 1, "basis points of spot", "bp"),
+    "volatility": ("rmse_iv", 100, "volatility points", "points"),
+}
 
 
 class View:
+    """Every error that it gives is a root mean square, in the one unit of the study's loss."""
+
     def __init__(self, results: Results) -> None:
-        self.study, self.manifest = results, results.manifest
-        self.config = results.manifest["config"]
-        self.scores, self.ranking, self.tests = results.scores, results.ranking, results.tests
+        self.results, self.manifest = results, results.manifest
+        self.config, self.holdout = self.manifest["config"], self.manifest["holdout"]
+        self._column, self._factor, self.unit, self.short_unit = _UNITS[self.config["loss"]]
         self.days = results.panel[results.panel["priced"]]
-        self.tickers = sorted(self.days["ticker"].unique())
-        scored = set(self.ranking["model"])
-        self.models = [name for name in results.cards if name in scored]
+        sizes = self.days.groupby("ticker")["n"].sum().sort_values(ascending=False, kind="stable")
+        self.tickers: list[str] = list(sizes.index)  # those with the most quotes first
+        self.shown = self.tickers[:SHOWN_TICKERS]
+        self.overall = self.ranked("ticker", POOLED)
+        self.errors = self.overall["error"]
+        self.scored, self.scored_dates = (int(self.overall[key].max()) for key in ("n", "dates"))
 
     def label(self, name: str) -> str:
-        return self.study.cards[name].label
+        return self.results.cards[name].label
 
-    def family(self, *families: str) -> list[str]:
-        return [name for name in self.models if self.study.cards[name].family in families]
+    def among(self, *names: str) -> list[str]:
+        """Those of `names` that were scored."""
+        return [name for name in names if name in self.errors]
 
-    @cached_property
-    def latest(self) -> dict[str, pd.DataFrame]:
-        """One slice of the last date, for the tickers with the most quotes."""
-        days = self.days.groupby("ticker").agg(n=("n", "sum"), date=("date", "max"))
-        return {
-            ticker: example_slice(
-                self.study.table("prices", [("ticker", "==", ticker), ("date", "==", date)]),
-                self.models,
-            )
-            for ticker, date in days.nlargest(SHOWN_TICKERS, "n")["date"].sort_index().items()
-        }
+    def family(self, family: str) -> list[str]:
+        cards = self.results.cards
+        return self.among(*(name for name in cards if cards[name].family == family))
 
     @property
     def opening_models(self) -> list[str]:
         """The papers' models, or whatever the study has in their place."""
-        published = self.family("published")
-        return published if len(published) > 1 else self.models[:4]
+        return self.among("bs", "gc3", "third_moment") or self.among(*self.results.cards)[:3]
 
-    @property
-    def pooled(self) -> bool:
-        return len(self.tickers) > 1
+    def error_of(self, rows: pd.DataFrame) -> pd.Series:
+        return self._factor * rows[self._column]
 
-    @property
-    def scope(self) -> str:
-        """The row of the results that speaks for the whole study."""
-        return POOLED if self.pooled else ticker_group(self.tickers[0])
+    def with_unit(self, error: float) -> str:
+        return f"{significant(error)} {self.short_unit}"
 
     def ranked(self, by: str, group: str) -> pd.DataFrame:
-        rows = self.ranking[(self.ranking["by"] == by) & (self.ranking["group"] == group)]
-        return rows.set_index("model")
+        """Rows of the ranking by model, best first, with `error`."""
+        ranking = self.results.ranking
+        rows = ranking[(ranking["by"] == by) & (ranking["group"] == group) & (ranking["n"] > 0)]
+        rows = rows.sort_values("rank", kind="stable").set_index("model")
+        return rows.assign(error=self.error_of(rows))
 
     @property
-    def overall(self) -> pd.DataFrame:
-        return self.ranked("ticker", self.scope)
+    def time_units(self) -> pd.Series:
+        """How `third_moment` changes the error of `bs`, with time in years and in days."""
+        sums = self.results.effects[["error_in_years", "error_in_days", "bs_error"]].sum()
+        return (sums.iloc[:2] / sums["bs_error"]) ** 0.5 - 1
 
-    @property
-    def errors(self) -> pd.Series:
-        """Each model's RMSE: of error / spot across tickers, in price units for a single one."""
-        return self.overall["rmse_bp" if self.pooled else "rmse"]
+    def optional(
+        self, name: str, where: Where | None = None, columns: list[str] | None = None
+    ) -> pd.DataFrame:
+        """A table that only some models give; empty without them."""
+        if name not in self.results.table_names:
+            return pd.DataFrame(columns=columns)
+        return self.results.table(name, where, columns)
 
-    def p_value(self, name: str, against: str) -> float | None:
-        tests = self.tests[self.tests["ticker"] == self.scope]
-        found = tests["p_value"][(tests["model"] == name) & (tests["against"] == against)]
-        return float(found.iloc[0]) if len(found) else None
+    def pooled(self, name: str) -> pd.DataFrame:
+        return self.results.table(name, [("ticker", "==", POOLED)])
 
-    @property
-    def confidence_set(self) -> list[str]:
-        tests = self.tests[self.tests["ticker"] == self.scope]
-        return list(tests["model"][tests["in_confidence_set"].astype(bool)].unique())
+    @cached_property
+    def verdicts(self) -> dict[str, Any]:
+        """The rows that speak for the whole study, by question."""
+        return {row.question: row for row in self.pooled("verdicts").itertuples()}
 
-
-def example_slice(prices: pd.DataFrame, models: list[str]) -> pd.DataFrame:
-    """Of the last date's slices that are well filled, the one nearest a month from expiry."""
-    last = prices[prices["date"] == prices["date"].max()]
-
-    def preference(rows: pd.DataFrame) -> tuple[int, int, float, int]:
-        complete = len(rows.dropna(subset=models))
-        distance = abs(rows["years"].iloc[0] * 365 - _MONTH_DAYS)
-        return -min(complete, _FULL_SLICE), -min(len(rows), _FULL_SLICE), distance, -len(rows)
-
-    return min((rows for _, rows in last.groupby(["expiry", "root"])), key=preference)
+    @cached_property
+    def hedges(self) -> pd.DataFrame:
+        """The hedges that followed any contract, by name."""
+        rows = self.pooled("hedging")
+        return rows[rows["n"] > 0].set_index("hedge")

@@ -1,0 +1,203 @@
+"""The report's long tables. Each function saves one on a page and returns its HTML."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+from skewlab.evaluation.errors import MATURITY, MONEYNESS
+from skewlab.evaluation.questions import QUESTIONS
+from skewlab.evaluation.scores import ticker_group
+from skewlab.frames import of_days
+from skewlab.report.page import Page
+from skewlab.report.study.sample import Curves, evenly
+from skewlab.report.study.skewness import Skewness
+from skewlab.report.study.tables import signed
+from skewlab.report.study.view import View
+from skewlab.results.curves import of_dates
+from skewlab.tickers import file_stem
+from skewlab.words import fixed, listed, percent, significant
+
+_MOST_STRIKES = 20
+
+
+def _share(value: float) -> str:
+    """Rounding must not turn some into none."""
+    return "<0.1%" if 0 < value < 0.001 else percent(value)
+
+
+def _p(value: float) -> str:
+    return "<0.001" if value < 0.001 else fixed(value, 3)
+
+
+def verdicts(page: Page, view: View) -> Markup:
+    rows = pd.DataFrame(view.verdicts.values())
+    table = pd.DataFrame(
+        {
+            "Question": [QUESTIONS[key].wording for key in view.verdicts],
+            "Answer": rows["answer"],
+            "Change in error": rows["change"].astype(float),
+            "p": rows["p_value"].astype(float),
+            "p of the control": rows["control_p"].astype(float),
+        }
+    )
+    formats = {"Change in error": signed, "p": _p, "p of the control": _p}
+    return page.table("verdicts", table, "The verdicts on all tickers together.", formats)
+
+
+def ranking(page: Page, view: View) -> Markup:
+    rows, tests = view.overall, view.pooled("tests")
+    kept = tests.groupby("model")["in_confidence_set"].first().map({True: "yes", False: "no"})
+    limits = rows[["rmse_bp_low", "rmse_bp_high"]].dropna().map(significant).astype("str")
+    table = pd.DataFrame(
+        {
+            "Rank": rows["rank"],
+            "Model": rows.index.map(view.label),
+            "Quotes": rows["n"],
+            "RMSE (bp of spot)": rows["rmse_bp"],
+            "95% interval": limits["rmse_bp_low"] + "\N{EN DASH}" + limits["rmse_bp_high"],
+            "RMSE (volatility points)": 100 * rows["rmse_iv"],
+            "Times walk's": rows["over_walk"],
+            "Inside the bid-ask spread": rows["inside_spread"],
+            "In the confidence set": kept,
+        },
+        index=rows.index,
+    )
+    caption = (
+        "All models. A price below its lower bound counts as zero volatility. Intervals and the "
+        "confidence set are withheld where the dates are too few for them."
+    )
+    formats = {"Inside the bid-ask spread": percent, "Times walk's": fixed}
+    return page.table("ranking", table.dropna(axis=1, how="all"), caption, formats)
+
+
+def ranking_by(page: Page, view: View, by: str) -> Markup:
+    order, heading = {
+        "ticker": (list(map(ticker_group, view.shown)), "ticker, for those with the most quotes"),
+        "moneyness": (MONEYNESS, "strike / forward"),
+        "maturity": (MATURITY, "calendar days to expiry"),
+    }[by]
+    groups = {group: rows for group in order if len(rows := view.ranked(by, group))}
+    table = pd.DataFrame(
+        {group: rows["error"] for group, rows in groups.items()}, view.errors.index
+    )
+    best = pd.DataFrame({group: rows["rank"] == 1 for group, rows in groups.items()})
+    table.insert(0, "Model", table.index.map(view.label), allow_duplicates=True)
+    caption = f"Error in {view.unit} by {heading}. The best is bold."
+    return page.table(f"ranking_by_{by}", table, caption, bold=best)
+
+
+def level_and_shape(page: Page, view: View) -> Markup:
+    rows = view.pooled("carrying").query("scored and n > 0").sort_values("rmse_bp", kind="stable")
+    titles = {"rmse_bp": "Error", "level_bp": "Level", "shape_bp": "Shape"}
+    table = rows[list(titles)].rename(columns=titles)
+    table.insert(0, "Model", rows["model"].map(view.label))
+    caption = "Each error's two parts, in basis points of spot. Their squares add up to its square."
+    return page.table("level_and_shape", table, caption)
+
+
+def moments(page: Page, view: View, skewness: Skewness) -> Markup:
+    days = view.days.groupby("ticker")["date"].max()[view.shown].reset_index()
+    last = of_days(view.results.table("moments", of_dates(days)), days)
+    table = pd.DataFrame(
+        {
+            "Ticker": last["ticker"],
+            "Date": last["date"],
+            "Volatility a year": last["volatility"],
+            "Skewness": last["skewness"],
+            "95% interval": [
+                " to ".join(map(fixed, skewness.intervals[t])) for t in last["ticker"]
+            ],
+            "Excess kurtosis": last["excess_kurtosis"],
+        }
+    )
+    caption = "Moments of daily log-returns on the last quote date, with a bootstrap interval."
+    formats = {"Volatility a year": percent, "Skewness": fixed, "Excess kurtosis": fixed}
+    return page.table("moments", table, caption, formats)
+
+
+def by_strike(page: Page, view: View, example: Curves) -> Markup:
+    """The first paper's kind of table."""
+    quotes, names = example.whole, view.opening_models
+    squares = quotes[names].sub(quotes["market"], axis=0) ** 2
+    table = pd.concat(
+        [
+            quotes["strike"].map("{:,.6g}".format).rename("Strike"),
+            quotes[["kind", "market"]].rename(columns=str.capitalize),
+            quotes[names].rename(columns=view.label),
+            squares.rename(columns=lambda name: f"Squared error, {view.label(name)}"),
+        ],
+        axis=1,
+    )
+    shown = table.iloc[evenly(len(table), _MOST_STRIKES)]
+    mean = table.iloc[:, -len(names) :].mean().to_frame().T.assign(Strike="Mean", Kind="all")
+    count = f"{len(shown)} of {len(table)} quotes, and the mean of all"
+    caption = f"{example.title}, in price units: {count}."
+    formats = dict.fromkeys(table.columns[2:], partial(fixed, decimals=3))
+    stem = file_stem(quotes["ticker"].iloc[0]).replace("%", "")  # TeX takes % for a comment
+    return page.table(f"prices_{stem}_1", pd.concat([shown, mean]), caption, formats)
+
+
+def soundness(page: Page, view: View) -> Markup:
+    counts = view.results.soundness
+    slices = counts["slices"].where(counts["slices"] > 0)
+    shares = {
+        "Slices with a negative density": counts["negative_density"] / slices,
+        "... among the quoted strikes": counts["negative_density_quoted"] / slices,
+    }
+    table = pd.DataFrame(
+        {
+            "Model": counts["model"].map(view.label),
+            "Quotes priced": counts["priced"],
+            "Negative prices": counts["negative_prices"],
+            **shares,
+            "Fits too thin": counts["too_thin"],
+            "Fits failed": counts["failed"],
+        }
+    )
+    caption = (
+        "Impossible values, and fits that gave no price. None is clipped or mended. A density is "
+        "negative where a butterfly spread's price is, within five standard deviations of the "
+        "forward; a dash means that it was not checked. A fit is too thin with too few strikes or, "
+        "for Heston, one expiry."
+    )
+    return page.table("soundness", table, caption, dict.fromkeys(shares, _share))
+
+
+def input_effects(page: Page, view: View) -> Markup:
+    titles = {
+        "forward": "Forward, against no dividends",
+        "early_exercise": "Early exercise",
+        "gc3": "GC-3 less Black-Scholes",
+        "third_moment": "Third-moment BS less Black-Scholes",
+    }
+    sums = view.results.effects.set_index("ticker").sort_index()
+    if len(sums) > 1:
+        sums = pd.concat([sums.sum().to_frame("All tickers").T, sums])
+    sizes = np.sqrt(sums[list(titles)].div(sums["n"], axis=0))
+    table = sizes.rename(columns=titles).rename_axis("Ticker").reset_index()
+    caption = "How far each choice moves a price: root mean square, in basis points of spot."
+    return page.table("inputs", table, caption, dict.fromkeys(titles.values(), fixed))
+
+
+def coverage(page: Page, view: View) -> Markup:
+    days = view.days.groupby("ticker")
+    table = days["date"].agg(["size", "min", "max"]).reset_index()
+    table.columns = ["Ticker", "Quote dates", "First", "Last"]
+    table["Exercise"] = np.where(days["american"].any(), "American", "European")
+    return page.table("coverage", table, "The quote dates of each ticker.")
+
+
+def dropped(page: Page, view: View) -> Markup:
+    reasons = view.results.dropped.groupby("reason")
+    rows = reasons.agg(n=("n", "sum"), tickers=("ticker", partial(listed, most=4)))
+    rows = rows.sort_values("n", ascending=False, kind="stable")
+    table = pd.DataFrame({"Reason": rows.index, "Rows": rows["n"], "Tickers": rows["tickers"]})
+    return page.table("dropped", table, "Rows left out, each under the first reason that applies.")
+
+
+def glossary(page: Page, view: View) -> Markup:
+    rows = [(card.label, name, card.summary) for name, card in view.results.cards.items()]
+    table = pd.DataFrame(rows, columns=["Model", "Name in the results", "What it is"])
+    return page.table("models", table, "The models.")

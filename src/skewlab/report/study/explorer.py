@@ -1,0 +1,71 @@
+"""What the page's smile explorer needs: its data, and the library that draws them."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jinja2.utils import htmlsafe_json_dumps
+from markupsafe import Markup
+
+from skewlab.models.base import Array
+from skewlab.report.study.sample import Curves
+from skewlab.report.study.view import View
+from skewlab.report.style import colour
+
+_STEPS = 10_000  # numbers are whole multiples of a unit / _STEPS, which halves the page's data
+_FIRST_MODELS = ("bs", "gc3", "garch", "snp_implied")
+
+
+def _whole(curves: dict[str, Array], unit: float = 1) -> dict[str, list[int | None]]:
+    def listed(values: Array) -> list[int | None]:
+        known = np.isfinite(values)
+        steps = np.rint(np.where(known, values, 0) * _STEPS / unit).astype(int).astype(object)
+        steps[~known] = None
+        return list(steps)
+
+    return {name: listed(values) for name, values in curves.items()}
+
+
+def _slice(curves: Curves) -> dict[str, Any]:
+    first = curves.quotes.iloc[0]
+    root = f", {first['root']}" if first["root"] not in ("", first["ticker"]) else ""
+    grid = curves.grid if curves.densities else np.arange(2.0)
+    height = 1 / float(np.ptp(grid))
+    return {
+        "ticker": first["ticker"],
+        "date": f"{first['date']:%Y-%m-%d}",
+        "expiry": f"{first['expiry']:%Y-%m-%d} ({first['years'] * 365:.0f} days{root})",
+        "years": first["years"],
+        "forward": first["forward"],
+        "quotes": len(curves.whole),
+        "strikes": curves.quotes["strike"].tolist(),
+        "kinds": curves.quotes["kind"].tolist(),
+        **_whole(curves.market),
+        "fitted": _whole(curves.fitted),
+        "scored": _whole(curves.scored),
+        "grid": [float(f"{price:.6g}") for price in grid],
+        "height": height,
+        "densities": _whole(curves.densities, height),
+    }
+
+
+def explorer_data(view: View, sample: list[Curves]) -> Markup:
+    """JSON without `<`, `>` or `&`, so that no ticker or label can end its script element."""
+    cards = view.results.cards
+    first = view.among(*_FIRST_MODELS) or view.opening_models
+    models = [
+        {"name": name, "label": card.label, "colour": colour(name), "on": name in first}
+        for name, card in cards.items()
+    ]
+    data = {"steps": _STEPS, "models": models, "slices": list(map(_slice, sample))}
+    return htmlsafe_json_dumps(data, separators=(",", ":"), allow_nan=False)
+
+
+def plotly_script() -> Markup:
+    """Read as a file: importing the Python package would add nothing but time."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("The report needs plotly. Install skewlab again.")
+    path = Path(spec.origin).parent / "package_data" / "plotly.min.js"
+    return Markup(path.read_text(encoding="utf-8"))

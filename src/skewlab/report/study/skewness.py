@@ -1,0 +1,82 @@
+"""The study's several measures of skewness, set side by side."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from skewlab.estimation.horizon import HORIZONS
+from skewlab.estimation.moments import skewness_interval, windows_ending
+from skewlab.evaluation.scores import ticker_group
+from skewlab.frames import DAY, by_ticker
+from skewlab.report.study.sample import evenly
+from skewlab.report.study.view import View
+
+MONTH = 21  # trading days
+_MOST_DATES = 300
+KINDS = {
+    "daily_skewness": "One day's",
+    "horizon_skewness": "GARCH's",
+    "implied_skewness": "Implied",
+}
+# A question, and the column of `monthly` that its model draws on.
+_OWN_SKEWNESS = {
+    "daily_skewness": "daily",
+    "horizon_skewness": "garch",
+    "implied_skewness": "implied",
+}
+
+
+class Skewness:
+    """On up to 300 evenly spaced dates, which bounds the memory and the figures' size."""
+
+    def __init__(self, view: View) -> None:
+        self._view = view
+        dates = view.days["date"].drop_duplicates().sort_values()
+        self.dates = dates.iloc[evenly(len(dates), _MOST_DATES)]
+        where = [("date", "in", list(self.dates))]
+        moments = view.results.table("moments", where, [*DAY, "skewness", "days_per_year"])
+        self.daily = moments.merge(view.days[DAY])
+        self.garch = view.optional("horizon", where, [*DAY, *(f"skewness_{h}" for h in HORIZONS)])
+        columns = [*DAY, "years", "skewness", "truncated"]
+        implied = view.results.table("implied_moments", where, columns).dropna()
+        implied = implied.merge(self.daily[[*DAY, "days_per_year"]]).astype({"truncated": bool})
+        self.implied = implied.assign(days=implied["years"] * implied["days_per_year"])
+
+    @cached_property
+    def monthly(self) -> pd.DataFrame:
+        """By ticker and date: `daily`, `garch` over a month, and `implied` nearest a month."""
+        near = self.implied[self.implied["days"].between(MONTH / 2, 2 * MONTH)]
+        near = near.iloc[(near["days"] - MONTH).abs().argsort(kind="stable")].drop_duplicates(DAY)
+        table, near = self.daily.set_index(DAY), near.set_index(DAY)
+        garch = self.garch.set_index(DAY)[f"skewness_{MONTH}"] if len(self.garch) else np.nan
+        columns = {"daily": table["skewness"], "garch": garch, "implied": near["skewness"]}
+        return table[[]].assign(**columns, truncated=near["truncated"].astype(float)).reset_index()
+
+    @cached_property
+    def gains(self) -> pd.DataFrame:
+        """`ticker, question, change, answer`, and the median of the ticker's own `skewness`."""
+        medians = self.monthly.groupby("ticker")[list(_OWN_SKEWNESS.values())].median()
+        medians = medians.set_axis(list(_OWN_SKEWNESS), axis=1).rename(index=ticker_group)
+        own = medians.reset_index().melt("ticker", var_name="question", value_name="skewness")
+        verdicts = self._view.results.verdicts[["ticker", "question", "change", "answer"]]
+        gains = own.merge(verdicts.astype({"ticker": "str", "question": "str", "change": float}))
+        return gains[np.isfinite(gains["skewness"] + gains["change"])]
+
+    @cached_property
+    def windows(self) -> dict[str, np.ndarray]:
+        """The returns of each shown ticker's last window."""
+        view = self._view
+        returns = by_ticker(view.results.table("returns", [("ticker", "in", view.shown)]))
+        days, window = (
+            by_ticker(view.days[view.days["ticker"].isin(view.shown)]),
+            view.config["window"],
+        )
+        return {
+            ticker: windows_ending(returns[ticker], days[ticker]["date"].nlargest(1), window)[1][0]
+            for ticker in view.shown
+        }
+
+    @cached_property
+    def intervals(self) -> dict[str, tuple[float, float]]:
+        return {ticker: skewness_interval(returns) for ticker, returns in self.windows.items()}

@@ -1,0 +1,74 @@
+"""Smiles and densities of many slices at once, each from its own fit."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from skewlab.forecasts.evidence import Evidence
+from skewlab.frames import Where
+from skewlab.market.contracts import contracts_of
+from skewlab.models.base import Array, Model
+from skewlab.models.inversion import black_volatility
+from skewlab.results.tables import Results
+
+
+def of_dates(days: pd.DataFrame) -> Where:
+    """A filter that keeps the `ticker, date` of `days`, and little else."""
+    return [(column, "in", list(days[column].unique())) for column in ("ticker", "date")]
+
+
+def own_evidence(results: Results, quotes: pd.DataFrame, models: Sequence[Model]) -> Evidence:
+    """What prices the days of `quotes` when nothing is held out."""
+    days = of_dates(quotes)
+    needs = {need for model in models for need in model.needs}
+    return Evidence(
+        quotes=quotes,
+        fits=results.table("fits", days),
+        moments=results.table("moments", days),
+        returns=results.table("returns", [days[0], ("date", "<=", quotes["date"].max())]),
+        horizon=results.table("horizon", days) if "horizon" in needs else None,
+        holdout="none",
+    )
+
+
+def has_density(model: Model) -> bool:
+    """Volatilities joined by straight lines have a spike at every quote, and no density."""
+    return model.family != "benchmark"
+
+
+def volatilities(quotes: pd.DataFrame, prices: Array | pd.Series) -> Array:
+    return black_volatility(contracts_of(quotes), np.asarray(prices, dtype=float))
+
+
+def market_volatilities(quotes: pd.DataFrame) -> dict[str, Array]:
+    """Of `market`, `bid` and `ask`, each as a European price."""
+    sides = {side: quotes[side] - quotes["early_exercise"] for side in ("bid", "ask")}
+    prices = {"market": quotes["market"], **sides}
+    return {name: volatilities(quotes, price) for name, price in prices.items()}
+
+
+def at_strikes(slices: pd.DataFrame, strikes: Array, kind: np.ndarray | str) -> pd.DataFrame:
+    """Contracts that nobody quoted. `strikes` has a row for each row of `slices`."""
+    rows = slices.iloc[np.repeat(np.arange(len(slices)), strikes.shape[1])]
+    unknown = dict.fromkeys(("bid", "ask", "market"), np.nan)
+    return rows.reset_index(drop=True).assign(strike=strikes.ravel(), kind=kind, **unknown)
+
+
+def strike_grid(quotes: pd.DataFrame, deviations: Array) -> Array:
+    """Strikes so many of one slice's standard deviations from its forward."""
+    level = pd.Series(volatilities(quotes, quotes["market"])).median()
+    forward, years = quotes["forward"].iloc[0], quotes["years"].iloc[0]
+    return np.asarray(forward * np.exp(level * np.sqrt(years) * deviations))
+
+
+def density_from(puts: Array, targets: pd.DataFrame, grid: Array) -> tuple[Array, Array]:
+    """Breeden and Litzenberger: a put's slope in the strike is the discounted distribution.
+
+    It gives the density and the distribution, without the first and last strike of `grid`.
+    """
+    steps = np.diff(grid)
+    slopes = np.diff((puts / contracts_of(targets).discount).reshape(grid.shape)) / steps
+    spans = steps[..., 1:] + steps[..., :-1]
+    cumulative = (slopes[..., 1:] * steps[..., :-1] + slopes[..., :-1] * steps[..., 1:]) / spans
+    return 2 * np.diff(slopes) / spans, cumulative

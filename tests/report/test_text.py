@@ -1,0 +1,15 @@
+from skewlab import words
+from skewlab.report.latex import escape
+
+
+def test_numbers_and_lists():
+    assert [words.significant(x) for x in (0.012345, 12345.6, 0)] == ["0.0123", "12,346", "0"]
+    assert words.fixed(-0.001) == "0.00"
+    assert words.listed("ABCD", most=2) == "A, B and 2 more"
+
+
+def test_latex_escapes_commands_also_in_disguise():
+    assert (
+        escape("\\input{^_é}\N{FULLWIDTH PERCENT SIGN}")
+        == r"\textbackslash{}input\{\textasciicircum{}\_e\}\%"
+    )

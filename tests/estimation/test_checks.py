@@ -53,8 +53,8 @@ def test_sound_closes_raise_nothing():
         (scaled(slice(0, 99), 4), 100, "a 4-for-1 split"),
         (scaled(slice(0, 99), 0.1), 100, "a 1-for-10 reverse split"),
         (scaled(slice(0, 99), 100), 100, "pence for pounds"),
-        (scaled(slice(0, 99), 1.1), 100, "a split, of about 11 for 10"),
-        (scaled(slice(0, 99), 1.25), 100, "a split, of about 5 for 4"),
+        (scaled(slice(0, 99), 1.1), 100, "(about 11 for 10)"),
+        (scaled(slice(0, 99), 1.25), 100, "(about 5 for 4)"),
         (CLOSES.drop(range(100, 106)), 99, "gaps, of 6 trading days"),
     ],
 )

@@ -31,6 +31,7 @@ DATE = CALL["date"].item()
         ({"expiry": DATE + pd.Timedelta(days=366)}, reasons.TOO_LATE, 1),
         ({"strike": 125}, reasons.TOO_FAR, 1),
         ({"strike": 108, "bid": 0.05, "ask": 0.14}, reasons.TOO_CHEAP, 1),
+        ({"strike": 108, "bid": 5.0, "ask": 5.1}, reasons.CONTRADICTED, 1),
     ],
 )
 def test_each_fault_has_its_own_reason(change, reason, count):
@@ -44,7 +45,7 @@ def test_limits_are_included():
         CALL.assign(expiry=DATE + pd.Timedelta(days=7)),
         CALL.assign(expiry=DATE + pd.Timedelta(days=365)),
         CALL.assign(strike=108, bid=0.02, ask=0.18),
-        CALL.assign(strike=120),
+        CALL.assign(strike=120, expiry=DATE + pd.Timedelta(days=200)),
         CALL.assign(strike=100),
         CALL.assign(strike=100, kind="put"),
     ]

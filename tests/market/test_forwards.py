@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from skewlab.market.forwards import trailing_dividends
 from skewlab.sources.curve import curve_as_of
 from tests.support import made_up
 from tests.support.made_up import NO_FILTERS, RATE, YIELD, clean
@@ -12,6 +11,7 @@ CHAIN = made_up.chain(expiries=["2024-06-21"])
 CALLS = CHAIN[CHAIN["kind"] == "call"]
 YEARS = 105 / 365
 FORWARD, CARRIED = 100 * np.exp((RATE - YIELD) * YEARS), 100 * np.exp(RATE * YEARS)
+GROWTH = np.exp(RATE * 75 / 365)  # from the ex-date to expiry
 
 
 def forward_of(rows, **settings):
@@ -26,12 +26,16 @@ def forward_of(rows, **settings):
     [
         (CHAIN.assign(forward=101.5), {}, ("source", 101.5)),
         (CHAIN.assign(forward=101.5), {"forward": "parity"}, ("parity", FORWARD)),
-        (CHAIN, {"dividends": 3.0}, ("parity", FORWARD)),
-        (CALLS, {"dividends": 2.0}, ("dividends", FORWARD)),
-        (CALLS, {"dividends": 0.0}, ("spot", CARRIED)),
+        (CHAIN, {"dividends": {30: 3.0}}, ("parity", FORWARD)),
+        (CALLS, {"dividends": {30: 2.0, 200: 9.0}}, ("dividends", CARRIED - 2 * GROWTH)),
+        (CALLS, {"dividends": {}}, ("spot", CARRIED)),
         (CALLS, {"forward": "parity"}, ("spot", CARRIED)),
-        (CHAIN, {"forward": "dividends", "dividends": 0.0}, ("dividends", CARRIED)),
-        (CHAIN.assign(forward=101.5), {"forward": "spot", "dividends": 2.0}, ("spot", CARRIED)),
+        (CHAIN, {"forward": "dividends", "dividends": {}}, ("dividends", CARRIED)),
+        (
+            CHAIN.assign(forward=101.5),
+            {"forward": "spot", "dividends": {30: 2.0}},
+            ("spot", CARRIED),
+        ),
     ],
 )
 def test_the_first_source_that_works_is_taken(rows, settings, expected):
@@ -68,21 +72,6 @@ def test_american_quotes_give_the_true_forward_and_european_prices(dividend):
     np.testing.assert_allclose(quotes["forward"], 100 * np.exp(RATE - dividend), atol=0.005)
     np.testing.assert_allclose(quotes["market"], quotes["european"], atol=0.005)
     np.testing.assert_allclose(quotes["market"] + quotes["early_exercise"], quotes["bid"])
-
-
-def test_dividends_are_those_of_the_past_year_in_todays_shares():
-    closes = pd.DataFrame(
-        {
-            "date": pd.to_datetime(
-                ["2022-12-01", "2023-06-01", "2023-09-01", "2023-12-01", "2024-03-01"]
-            ),
-            "dividend": [9, 2, 0, 1, 9.0],
-            "split": [1, 1, 4, 1, 1.0],
-        }
-    )
-    dates = pd.to_datetime(["2023-09-01", "2024-02-01"])
-    np.testing.assert_array_equal(trailing_dividends(closes, dates), [np.nan, 1.5])
-    assert np.isnan(trailing_dividends(closes.assign(dividend=np.nan), dates)).all()
 
 
 def test_a_curve_is_interpolated_by_maturity_and_never_from_a_later_day():

@@ -3,9 +3,9 @@ import sys
 
 import pandas as pd
 import pytest
+
 from skewlab.errors import WARNING_MARK
 from skewlab.evaluation.questions import QUESTIONS
-
 from skewlab.frames import notes
 from skewlab.report.study.answer import answer
 from skewlab.report.study.view import View

@@ -46,12 +46,21 @@ def chain(
     return rows.assign(bid=(mid - 0.02).round(4), ask=(mid + 0.02).round(4))
 
 
-def clean(rows, *, forward="auto", american=False, dividends=np.nan, traded=True, **filters):
-    """The kept quotes, and the number of rows dropped by reason."""
+def clean(rows, *, forward="auto", american=False, dividends=None, traded=True, **filters):
+    """The kept quotes, and the number of rows dropped by reason.
+
+    `dividends` maps days ahead to amounts, and is None where they are not known.
+    """
     rows = conform(rows, CHAIN)
     days = rows[["ticker", "date"]].drop_duplicates()
+    paid = [[list(dividends or ()), list((dividends or {}).values())]] * len(days)
     days = days.assign(
-        fetched=True, traded=traded, close=100.0, dividends=dividends, american=american
+        **{"fetched": True, "traded": traded, "carried": True, "style_forced": False},
+        **{"spot": np.nan, "close": 100.0, "volatility": 0.25, "american": american},
+        knows_dividends=dividends is not None,
+        ex_days=[ahead for ahead, _ in paid],
+        dividend_cash=[cash for _, cash in paid],
+        dividend_share=[[0.0] * len(cash) for _, cash in paid],
     )
     curves = days[["date"]].drop_duplicates().assign(years=0.0, rate=RATE)
     quotes, _, dropped, _ = clean_chain(

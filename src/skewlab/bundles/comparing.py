@@ -26,11 +26,17 @@ OPTIONAL_TABLES = {
     "horizon.csv": ["ticker", "date"],
     "implied_moments.csv": ["ticker", "date", "expiry", "root"],
     "hedging.csv": ["ticker", "hedge"],
+    "carrying.csv": ["ticker", "model", "carry"],
 }
 TOLERANCE = 1e-6
 # Where the rounding differs from the author's, a fit ends at a slightly different point.
 FITTED_TOLERANCE = 1e-4
 DELICATE_TOLERANCE = 0.02
+
+
+class Difference(NamedTuple):
+    column: str  # empty where whole rows differ
+    text: str
 
 
 class Tolerance(NamedTuple):
@@ -54,8 +60,8 @@ class Tolerance(NamedTuple):
 def _keyed(table: pd.DataFrame, keys: list[str], path: Path) -> pd.DataFrame:
     if not set(keys) <= set(table) or table.duplicated(keys).any():
         raise InputError(f"{path} is not the table that it should be. Ask for the bundle again.")
-    # A verdict's reason only puts its other columns into words.
-    return table.set_index(keys).drop(columns="reason", errors="ignore")
+    # These only put a verdict's other columns into words.
+    return table.set_index(keys).drop(columns=["reason", "cause"], errors="ignore")
 
 
 def _row(key: tuple) -> str:
@@ -82,19 +88,22 @@ def _column_difference(old: pd.Series, new: pd.Series, tolerance: Tolerance) -> 
     )
 
 
-def _table_differences(old: pd.DataFrame, new: pd.DataFrame, tolerance: Tolerance) -> Iterator[str]:
+def _table_differences(
+    old: pd.DataFrame, new: pd.DataFrame, tolerance: Tolerance
+) -> Iterator[Difference]:
     for side, mine, theirs in (("bundle", old, new), ("rerun", new, old)):
         alone = mine.index.difference(theirs.index)
         if len(alone):
-            yield f"{len(alone):,} row(s) are only in the {side}, such as {_row(alone[0])}"
+            text = f"{len(alone):,} row(s) are only in the {side}, such as {_row(alone[0])}"
+            yield Difference("", text)
     shared = old.index.intersection(new.index)
     old, new = old.loc[shared], new.loc[shared]
     # Only the bundle's columns: a later release may add its own.
     for column in old:
         if column not in new:
-            yield f"the rerun has no column {column}"
+            yield Difference(column, f"the rerun has no column {column}")
         elif difference := _column_difference(old[column], new[column], tolerance):
-            yield difference
+            yield Difference(column, difference)
 
 
 def _pairs(expected: Path, rerun: Path) -> Iterator[tuple[Path, pd.DataFrame, pd.DataFrame]]:
@@ -123,17 +132,21 @@ def _span(table: pd.DataFrame) -> tuple[set[str], Any, Any]:
     return set(table["ticker"].unique()), table["date"].min(), table["date"].max()
 
 
-def differences(expected: Path, rerun: Path, table: str, tolerance: Tolerance) -> Iterator[str]:
+def differences(
+    expected: Path, rerun: Path, table: str, tolerance: Tolerance
+) -> Iterator[Difference]:
     """Sentences on how one of the tables differs."""
     for side, folder in (("bundle", expected), ("rerun", rerun)):
         if not (folder / table).exists():
-            yield f"{table}: it is missing from the {side}"
+            yield Difference("", f"{table}: it is missing from the {side}")
             return
     keys, compared = (TABLES | OPTIONAL_TABLES)[table], 0
     for file, old, new in _pairs(expected / table, rerun / table):
         compared += len(new)
         found = _table_differences(_keyed(old, keys, file), _keyed(new, keys, rerun), tolerance)
-        yield from (f"{file.relative_to(expected)}: {text}" for text in found)
+        yield from (
+            Difference(name, f"{file.relative_to(expected)}: {text}") for name, text in found
+        )
     rows = sum(pq.read_metadata(part).num_rows for part in (rerun / table).glob("*.parquet"))
     if rows > compared:
-        yield f"{table}: {rows - compared:,} row(s) are of days that only the rerun has"
+        yield Difference("", f"{table}: {rows - compared:,} row(s) are of days only the rerun has")

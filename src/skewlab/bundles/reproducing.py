@@ -1,10 +1,12 @@
 """Rerunning a bundle in a folder of its own, with this installation's workflow and no network."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,7 @@ from skewlab.bundles.comparing import (
     Tolerance,
     differences,
 )
+from skewlab.bundles.corrections import applicable
 from skewlab.bundles.format import is_member_name, unpack_bundle
 from skewlab.config.loading import validated
 from skewlab.config.study import Study
@@ -87,9 +90,9 @@ def _is_delicate(name: str) -> bool:
 def _tolerance(factor: float, then: dict[str, Any], now: dict[str, Any]) -> Tolerance:
     """Say how this installation differs from the author's, and allow for it."""
     versions = then.get("versions")
-    for name, version in now["versions"].items():
-        if isinstance(versions, dict) and versions.get(name) != version:
-            print(f"note: {name} is {version} here, and was {versions.get(name)!r}")
+    for name, here in now["versions"].items():
+        if isinstance(versions, dict) and versions.get(name, here) != here:
+            print(f"note: {name} is {here} here, and was {versions[name]!r}")
     if all(then.get(key) == now[key] for key in ("code", "arithmetic")):
         return Tolerance(factor)
     print("note: the code, the libraries or the processor's rounding differ from the author's")
@@ -102,6 +105,19 @@ def _tolerance(factor: float, then: dict[str, Any], now: dict[str, Any]) -> Tole
         if names and loose > factor:
             print(f"note: so the tolerance is {loose:g} for {listed(names)}")
     return Tolerance(factor, fitted, delicate)
+
+
+def _explain(
+    manifest: dict[str, Any], expected: Path, rerun: Path, differing: set[tuple[str, str]]
+) -> None:
+    versions = manifest.get("versions")
+    release = str(versions.get("skewlab")) if isinstance(versions, dict) else ""
+    if not re.fullmatch(r"\d{1,4}(\.\d{1,4})+", release) or release == version("skewlab"):
+        return
+    if corrections := applicable(release, expected, rerun, differing):
+        print(f"These corrections since skewlab {release} apply (see CHANGELOG.md):")
+        print("\n".join(f"  {each.title} ({each.release})" for each in corrections))
+    print(f"The bundle was made with skewlab {release}: install that for the author's numbers.")
 
 
 def reproduce(
@@ -121,20 +137,22 @@ def reproduce(
     allowed = _tolerance(tolerance, index["manifest"], read_json(results / "manifest.json"))
 
     tables = [*TABLES, *(name for name in OPTIONAL_TABLES if f"expected/{name}" in index["files"])]
-    differing = []
+    differing: set[tuple[str, str]] = set()
     for table in tables:
         found = list(differences(folder / "expected", results, table, allowed))
         print(f"{table}: {'DIFFERS' if found else 'agrees'}")
-        for line in found[:_MOST_LINES]:
-            print(f"  {line}")
+        for difference in found[:_MOST_LINES]:
+            print(f"  {difference.text}")
         if len(found) > _MOST_LINES:
             print(f"  and {len(found) - _MOST_LINES} more")
-        differing += [table] * bool(found)
+        differing.update((table, difference.column) for difference in found)
     outcome = (
-        f"Not reproduced: {len(differing)} of {len(tables)} tables differ"
+        f"Not reproduced: {len(dict(differing))} of {len(tables)} tables differ"
         if differing
         else (f"Reproduced: all {len(tables)} tables agree")
     )
     print(f"{outcome}, at a tolerance of {tolerance:g} x (1 + |value|).")
+    if differing:
+        _explain(index["manifest"], folder / "expected", results, differing)
     print(f"The rerun's report is {results / 'report.html'}")
     return not differing

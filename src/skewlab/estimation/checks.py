@@ -75,11 +75,8 @@ def small_splits(returns: pd.DataFrame) -> Iterator[str]:
         deviation = np.sqrt(np.mean(around**2))
         miss, new, old = min((abs(sizes[row] + np.log(n / o)), n, o) for n, o in _SMALL_SPLITS)
         if -sizes[row] > _SPLIT_DEVIATIONS * deviation and miss < 2 * deviation:
-            yield (
-                f"the close moves {np.expm1(sizes[row]):+.1%} on {dates.iloc[row]:%Y-%m-%d}, among "
-                f"calm days. That is either news or a split, of about {new} for {old}, that the "
-                "closes are not adjusted for. Check which."
-            )
+            day = f"{dates.iloc[row]:%Y-%m-%d}"
+            yield f"{np.expm1(sizes[row]):+.1%} on {day} (about {new} for {old})"
 
 
 def wrong_closes(returns: pd.DataFrame) -> Iterator[str]:

@@ -18,18 +18,20 @@ class Checks(NamedTuple):
     warnings: pd.DataFrame
 
 
+def _in_windows(returns: pd.DataFrame, moments: pd.DataFrame, window: int) -> tuple[int, int]:
+    last, _ = windows_ending(returns, moments["date"], window)
+    return last[0] - window + 1, last[-1] + 1
+
+
 def _doubts(
-    ticker: str, closes: pd.DataFrame, returns: pd.DataFrame, moments: pd.DataFrame, window: int
+    closes: pd.DataFrame, returns: pd.DataFrame, moments: pd.DataFrame, window: int
 ) -> Iterator[str]:
     """Of the closes in any window, and of gross faults in the longer history that GARCH reads."""
-    last, _ = windows_ending(returns, moments["date"], window)
-    first, end = last[0] - window + 1, last[-1] + 1
-    earliest = min(first, max(last[0] - LONG_HISTORY + 1, 0))
+    first, end = _in_windows(returns, moments, window)
+    earliest = min(first, max(first + window - LONG_HISTORY, 0))
     calendar = moments["calendar"].iloc[0]
     yield from checks.dominant_returns(returns, moments["date"], window)
     yield from checks.jumps(returns.iloc[earliest:end])
-    if is_company(ticker):
-        yield from checks.small_splits(returns.iloc[first:end])
     yield from checks.wrong_closes(returns.iloc[first:end])
     yield from checks.frozen_runs(closes.iloc[earliest : end + 1])
     yield from checks.gaps(closes["date"].iloc[first : end + 1], calendar)
@@ -45,13 +47,21 @@ def check_closes(
     window: int,
 ) -> Checks:
     own_days, own_closes, own_returns = map(by_ticker, (days, closes, returns))
-    tickers_by_warning = defaultdict(list)
+    tickers_by_warning, falls = defaultdict(list), list[str]()
     for ticker, own in by_ticker(moments).items():
         for warning in (
-            *_doubts(ticker, own_closes[ticker], own_returns[ticker], own, window),
+            *_doubts(own_closes[ticker], own_returns[ticker], own, window),
             *checks.spot_mismatches(own_closes[ticker], own_days[ticker].set_index("date")["spot"]),
         ):
             tickers_by_warning[warning].append(ticker)
-    return Checks(
-        notes(f"{listed(tickers)}: {text}" for text, tickers in tickers_by_warning.items())
-    )
+        if is_company(ticker):
+            used = own_returns[ticker].iloc[slice(*_in_windows(own_returns[ticker], own, window))]
+            falls += (f"{ticker} {fall}" for fall in checks.small_splits(used))
+    messages = [f"{listed(tickers)}: {text}" for text, tickers in tickers_by_warning.items()]
+    if falls:  # in one warning, as most are earnings days
+        messages.append(
+            f"A close falls among calm days by about the ratio of a small split: "
+            f"{listed(falls, most=20)}. That is news, or a split that the closes are not adjusted "
+            "for. Check which."
+        )
+    return Checks(notes(messages))

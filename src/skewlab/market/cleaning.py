@@ -75,6 +75,7 @@ def _wanted(sieve: Sieve, filters: Filters) -> pd.DataFrame:
         (reasons.ARBITRAGE, rows["outside"]),
         (reasons.IN_THE_MONEY, rows["in_the_money"] & bool(filters.otm_only)),
         (reasons.TOO_CHEAP, rows["quote"] < _least_price(rows, filters.min_price) - _ROUNDING),
+        (reasons.CONTRADICTED, rows["contradicted"]),
     )
 
 
@@ -122,16 +123,18 @@ def clean_chain(
 
     sieve.rows, scales = check_scales(sieve.rows, days)
     rows = sieve.drop((reasons.OTHER_SCALE, sieve.rows["off_scale"]))
-    rows = numbered(sieve.drop((reasons.CONTRADICTED, contradicted(rows))))
+    rows = sieve.assign(contradicted=contradicted(rows))
+    whole_slice = rows.groupby("slice")["contradicted"].transform("all")
+    rows = numbered(sieve.drop((reasons.CONTRADICTED, whole_slice)))
 
     # Parity needs both kinds and both sides of the money, so it comes before those filters.
-    slices, dividends = slice_forwards(rows, days, forward)
+    slices, dividends = slice_forwards(rows[~rows["contradicted"]], days, forward)
     sieve.rows = rows.drop(columns="forward").join(slices, on="slice")
     rows = sieve.assign(
         outside=_outside_bounds,
         in_the_money=lambda it: (it["kind"] == "call") != (it["strike"] >= it["forward"]),
     )
-    sound = rows[~rows["outside"]]
+    sound = rows[~rows["outside"] & ~rows["contradicted"]]
     kept = sound.index.isin(_wanted(sieve, filters).index)
     market = _european(sound, kept, dividends)
     sieve.assign(market=market[kept], early_exercise=lambda it: it["quote"] - it["market"])

@@ -22,7 +22,7 @@ def _usual_volatility(closes: pd.DataFrame) -> pd.Series:
 
 def _dividends(days: pd.DataFrame, closes: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
     own_closes, own_listed = by_ticker(closes), by_ticker(listed)
-    found = {}
+    found: dict[int, tuple] = {}
     for ticker, own in days.groupby("ticker"):
         tables = own_closes.get(ticker, closes[:0]), own_listed.get(ticker, listed[:0])
         found |= dict(zip(own.index, expected_dividends(own, *tables), strict=True))

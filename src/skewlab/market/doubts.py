@@ -20,12 +20,12 @@ _GREEDY = {
     reasons.UNTRADED: (1, ""),
     reasons.TOO_THIN: (0.5, "Lower filters.min_volume to keep them."),
     reasons.OTHER_SCALE: (1, ""),
-    reasons.CONTRADICTED: (0.1, "Many are stale, or date from before a split."),
     reasons.OTHER_KIND: (1, ""),
     reasons.TOO_FAR: (0.75, "Raise filters.moneyness to keep them."),
     reasons.ARBITRAGE: (0.25, "Check the spot, the rate and the key exercise."),
     reasons.IN_THE_MONEY: (0.75, "Set filters.otm_only to false to keep them."),
     reasons.TOO_CHEAP: (0.5, "Lower filters.min_price to keep them."),
+    reasons.CONTRADICTED: (0.1, "Many are stale, or date from before a split."),
     reasons.NO_VOLATILITY: (0.25, "Check the spot and the key exercise."),
 }
 _REFUSED = (scale.SPOT_OFF, scale.PRICES_OFF, scale.ABSURD)

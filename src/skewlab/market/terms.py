@@ -9,7 +9,7 @@ from skewlab.tickers import ticker_key
 
 # An index's second root, which settles at another time of day than its first.
 _OTHER_SETTLEMENT = re.compile(r"(SPX|XSP|NDX|XND|RUT|DJX|VIX)(W|P|Q|AM|PM)")
-_FLAGGED = re.compile(r"(.*?)(-AM|-PM)?")
+_FLAGGED = re.compile(r"(.*?)(-AM|-PM)?$")
 _EXPIRY = ["day", "expiry"]
 
 

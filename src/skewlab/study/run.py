@@ -16,7 +16,6 @@ from skewlab.evaluation.errors import error_sums
 from skewlab.evaluation.ranking import compare_models
 from skewlab.evaluation.scores import score_models
 from skewlab.evaluation.verdicts import verdict_table
-from skewlab.evaluation.verdicts import verdict_table
 from skewlab.forecasts.pricing import price_quotes
 from skewlab.frames import stacked
 from skewlab.inputs import fetching
@@ -102,7 +101,7 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
     errors, losses, outliers = error_sums(prices, models=models)
     scored = noted(score_models(errors, losses, outliers, panel, models=models, loss=study.loss))
     details = all_details(*diagnose(prices, sound, *evidence, models=models, **carrying))._asdict()
-    judging = settings("loss", "window") | {"models": models}
+    judging: dict[str, Any] = settings("loss", "window") | {"models": models}
     tables = {
         "returns": returns,
         "moments": moments,

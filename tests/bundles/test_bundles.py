@@ -68,7 +68,7 @@ def test_a_file_study_reproduces_after_its_inputs_are_gone(tmp_path):
     shutil.rmtree(study.path)
 
     output = Folder(tmp_path / "reviewer").skewlab("reproduce", tmp_path / "b.zip").stdout
-    assert "Reproduced: all 6 tables agree" in output
+    assert "Reproduced: all 10 tables agree" in output
 
 
 def test_a_yahoo_study_reproduces_without_a_request(tmp_path, yahoo):
@@ -79,7 +79,7 @@ def test_a_yahoo_study_reproduces_without_a_request(tmp_path, yahoo):
     asked = len(yahoo.requests)
 
     output = Folder(tmp_path / "reviewer").skewlab("reproduce", tmp_path / "b.zip").stdout
-    assert "Reproduced: all 6 tables agree" in output
+    assert "Reproduced: all 10 tables agree" in output
     assert len(yahoo.requests) == asked > 0
 
 
@@ -92,6 +92,8 @@ def test_the_first_format_opens_and_a_forged_price_is_all_that_differs(tmp_path)
     assert run.returncode == 1
     assert f"gc3 differs in 1 of {len(prices)} rows, by up to 0.01" in run.stdout
     assert "1 of 6 tables differ" in run.stdout
+    assert "made with skewlab 0.1.0" in run.stdout
+    assert "corrections" not in run.stdout
 
 
 def test_a_changed_quote_is_refused(tmp_path, refusal):

@@ -31,7 +31,7 @@ def test_defaults_follow_the_chains(load):
         "sample",
         False,
     )
-    assert (own.closes, own.rate, len(own.models)) == ("yahoo", "yahoo", 12)
+    assert (own.closes, own.rate, len(own.models)) == ("yahoo", "yahoo", 20)
 
 
 def test_a_name_with_a_separate_accent(load):
@@ -74,7 +74,7 @@ def test_nested_values(load):
         90,
         False,
     )
-    assert (study.filters.min_price, study.reading.strike_divisor) == (0.1, 1000)
+    assert (study.filters.min_price, study.reading.strike_divisor) == ("auto", 1000)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -129,7 +129,6 @@ def test_a_mistake_names_the_file_the_key_and_the_remedy(load, text, message):
         ("chains: nowhere.csv", "chains: no file matches 'nowhere.csv'. Check the path"),
         ("chains: yaho", "Did you mean 'yahoo'?"),
         ("closes: c/{ticker}.csv", "closes: no file matches"),
-        ("closes: .", "write a path with {ticker}"),
         ("rate: rates.csv", "rate: no file matches"),
     ],
 )

@@ -83,7 +83,7 @@ SHANGHAI_MIDNIGHTS = [19_796 * 86_400 - 8 * 3600, 19_797 * 86_400 - 8 * 3600]
             [1.125, 2],
             dim=struct.pack(">4i", 13, 2, 2, 1),
             dimnames=r_vector([struct.pack(">i", 254), r_vector(["AAA.Close"])]),
-            index=r_vector(SHANGHAI_MIDNIGHTS, tzone=r_vector(["Asia/Shanghai"])),
+            index=r_vector([19_796 * 86_400, 19_797 * 86_400], tzone=r_vector(["UTC"])),
             class_=r_vector(["xts", "zoo"]),
         ),
     ],

@@ -110,7 +110,7 @@ def test_doubtful_data_warns_on_the_terminal_and_in_the_report(small):
     ):
         assert words in output
         assert words in page
-    assert "no test is possible" in page
+    assert "can and cannot show" in page
     assert small.table("prices")["rate"].unique() == pytest.approx([0.049385], abs=1e-6)
     assert small.table("dropped").set_index("reason")["n"]["history shorter than window"] == 8
 

@@ -17,7 +17,7 @@ def partitions_of(jobs):
 
 def test_one_more_day_or_ticker_costs_its_own_share_and_changes_no_number(tmp_path, monkeypatch):
     inputs = made_up.write_inputs(tmp_path, ("AAA", "BBB"), dates=51)
-    study = Folder(tmp_path, **inputs, tickers=["AAA"], models=["gc3", "gc4_implied"])
+    study = Folder(tmp_path, **inputs, tickers=["AAA"], models=["gc3", "gc4_implied"], window=99)
     whole = pd.read_csv(tmp_path / "chains.csv")
     whole[whole["date"] < made_up.LAST_DAY].to_csv(tmp_path / "chains.csv", index=False)
     study.snakemake("collect")
@@ -26,8 +26,7 @@ def test_one_more_day_or_ticker_costs_its_own_share_and_changes_no_number(tmp_pa
     study.configure(tickers=None)
     (study.results / "manifest.json").write_text("{}")
     touched = {"AAA-20240101", "BBB-20231229", "BBB-20240101"}
-    priced = touched - {"BBB-20231229"}  # its history is too short
-    assert list(partitions_of(study.jobs("collect")).values()) == [touched, touched, priced]
+    assert list(partitions_of(study.jobs("collect")).values()) == [touched] * 3
     assert not (study.results / "manifest.json").exists()
     grown = study.table("prices")
     monkeypatch.chdir(tmp_path)

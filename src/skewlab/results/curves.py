@@ -34,7 +34,7 @@ def own_evidence(results: Results, quotes: pd.DataFrame, models: Sequence[Model]
 
 def has_density(model: Model) -> bool:
     """Volatilities joined by straight lines have a spike at every quote, and no density."""
-    return model.family != "benchmark"
+    return "neighbours" not in model.needs
 
 
 def volatilities(quotes: pd.DataFrame, prices: Array | pd.Series) -> Array:

@@ -35,21 +35,8 @@ def matching_files(key: str, pattern: str) -> list[Path]:
 
 
 def files_by_ticker(key: str, pattern: str) -> dict[str, Path]:
-    """The files that a pattern with `{ticker}` matches, by the text that stands in its place.
-
-    A path without `{ticker}` serves every ticker, and comes back under the empty string.
-    """
-    path = Path(pattern).expanduser()
-    pieces = str(path).split("{ticker}")
-    if len(pieces) == 1:
-        if path.is_dir() or (not path.exists() and _files(str(path))):
-            raise InputError(
-                f"{key}: '{pattern}' is not one file. For a file per ticker, write a path with "
-                "{ticker} in it, such as 'closes/{ticker}.csv'."
-            )
-        if not path.is_file():
-            raise _missing(key, pattern)
-        return {"": path}
+    """The files that a pattern with `{ticker}` matches, by the text that stands in its place."""
+    pieces = str(Path(pattern).expanduser()).split("{ticker}")
     first, *rest = map(re.escape, pieces)
     shape = re.compile(first + "(.+)" + r"(?:\1)".join(rest))
     matches = (shape.fullmatch(str(file)) for file in _files("*".join(map(glob.escape, pieces))))
@@ -59,12 +46,11 @@ def files_by_ticker(key: str, pattern: str) -> dict[str, Path]:
     return files
 
 
-def file_for(ticker: str, key: str, pattern: str) -> Path:
+def _file_for(ticker: str, key: str, pattern: str) -> Path:
     """The ticker's file: under its own spelling, or else the one other spelling that is there."""
     files = files_by_ticker(key, pattern)
-    for name in ("", ticker):
-        if name in files:
-            return files[name]
+    if ticker in files:
+        return files[ticker]
     alike = [path for name, path in files.items() if ticker_key(name) == ticker_key(ticker)]
     if len(alike) != 1:
         raise InputError(
@@ -77,5 +63,5 @@ def file_for(ticker: str, key: str, pattern: str) -> Path:
 def files_for(ticker: str, key: str, pattern: str) -> tuple[Path, ...]:
     """The ticker's own file, or else all that match, such as a file for each day."""
     if "{ticker}" in pattern:
-        return (file_for(ticker, key, pattern),)
+        return (_file_for(ticker, key, pattern),)
     return tuple(matching_files(key, pattern))

@@ -14,7 +14,7 @@ _TICKERS = {12490: "IBM", 14541: "CVX", 14593: "AAPL", 18542: "CAT", 93436: "TSL
 
 
 def _read(role: str) -> pd.DataFrame:
-    return pd.read_csv(sample_file(role), parse_dates=["date"], float_precision="round_trip")
+    return pd.read_csv(sample_file(role), parse_dates=["date"])
 
 
 def sample_rates() -> pd.DataFrame:

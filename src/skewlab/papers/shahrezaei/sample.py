@@ -42,7 +42,6 @@ def sample_quotes() -> Quotes:
     rows = rows.assign(sign=sign, years=(rows["expiry"] - rows["date"]).dt.days / 365)[
         ((sign > 0) == (away >= 1))
         & (np.abs(away - 1) <= filters.moneyness)
-        & (rows["price"] >= filters.min_price)
     ]
     years, rate = rows["years"].to_numpy(), np.full(len(rows), np.nan)
     for date, own in rows.groupby("date").indices.items():

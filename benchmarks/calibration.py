@@ -51,7 +51,12 @@ class Outcomes(NamedTuple):
     def covered(self) -> pd.Series:
         """For each model that has intervals, the share that hold its true RMSE."""
         given = self.ranking.dropna(subset="rmse_bp_low")
-        inside = given["model"].map(self.truth).between(given["rmse_bp_low"], given["rmse_bp_high"])
+        inside = (
+            given["model"]
+            .map(self.truth)
+            .astype(float)
+            .between(given["rmse_bp_low"], given["rmse_bp_high"])
+        )
         return inside.groupby(given["model"]).mean()
 
     @property

@@ -56,6 +56,7 @@ def scale(scratch: Path) -> Iterator[str]:
     small, large = (skewlab.load_study(t.folder.results).manifest["rows"] for t in (tenth, whole))
     yield (
         f"{large['read']:,} rows, {large['priced']:,} of them priced, take {whole.seconds:.0f} s: "
-        f"{large['read'] / small['read']:.1f} times the rows in {whole.seconds / tenth.seconds:.1f} "
-        f"times the time; the largest job peaks at {whole.megabytes} MB (goal under 2,000)"
+        f"{large['read'] / small['read']:.1f} times the rows in "
+        f"{whole.seconds / tenth.seconds:.1f} times the time; "
+        f"the largest job peaks at {whole.megabytes} MB (goal under 2,000)"
     )

@@ -9,7 +9,7 @@ from tests.support.market import ROOT
 PACKAGE = ROOT / "src" / "skewlab"
 # Each may import those before it.
 LAYERS = [
-    *("errors", "storage", "shipped", "tickers", "words", "scaffold", "frames"),
+    *("errors", "storage", "shipped", "tickers", "words", "scaffold", "frames", "threads"),
     *("models", "config", "sources", "market", "inputs", "estimation", "forecasts", "evaluation"),
     *("results", "report", "papers", "study", "orchestration", "bundles", "cli"),
 ]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -26,8 +27,21 @@ def notes(messages: Iterable[str]) -> pd.DataFrame:
 
 def of_days(table: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
     """The rows whose ticker and date are among `days`."""
-    wanted = pd.MultiIndex.from_frame(table[DAY]).isin(pd.MultiIndex.from_frame(days[DAY]))
+    own, which = distinct(table[DAY])
+    wanted = pd.MultiIndex.from_frame(own).isin(pd.MultiIndex.from_frame(days[DAY]))[which]
     return (table if wanted.all() else table[wanted]).reset_index(drop=True)
+
+
+def distinct(table: pd.DataFrame, keys: list[str] | None = None) -> tuple[pd.DataFrame, np.ndarray]:
+    """The first row with each value of `keys`, and which of those every row is like."""
+    # Quotes come in long runs, and comparing neighbours is far quicker than hashing text.
+    columns = [table[key].array for key in keys or table]
+    new = np.ones(len(table), bool)
+    new[1:] = np.logical_or.reduce([np.asarray(own[1:] != own[:-1]) for own in columns])
+    heads = table.iloc[np.flatnonzero(new)]
+    which = heads.groupby(keys or list(table), sort=False).ngroup().to_numpy()
+    firsts = heads.iloc[np.unique(which, return_index=True)[1]]
+    return firsts.reset_index(drop=True), which[np.cumsum(new) - 1]
 
 
 def by_ticker(table: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -10,6 +10,7 @@ from skewlab.frames import DAY, stacked
 from skewlab.market.contracts import SLICE, contracts_of
 from skewlab.models.base import Model
 from skewlab.models.registry import fitted_for
+from skewlab.threads import in_threads
 
 FOLDS = 5
 WHOLE = -1  # the fold of a fit that saw the whole slice
@@ -53,8 +54,7 @@ def fit_quotes(
     expiries = keys["expiry"].where(sizes > 0).groupby(day).transform("nunique").to_numpy()
     strikes_in = {"slice": strikes, "day": np.bincount(day, strikes)[day] * (expiries > 1)}
 
-    tables = [keys.assign(model="", status="", rmse=np.nan).head(0)]
-    for model in fitted_for(models):
+    def fits_of(model: Model) -> pd.DataFrame:
         assert model.fit is not None
         enough = strikes_in[model.fit.scope] > len(model.parameters)
         thick = np.flatnonzero(enough)
@@ -67,6 +67,10 @@ def fit_quotes(
             enough, np.where(np.isnan(parameters[:, 0]), "failed", "fitted"), "too thin"
         )
         table = keys.assign(model=model.name, status=status, rmse=np.sqrt(errors / sizes))
-        tables.append(table.assign(**dict(zip(model.parameters, parameters.T, strict=True))))
-    table = stacked(tables).astype({"model": "str", "status": "str"})
+        return table.assign(**dict(zip(model.parameters, parameters.T, strict=True)))
+
+    none = keys.assign(model="", status="", rmse=np.nan).head(0)
+    table = stacked([none, *in_threads(fits_of, fitted_for(models))]).astype(
+        {"model": "str", "status": "str"}
+    )
     return table.sort_values(DAY, kind="stable", ignore_index=True)

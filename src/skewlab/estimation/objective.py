@@ -10,7 +10,7 @@ from skewlab.estimation.grids import Grid
 from skewlab.estimation.least_squares import Products
 from skewlab.models.base import Array, Contracts, Fit, Model
 from skewlab.models.black import vega
-from skewlab.models.inversion import black_volatility, price_bounds
+from skewlab.models.inversion import floored_volatility
 
 # Numbers per evaluation, so that its temporaries stay in the processor's cache. From 16,384 on,
 # NumPy may also swap the factors of a complex product, and a fit's rounding would depend on others.
@@ -35,7 +35,7 @@ def _in_volatility(grid: Grid) -> Misses:
 
     def misses(rows: np.ndarray, price: Array) -> tuple[Array, Array]:
         contracts, weight = grid.contracts.take(rows), grid.weight[rows]
-        volatility = black_volatility(contracts, np.maximum(price, price_bounds(contracts)[0]))
+        volatility = floored_volatility(contracts, price)
         slope = vega(contracts, volatility)
         slope = np.where((volatility > 0) & (slope > _LEAST_VEGA), slope, np.inf)
         return (volatility - market[rows]) * weight, weight / slope

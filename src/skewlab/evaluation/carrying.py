@@ -1,6 +1,7 @@
 """Each shape of smile under each way of carrying it, and each error's level and shape."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,12 @@ from skewlab.forecasts.carry import WAYS, carried
 from skewlab.forecasts.evidence import Evidence
 from skewlab.forecasts.neighbours import market_shape
 from skewlab.forecasts.pricing import inputs_of
+from skewlab.frames import distinct
 from skewlab.market.contracts import SLICE, contracts_of
 from skewlab.models.base import Array, Model
 from skewlab.models.black import vega
 from skewlab.models.inversion import black_volatility
+from skewlab.threads import in_threads
 
 _OWN = "own"  # the `carry` of a model to which the setting does not apply
 _SUMS = ["n", "square", "level"]
@@ -62,14 +65,11 @@ def carrying_sums(
     volatility = black_volatility(contracts, market)
     direction = np.nan_to_num(vega(contracts, volatility) * volatility * points)
     missing = gaps({model.name: prices[model.name].to_numpy() for model in models}, models)
-    keys = prices[SLICE].assign(gaps=missing)
-    cell = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
-    keys = keys.iloc[np.unique(cell, return_index=True)[1]][["ticker", "gaps"]]
-    group = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
-    keys = keys.drop_duplicates()
+    cells, cell = distinct(prices[SLICE].assign(gaps=missing))
+    keys, group = distinct(cells[["ticker", "gaps"]])
 
-    tables = []
-    for model in models:
+    def sums_of(model: Model) -> list[pd.DataFrame]:
+        tables = []
         for way, scored, price in _variants(prices, evidence, model):
             known = np.isfinite(price)
             error = np.where(known, (price - market) * points, 0)
@@ -81,7 +81,9 @@ def carrying_sums(
             sums = (np.bincount(group, term) for term in (n, square, level))
             table = keys.assign(model=model.name, carry=way, scored=scored)
             tables.append(table.assign(**dict(zip(_SUMS, sums, strict=True))))
-    return pd.concat(tables, ignore_index=True)
+        return tables
+
+    return pd.concat(chain.from_iterable(in_threads(sums_of, models)), ignore_index=True)
 
 
 def carrying_table(sums: pd.DataFrame) -> pd.DataFrame:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from skewlab.evaluation.questions import Question
 from skewlab.evaluation.sums import column
+from skewlab.frames import distinct
 from skewlab.market.contracts import SLICE
 from skewlab.models.base import VOLATILITY_BOUNDS, Array, Contracts
 from skewlab.models.black import black_scholes, vega
@@ -25,7 +26,7 @@ def same_level(
 
     It starts from the `implied` volatilities of `price`, and returns prices and volatilities.
     """
-    known, slices = np.isfinite(price), prices.groupby(SLICE, sort=False).ngroup().to_numpy()
+    known, slices = np.isfinite(price), distinct(prices[SLICE])[1]
 
     def total(values: Array) -> Array:
         return np.bincount(slices, np.where(known, values, 0)).astype(float)

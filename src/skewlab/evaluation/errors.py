@@ -1,6 +1,7 @@
 """Pricing errors, summed so that a panel of any size is scored one part at a time."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,17 +10,17 @@ import pandas as pd
 from skewlab.evaluation.controls import level_of, placebo_terms, same_level
 from skewlab.evaluation.questions import answerable
 from skewlab.evaluation.sums import SQUARES, column
-from skewlab.frames import stacked
+from skewlab.frames import distinct, stacked
 from skewlab.market.contracts import contracts_of
 from skewlab.models.base import VOLATILITY_BOUNDS, Array, Contracts, Model
-from skewlab.models.inversion import black_volatility, price_bounds
+from skewlab.models.inversion import floored_volatility
+from skewlab.threads import in_threads
 
 MONEYNESS = ["below 0.90", "0.90 to 0.97", "0.97 to 1.03", "1.03 to 1.10", "1.10 and above"]
 MATURITY = ["up to 30", "31 to 60", "61 to 91", "92 to 182", "over 182"]
 MATURITY_LIMITS = [30, 60, 91, 182]
 FEW_QUOTES = 10
 _ONLY_IN_TOTAL = ("error:", "absolute:", "square:", "inside:", "n_spread", "spread_bp")
-_CHUNK = 32768  # quotes inverted at once, so that temporaries stay in the processor's cache
 
 
 class ErrorSums(NamedTuple):
@@ -32,13 +33,8 @@ class ErrorSums(NamedTuple):
 
 def _volatility(contracts: Contracts, price: Array) -> Array:
     """A price beyond its bounds takes the nearest volatility, as omitting it would be a reward."""
-    floored, volatility = np.maximum(price, price_bounds(contracts)[0]), np.full_like(price, np.nan)
-    known = np.flatnonzero(np.isfinite(price))
-    for start in range(0, len(known), _CHUNK):
-        rows = known[start : start + _CHUNK]
-        found = black_volatility(contracts.take(rows), floored[rows])
-        volatility[rows] = np.nan_to_num(found, nan=VOLATILITY_BOUNDS[1])
-    return volatility
+    found = np.nan_to_num(floored_volatility(contracts, price), nan=VOLATILITY_BOUNDS[1])
+    return np.where(np.isfinite(price), found, np.nan)
 
 
 def _terms(prices: pd.DataFrame, names: Sequence[str]) -> Iterator[tuple[str, Array]]:
@@ -57,9 +53,10 @@ def _terms(prices: pd.DataFrame, names: Sequence[str]) -> Iterator[tuple[str, Ar
     yield "n_spread", np.isfinite(bid + ask).astype(float)
     yield "spread_bp", np.nan_to_num(1e4 * (ask - bid) / spot)
     questions = answerable(names)
-    for name in names:
-        price = prices[name].to_numpy(float)
-        error, volatility = price - market, _volatility(contracts, price)
+    every = [prices[name].to_numpy(float) for name in names]
+    volatilities = in_threads(partial(_volatility, contracts), every)
+    for name, price, volatility in zip(names, every, volatilities, strict=True):
+        error = price - market
         inside = (price + premium >= bid) & (price + premium <= ask)
         yield column("error", name), error
         yield column("absolute", name), np.abs(error)
@@ -76,9 +73,8 @@ def _summed(
     keys: pd.DataFrame, terms: Iterable[tuple[str, Array]]
 ) -> tuple[pd.DataFrame, dict[str, Array]]:
     """The distinct rows of `keys`, and each one's sum of each term."""
-    cell = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
-    distinct = keys.iloc[np.unique(cell, return_index=True)[1]].reset_index(drop=True)
-    return distinct, {name: np.bincount(cell, term).astype(float) for name, term in terms}
+    cells, cell = distinct(keys)
+    return cells, {name: np.bincount(cell, term).astype(float) for name, term in terms}
 
 
 def _by_group(keys: pd.DataFrame, terms: dict[str, Array], within: str) -> Iterator[pd.DataFrame]:
@@ -89,8 +85,8 @@ def _by_group(keys: pd.DataFrame, terms: dict[str, Array], within: str) -> Itera
     }
     for by, group in groups.items():
         own = keys[["priced", "doubtful", within]].assign(by=by, group=pd.array(group, dtype="str"))
-        distinct, sums = _summed(own, terms.items())
-        yield pd.concat([distinct.drop(columns="priced"), pd.DataFrame(sums)], axis=1)
+        cells, sums = _summed(own, terms.items())
+        yield pd.concat([cells.drop(columns="priced"), pd.DataFrame(sums)], axis=1)
 
 
 def _outliers(prices: pd.DataFrame, names: Sequence[str], pattern: np.ndarray) -> pd.DataFrame:

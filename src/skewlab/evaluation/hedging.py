@@ -1,6 +1,7 @@
 """Does a model give a better delta? Each kept quote is hedged, and held to the next quote date."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,13 @@ from skewlab.forecasts.carry import along_smile
 from skewlab.forecasts.drift import usual_response
 from skewlab.forecasts.evidence import Evidence
 from skewlab.forecasts.overnight import splits
-from skewlab.frames import DAY, of_days
+from skewlab.frames import DAY, distinct, of_days
 from skewlab.market.contracts import SLICE, contracts_of
 from skewlab.models.base import Array, Model
 from skewlab.models.black import black_d1
 from skewlab.models.inversion import black_volatility
 from skewlab.models.snp import SNP_IMPLIED
+from skewlab.threads import in_threads
 
 _STEP = 1e-5  # in the log of the spot
 _CONTRACT = [*SLICE, "kind", "strike"]
@@ -48,6 +50,7 @@ def _positions(sound: pd.DataFrame, evidence: Evidence) -> pd.DataFrame:
     return held.assign(change=change.where(same))
 
 
+@np.errstate(all="ignore")
 def _model_slope(held: pd.DataFrame, evidence: Evidence, model: Model) -> Array:
     """The price's derivative by ln spot, from the slice's own fit."""
     contracts, dynamic = contracts_of(held), "dynamics" in model.needs
@@ -82,7 +85,8 @@ def deltas(held: pd.DataFrame, evidence: Evidence, models: Sequence[Model]) -> d
         deviation = black_volatility(contracts, held["market"].to_numpy()) * np.sqrt(years)
         own = sign * discount * forward * ndtr(sign * black_d1(forward, strike, deviation))
         slopes = {"none": np.zeros(len(held)), "own_volatility": own}
-        slopes |= {model.name: _model_slope(held, evidence, model) for model in models}
+    found = in_threads(partial(_model_slope, held, evidence), models)
+    slopes |= {model.name: slope for model, slope in zip(models, found, strict=True)}
     return {name: slope / held["spot"].to_numpy() for name, slope in slopes.items()}
 
 
@@ -105,10 +109,9 @@ def hedge_sums(
     shares = deltas(held, evidence, hedgers)
     change, spot, next_spot = held[["change", "spot", "next_spot"]].to_numpy(float).T
     keys = held[["ticker"]].assign(
-        date=held["next"], doubtful=held.get("doubtful", False), gaps=gaps(shares, hedgers)
+        date=held["next"], doubtful=held["doubtful"], gaps=gaps(shares, hedgers)
     )
-    cell = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
-    keys, tables = keys.iloc[np.unique(cell, return_index=True)[1]], []
+    (keys, cell), tables = distinct(keys), []
     for name, delta in shares.items():
         error = 1e4 * (change - delta * (next_spot - spot)) / spot
         terms = np.isfinite(error), np.nan_to_num(error**2), np.isfinite(delta) & np.isnan(error)

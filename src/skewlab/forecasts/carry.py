@@ -12,7 +12,7 @@ from skewlab.forecasts.fit import lenders
 from skewlab.forecasts.overnight import steps
 from skewlab.models.base import Array, Contracts
 from skewlab.models.black import black_scholes
-from skewlab.models.dynamic import floored_volatility
+from skewlab.models.inversion import floored_volatility
 
 WAYS = ("moneyness", "strike", "dynamic")
 Shape = Callable[..., Array]  # a model's `price`

@@ -14,7 +14,7 @@ from skewlab.forecasts.overnight import steps, weekly_slope
 from skewlab.market.contracts import SLICE, contracts_of
 from skewlab.models.base import Array, Model
 from skewlab.models.black import vega
-from skewlab.models.dynamic import floored_volatility
+from skewlab.models.inversion import floored_volatility
 from skewlab.models.snp import SNP_IMPLIED, snp
 
 _FIRST_PERSISTENCE = 0.5  # until a week holds two quote dates to compare

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import wraps
+from threading import RLock
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
@@ -10,11 +11,13 @@ import pandas as pd
 
 from skewlab.estimation.fits import WHOLE, strike_folds
 from skewlab.forecasts.evidence import Evidence
+from skewlab.frames import distinct
 from skewlab.market.contracts import SLICE
 from skewlab.models.base import Array, Model
 
 _FIT = [*SLICE, "fold"]
 _OLD = ["ticker", "before", "old_expiry", "old_root", "old_years"]
+_one_at_a_time = RLock()
 T = TypeVar("T")
 
 
@@ -26,11 +29,12 @@ def remembered(
 
     @wraps(find)
     def recall(targets: pd.DataFrame, evidence: Evidence) -> T:
-        known = answers.setdefault(evidence, {})
-        if id(targets) not in known:
-            # Holding the table keeps its id from being used again.
-            known[id(targets)] = targets, find(targets, evidence)
-        return known[id(targets)][1]
+        with _one_at_a_time:
+            known = answers.setdefault(evidence, {})
+            if id(targets) not in known:
+                # Holding the table keeps its id from being used again.
+                known[id(targets)] = targets, find(targets, evidence)
+            return known[id(targets)][1]
 
     return recall
 
@@ -38,8 +42,7 @@ def remembered(
 @remembered
 def numbered(rows: pd.DataFrame, _evidence: Evidence) -> tuple[pd.DataFrame, np.ndarray]:
     """The first row of each slice, in order of appearance, and which slice each row is of."""
-    which = rows.groupby(SLICE, sort=False).ngroup().to_numpy()
-    return rows.iloc[np.unique(which, return_index=True)[1]].reset_index(drop=True), which
+    return distinct(rows, SLICE)
 
 
 def day_before(slices: pd.DataFrame, evidence: Evidence) -> pd.DataFrame:
@@ -64,7 +67,7 @@ def lenders(targets: pd.DataFrame, evidence: Evidence) -> tuple[pd.DataFrame, np
         folds = evidence.quotes[[*SLICE, "strike"]].assign(fold=strike_folds(evidence.quotes))
         keys = targets[[*SLICE, "strike"]].merge(folds.drop_duplicates(), how="left")
         keys = keys[SLICE].assign(fold=keys["fold"].fillna(WHOLE).astype(int))
-        return keys.drop_duplicates(), keys.groupby(_FIT, sort=False).ngroup().to_numpy()
+        return distinct(keys)
     slices, which = numbered(targets, evidence)
     keys = day_before(slices, evidence) if evidence.holdout == "next_day" else slices[SLICE]
     return keys.assign(fold=WHOLE), which
@@ -72,5 +75,6 @@ def lenders(targets: pd.DataFrame, evidence: Evidence) -> tuple[pd.DataFrame, np
 
 def inputs(targets: pd.DataFrame, evidence: Evidence, model: Model) -> Sequence[Array]:
     keys, which = lenders(targets, evidence)
-    found = keys.merge(evidence.fits[evidence.fits["model"] == model.name], on=_FIT, how="left")
+    own = evidence.fits[[*_FIT, *model.parameters]][evidence.fits["model"] == model.name]
+    found = keys.merge(own, on=_FIT, how="left")
     return [found[name].to_numpy()[which] for name in model.parameters]

@@ -4,7 +4,8 @@ import datetime as dt
 import json
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -17,6 +18,7 @@ from skewlab.market import reasons
 from skewlab.sources.files import iter_chain
 from skewlab.sources.sample import sample_chain
 from skewlab.sources.yahoo.snapshots import read_snapshot
+from skewlab.threads import in_threads
 from skewlab.tickers import ticker_key
 from skewlab.words import listed
 
@@ -42,9 +44,8 @@ def _counts(piece: pd.DataFrame) -> pd.DataFrame:
         # A sum of hashes is the same whatever the rows' order and files.
         hash=pd.util.hash_pandas_object(piece, index=False),
     )
-    terms = {name: (name, "max") for name in _TERMS}
-    return rows.groupby(DAY, dropna=False, as_index=False).agg(
-        n=("hash", "size"), hash=("hash", "sum"), spot=("spot", "median"), **terms
+    return rows.groupby(DAY + _TERMS, dropna=False, as_index=False).agg(
+        n=("hash", "size"), hash=("hash", "sum"), spot=("spot", "median")
     )
 
 
@@ -60,18 +61,20 @@ def read_chains(
 
     The rows go to `keep` a piece at a time, as they need not fit in memory together.
     """
-    doubts: list[str] = []
-    left_out: Counter[str] = Counter()
+    doubts: list[list[str]] = [[] for _ in files]
+    left_out = [Counter[str]() for _ in files]
+
+    def opened(number: int) -> Iterator[pd.DataFrame]:
+        """With its first piece read, which is all that most files have."""
+        content, facts = files[number]
+        how: dict[str, Any] = {"columns": columns, "reading": reading, **facts}
+        own = iter_chain(content, doubts[number].append, left_out[number], **how)
+        return chain(list(islice(own, 1)), own)
+
     pieces: Iterator[pd.DataFrame]
     if files:
         sources = source_table(source("chains", it, facts=json.dumps(facts)) for it, facts in files)
-        pieces = (
-            piece
-            for content, facts in files
-            for piece in iter_chain(
-                content, doubts.append, left_out, columns=columns, reading=reading, **facts
-            )
-        )
+        pieces = chain.from_iterable(in_threads(opened, range(len(files))))
     elif pulls is not None:
         sources = pulls
         pieces = (read_snapshot(path).assign(ticker=ticker) for ticker, path in pulled(pulls))
@@ -81,8 +84,9 @@ def read_chains(
     for piece in pieces:
         keep(piece)
         counts.append(_counts(piece))
-    doubts += [f"chains: left out {what} ({n:,} rows)." for what, n in left_out.items()]
-    return Reception(stacked(counts), sources, notes(doubts))
+    totals = sum(left_out, Counter[str]()).items()
+    doubts.append([f"chains: left out {what} ({n:,} rows)." for what, n in totals])
+    return Reception(stacked(counts), sources, notes(chain.from_iterable(doubts)))
 
 
 def _wanted_tickers(found: set[str], tickers: list[str] | None, failed: list[str]) -> set[str]:

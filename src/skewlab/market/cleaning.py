@@ -27,7 +27,7 @@ _SOUND_COLUMNS = [
     *(*SLICE, "kind", "strike", "spot", "forward", "rate", "years"),
     *("bid", "ask", "quote", "market"),
 ]
-_WORDS = ["ticker", "kind", "root", "exercise", "settlement", "forward_source"]
+_WORDS = ["ticker", "kind", "root", "exercise", "settlement"]
 _ROUNDING = 1e-12  # so that a mid of 0.10, or a strike 20% away, is included as written
 _LOW_SPOT = 10
 _TICKS = (0.01, 0.001, 0.0001)
@@ -41,8 +41,11 @@ class Cleaned(NamedTuple):
     summary: pd.DataFrame  # a row for each of the days
 
 
-def _typed(table: pd.DataFrame, words: str) -> pd.DataFrame:
-    return table.astype({name: words for name in _WORDS if name in table}).reset_index(drop=True)
+def _as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """By `take`, as `astype` would make a Python string of every cell."""
+    words = {name: table[name].cat for name in table.select_dtypes("category")}
+    text = {name: it.categories.astype("str").array.take(it.codes) for name, it in words.items()}
+    return table.assign(**text).reset_index(drop=True)
 
 
 def _outside_bounds(rows: pd.DataFrame) -> Any:
@@ -118,7 +121,7 @@ def clean_chain(
     """Clean the rows of `chain` that belong to the trading `days`."""
     days = days.sort_values(DAY, ignore_index=True)
     rows = chain.drop(columns="exchange").merge(days[DAY].assign(day=days.index), on=DAY)
-    sieve = Sieve(_typed(rows, "category"))
+    sieve = Sieve(rows.astype(dict.fromkeys(_WORDS, "category")))
     screen(sieve, days, curves, filters)
 
     sieve.rows, scales = check_scales(sieve.rows, days)
@@ -140,8 +143,8 @@ def clean_chain(
     sieve.assign(market=market[kept], early_exercise=lambda it: it["quote"] - it["market"])
     quotes = sieve.drop((reasons.NO_VOLATILITY, np.isnan(market[kept])))
     return Cleaned(
-        _typed(quotes[QUOTE_COLUMNS], "str"),
-        _typed(sound.assign(market=market)[_SOUND_COLUMNS], "str"),
+        _as_text(quotes[QUOTE_COLUMNS]),
+        _as_text(sound.assign(market=market)[_SOUND_COLUMNS]),
         sieve.dropped(),
         _summary(days, quotes, filters).join(scales),
     )

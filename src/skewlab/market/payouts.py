@@ -14,7 +14,7 @@ _SHORTEST_CYCLE = 70 / 365  # between the dividends of a quarterly payer
 
 
 def slice_dividends(slices: pd.DataFrame, days: pd.DataFrame) -> tuple[pd.Series, Dividends]:
-    """For `slices` numbered from 0: the dividends' present value, NaN if unknown, and their dates."""
+    """For `slices` numbered from 0: the dividends' present value, NaN if unknown, and dates."""
     lists = ["ex_days", "dividend_cash", "dividend_share"]
     coming = days[lists].explode(lists).dropna().astype(float)
     due = slices[["day", "days", "spot", "rate"]].join(coming, on="day", how="inner")

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from skewlab.frames import DAY
+from skewlab.frames import DAY, distinct
 
 WEEK = pd.Timedelta(days=7)
 
 
 def previous_days(rows: pd.DataFrame) -> pd.DataFrame:
     """`ticker, date, before` for each quote date that follows another within a week."""
-    days = rows[DAY].drop_duplicates().sort_values(DAY)
+    days = distinct(rows[DAY])[0].sort_values(DAY)
     days["before"] = days.groupby("ticker")["date"].shift()
     return days[days["date"] - days["before"] <= WEEK]
 

@@ -1,9 +1,7 @@
 """The public functions' arguments: checked, broadcast, and handed to a formula in blocks."""
 
-import os
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from skewlab.errors import InputError
 from skewlab.models.base import Array, Contracts
+from skewlab.threads import in_threads
 
 # From these sizes on, a decimal is more likely a percentage.
 _LIKELY_PERCENT = {"rate": 0.25, "dividend_yield": 0.25, "volatility": 8.0}
 _BLOCK = 32768  # temporaries of this many numbers stay in the processor's cache
-_MOST_THREADS = 4
 _CALL, _PUT = np.array(["call", "put"]).view(np.uint64).reshape(2, 2)
 
 
@@ -30,12 +28,6 @@ def _signs(kinds: np.ndarray) -> Array:
     if not (calls | puts).all():
         raise InputError(f"kind must be 'call' or 'put', not '{kinds[~(calls | puts)].flat[0]}'.")
     return (calls.view(np.int8) - puts.view(np.int8)).astype(float)
-
-
-def _threads() -> int:
-    """NumPy lets go of the interpreter inside each operation, so blocks can share the cores."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS)
 
 
 def _checked(name: str, values: ArrayLike, *, zero: bool) -> Array:
@@ -113,10 +105,5 @@ def evaluate(formula: Callable[..., Any], terms: Terms, *more: ArrayLike, count:
         for result, values in zip(results, found if count > 1 else [found], strict=True):
             result[block] = values + 0.0  # which turns a put's -0.0 into 0.0
 
-    starts = range(0, results.shape[1], _BLOCK)
-    if len(starts) == 1:
-        fill(0)
-    else:
-        with ThreadPoolExecutor(_threads()) as pool:
-            list(pool.map(fill, starts))
+    list(in_threads(fill, range(0, results.shape[1], _BLOCK)))
     return [result.reshape(shape)[()] for result in results]

@@ -4,13 +4,8 @@ import numpy as np
 
 from skewlab.models.base import Array, Contracts, Model
 from skewlab.models.black import black_scholes
-from skewlab.models.inversion import black_volatility, price_bounds
+from skewlab.models.inversion import floored_volatility
 from skewlab.models.snp import snp
-
-
-def floored_volatility(contracts: Contracts, price: Array) -> Array:
-    """Black-Scholes volatility, where a price below its lower bound counts as none."""
-    return black_volatility(contracts, np.maximum(price, price_bounds(contracts)[0]))
 
 
 def snp_dynamic(contracts: Contracts, correction: Array, *parameters: Array) -> Array:

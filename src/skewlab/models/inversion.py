@@ -10,6 +10,7 @@ from scipy.special import erfcx, ndtri
 from skewlab.models.base import Array, Contracts
 
 _SETTLED = 1e-3  # a fourth-order step this small, relative to v, leaves an error near 1e-12
+_BLOCK = 32768  # prices at once, so that temporaries stay in the processor's cache
 _MAX_STEPS = 100
 _MAX_DEVIATION = 40.0  # c(v) rounds to one well before this
 _ROUNDING = 4 * np.finfo(float).eps
@@ -82,7 +83,9 @@ def black_volatility(contracts: Contracts, price: Array) -> Array:
             contracts.years,
             lower,
         )
-        volatility = _deviation(k.ravel(), c.ravel()).reshape(c.shape) / np.sqrt(years)
+        blocks = (np.array_split(each.ravel(), 1 + c.size // _BLOCK) for each in (k, c))
+        deviation = np.concatenate(list(map(_deviation, *blocks)))
+        volatility = deviation.reshape(c.shape) / np.sqrt(years)
         # An intrinsic value is a difference of large numbers, and carries their rounding.
         slack = _ROUNDING * (1 + lower / room)
         solvable = (c < 1 - slack) & (years > 0)
@@ -90,3 +93,8 @@ def black_volatility(contracts: Contracts, price: Array) -> Array:
             at_floor = np.where(c >= -slack * (lower > 0), 0.0, np.nan)
             volatility = np.where(solvable, np.where(c > 0, volatility, at_floor), np.nan)
     return volatility
+
+
+def floored_volatility(contracts: Contracts, price: Array) -> Array:
+    """Black-Scholes volatility, where a price below its lower bound counts as none."""
+    return black_volatility(contracts, np.maximum(price, price_bounds(contracts)[0]))

@@ -1,12 +1,11 @@
 """One job: read a rule's input tables, call its step, and write its output tables."""
 
-import gc
 import inspect
-import os
 import resource
 import sys
 import traceback
 from collections.abc import Callable
+from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -76,18 +75,17 @@ def _stop(message: str) -> NoReturn:
 
 
 def run_job(job: Job) -> None:
-    """In a process of its own. Bad input exits with 1, and its message ends the log."""
-    with job.log.open("w") as log:
-        os.dup2(log.fileno(), sys.stdout.fileno())
-        if "attempt" not in job.step:  # a fetch tells the terminal why it waits
-            os.dup2(log.fileno(), sys.stderr.fileno())
+    """In a worker's process. Bad input exits with 1, and its message ends the log."""
+    with job.log.open("w", encoding="utf-8") as log:
+        errors = sys.stderr if "attempt" in job.step else log  # a fetch says why it waits
+        with redirect_stdout(log), redirect_stderr(errors):
+            _run(job)
+
+
+def _run(job: Job) -> None:
     unseal(job.log)
     module, function = job.step["function"].split(":")
-    # Libraries leave no garbage, and searching them for it copies the parent process's memory.
-    gc.disable()
     work = getattr(import_module(f"skewlab.{module}"), function)
-    gc.freeze()
-    gc.enable()
     start = monotonic()
     try:
         _work(job, work)

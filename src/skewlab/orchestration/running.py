@@ -18,7 +18,7 @@ from skewlab.errors import ERROR_MARK, WARNING_MARK, InputError
 from skewlab.orchestration.launching import CONFIG_KEY
 from skewlab.orchestration.plan import PAPERS, Plan, rows_of
 from skewlab.orchestration.seals import withdraw_altered
-from skewlab.orchestration.workers import run_in_process, run_job
+from skewlab.orchestration.workers import run_in_worker, run_job, warm_up
 
 _MOST_WARNINGS = 10
 _AFTER_MANIFEST = "orchestration.pages:"
@@ -58,6 +58,7 @@ def prepare(workflow: Any, config: dict[str, Any], in_module: bool) -> Plan:
     A module is handed its config. Any other is read again from its text, as Snakemake's own
     reading turns the ticker ON into true and 0700 into 448.
     """
+    warm_up()
     given = workflow.config_settings
     try:
         if in_module and config:
@@ -120,7 +121,7 @@ class Run:
             outputs={name: Path(str(each)) for name, each in outputs.items()},
             log=path,
         )
-        if (code := run_in_process(job)) < 0:
+        if (code := run_in_worker(job)) < 0:
             message = f"{ERROR_MARK}{path.stem} was killed by signal {-code}. Out of memory?"
             path.write_text(message, encoding="utf-8")
         if code:

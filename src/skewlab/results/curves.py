@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from skewlab.forecasts.evidence import Evidence
-from skewlab.frames import Where
-from skewlab.market.contracts import contracts_of
+from skewlab.frames import Where, distinct
+from skewlab.market.contracts import SLICE, contracts_of
 from skewlab.models.base import Array, Model
 from skewlab.models.inversion import black_volatility
 from skewlab.results.tables import Results
@@ -55,11 +55,12 @@ def at_strikes(slices: pd.DataFrame, strikes: Array, kind: np.ndarray | str) -> 
     return rows.reset_index(drop=True).assign(strike=strikes.ravel(), kind=kind, **unknown)
 
 
-def strike_grid(quotes: pd.DataFrame, deviations: Array) -> Array:
-    """Strikes so many of one slice's standard deviations from its forward."""
-    level = pd.Series(volatilities(quotes, quotes["market"])).median()
-    forward, years = quotes["forward"].iloc[0], quotes["years"].iloc[0]
-    return np.asarray(forward * np.exp(level * np.sqrt(years) * deviations))
+def strike_grids(quotes: pd.DataFrame, deviations: Array) -> Array:
+    """A row for each slice: strikes so many of its standard deviations from its forward."""
+    slices, which = distinct(quotes, SLICE)
+    level = pd.Series(volatilities(quotes, quotes["market"])).groupby(which).median().to_numpy()
+    forward, years = slices[["forward", "years"]].to_numpy().T[:, :, None]
+    return np.asarray(forward * np.exp(level[:, None] * np.sqrt(years) * deviations))
 
 
 def density_from(puts: Array, targets: pd.DataFrame, grid: Array) -> tuple[Array, Array]:

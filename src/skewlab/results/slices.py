@@ -84,7 +84,7 @@ class Slice:
     def density(self, name: str) -> pd.DataFrame:
         if not curves.has_density(self._results.model(name)):
             raise InputError(f"{name} only joins the market's volatilities, and has no density.")
-        grid = curves.strike_grid(self.quotes, _DEVIATIONS)
+        grid = curves.strike_grids(self.quotes, _DEVIATIONS)[0]
         puts = curves.at_strikes(self.quotes.head(1), grid[None], "put")
         density, cumulative = curves.density_from(self._prices(name, puts), puts, grid)
         return pd.DataFrame({"price": grid[1:-1], "density": density, "cumulative": cumulative})

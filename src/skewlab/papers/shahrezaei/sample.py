@@ -40,8 +40,7 @@ def sample_quotes() -> Quotes:
     rows = pd.concat(_with_volatility(*each) for each in by_ticker(chain).items())
     sign, away = np.where(rows["kind"] == "call", 1.0, -1.0), rows["strike"] / rows["forward"]
     rows = rows.assign(sign=sign, years=(rows["expiry"] - rows["date"]).dt.days / 365)[
-        ((sign > 0) == (away >= 1))
-        & (np.abs(away - 1) <= filters.moneyness)
+        ((sign > 0) == (away >= 1)) & (np.abs(away - 1) <= filters.moneyness)
     ]
     years, rate = rows["years"].to_numpy(), np.full(len(rows), np.nan)
     for date, own in rows.groupby("date").indices.items():

@@ -91,7 +91,7 @@ def sample_curves(view: View) -> list[Curves]:
     quotes = pd.concat(thinned, ignore_index=True)
     ends = np.cumsum([len(own) for own in thinned])
 
-    grid = np.array([curves.strike_grid(own, _DEVIATIONS) for own in slices])
+    grid = curves.strike_grids(quotes, _DEVIATIONS)
     puts = curves.at_strikes(quotes.iloc[ends - 1], grid, "put")
     prices = forecast(pd.concat([quotes, puts], ignore_index=True), evidence, models)
     smiles = (

@@ -129,3 +129,29 @@ def test_closes_may_be_in_many_files_and_the_manifest_names_them_all(result, tmp
     split = run(closes=f"{tmp_path}/*.csv", models="bs")
     pd.testing.assert_frame_equal(split.moments, result.moments)
     assert [file["role"] for file in split.manifest["inputs"]].count("closes") == 3
+
+
+def test_a_market_that_never_closes_scales_skewness_by_365_days():
+    closes = made_up.closes().assign(date=pd.date_range(end=made_up.LAST_DAY, periods=300))
+    found = run(chains=made_up.chain("BTC-USD"), closes=closes, models="gc4_scaled")
+    prices, day = found.prices, found.moments.iloc[0]
+    days = 365 * prices["years"]
+    expected = skewlab.price(
+        "gc4",
+        **prices[["kind", "spot", "strike", "years", "rate", "forward"]],
+        volatility=np.log(closes["close"]).diff().tail(252).std() * 365**0.5,
+        skewness=day["skewness"] / days**0.5,
+        excess_kurtosis=day["excess_kurtosis"] / days,
+    )
+    np.testing.assert_allclose(prices["gc4_scaled"], expected)
+
+
+def test_a_ticker_whose_close_never_moves_does_not_stop_the_others():
+    closes = made_up.closes()
+    found = run(
+        chains=pd.concat([made_up.chain("AAA"), made_up.chain("BBB")]),
+        closes=pd.concat([closes.assign(ticker="AAA"), closes.assign(ticker="BBB", close=100.0)]),
+        models="bs",
+    )
+    assert set(found.prices["ticker"]) == {"AAA"}
+    assert found.warnings["message"].str.contains("BBB does not move").any()

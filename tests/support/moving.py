@@ -64,7 +64,7 @@ def market(moves, *, response=1.0, noise=0.0, ticker="XYZ", days=(60, 120), leve
     errors = noise * np.random.default_rng(seed).normal(size=len(rows))
     volatility = level * np.exp(SKEW * (np.tanh(contracts.smile_position()) + shift) + errors)
     price = black_scholes(contracts, volatility.to_numpy())
-    sound = rows.assign(market=price, quote=price, early_exercise=0.0)
+    sound = rows.assign(market=price, quote=price, early_exercise=0.0, doubtful=False)
     outside = contracts.sign * (contracts.strike - contracts.forward) > 0
     quotes = sound[outside & (price > 0.01)].drop(columns="quote").reset_index(drop=True)
     moments = history[DAY].assign(

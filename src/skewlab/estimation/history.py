@@ -62,14 +62,14 @@ def quote_moments(
     for ticker, dates in days[days["fetched"]].groupby("ticker")["date"]:
         own = own_returns.get(ticker, returns.head(0))
         moments = window_moments(own, dates, window, days_per_year[ticker])
-        if moments["skewness"].isna().any():
-            date = moments["date"][moments["skewness"].isna()].iloc[0]
-            raise InputError(
-                f"closes: {ticker} does not move in the {window} returns to {date:%Y-%m-%d}, so "
-                "it has no skewness. Check that the right column is read: skewlab inspect FILE."
+        if len(still := moments["date"][moments["skewness"].isna()]):
+            problems.append(
+                f"{ticker} does not move in the {window} returns to {still.iloc[0]:%Y-%m-%d}, so "
+                f"it has no skewness on {counted(len(still), 'quote date')}. Check that the right "
+                "column is read: skewlab inspect FILE."
             )
         moments.insert(0, "ticker", ticker)
-        tables.append(moments)
+        tables.append(moments.dropna(subset="skewness"))
         problems += _shortfall(ticker, own, dates, window)
     table = stacked(tables)
     if table.empty:

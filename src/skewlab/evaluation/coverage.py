@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from skewlab.evaluation.scores import POOLED, ticker_group
+from skewlab.evaluation.sums import POOLED, ticker_group
 from skewlab.models.base import Array, Model
 
 

@@ -22,8 +22,6 @@ from skewlab.frames import notes
 from skewlab.models.base import Model
 from skewlab.words import listed
 
-__all__ = ["POOLED", "Scores", "measures", "score_models", "ticker_group"]
-
 YARDSTICK = "walk"
 _THINNED = 0.8
 

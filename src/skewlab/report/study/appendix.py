@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from skewlab.evaluation.errors import MATURITY, MONEYNESS
 from skewlab.evaluation.questions import QUESTIONS
-from skewlab.evaluation.scores import ticker_group
+from skewlab.evaluation.sums import ticker_group
 from skewlab.frames import of_days
 from skewlab.report.page import Page
 from skewlab.report.study.sample import Curves, evenly

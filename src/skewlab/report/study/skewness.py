@@ -7,7 +7,7 @@ import pandas as pd
 
 from skewlab.estimation.horizon import HORIZONS
 from skewlab.estimation.moments import skewness_interval, windows_ending
-from skewlab.evaluation.scores import ticker_group
+from skewlab.evaluation.sums import ticker_group
 from skewlab.frames import DAY, by_ticker
 from skewlab.report.study.sample import evenly
 from skewlab.report.study.view import View

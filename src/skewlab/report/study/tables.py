@@ -7,7 +7,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from skewlab.evaluation.questions import QUESTIONS
-from skewlab.evaluation.scores import POOLED, ticker_group
+from skewlab.evaluation.sums import POOLED, ticker_group
 from skewlab.report.page import Page
 from skewlab.report.study.skewness import KINDS, Skewness
 from skewlab.report.study.view import View

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from skewlab.evaluation.scores import POOLED
+from skewlab.evaluation.sums import POOLED
 from skewlab.frames import Where
 from skewlab.results.tables import Results
 from skewlab.words import significant

@@ -24,7 +24,7 @@ def priced(chain, holdout, models=MODELS):
 
 
 def raised(chain, rows):
-    return chain.assign(bid=chain["bid"] + 0.3 * rows, ask=chain["ask"] + 0.3 * rows)
+    return chain.assign(bid=chain["bid"] + 0.03 * rows, ask=chain["ask"] + 0.03 * rows)
 
 
 def moved(before, after):

@@ -138,7 +138,7 @@ def test_a_market_that_never_closes_scales_skewness_by_365_days():
     days = 365 * prices["years"]
     expected = skewlab.price(
         "gc4",
-        **prices[["kind", "spot", "strike", "years", "rate", "forward"]],
+        **prices[["kind", "strike", "years", "rate", "forward"]],
         volatility=np.log(closes["close"]).diff().tail(252).std() * 365**0.5,
         skewness=day["skewness"] / days**0.5,
         excess_kurtosis=day["excess_kurtosis"] / days,
@@ -155,3 +155,20 @@ def test_a_ticker_whose_close_never_moves_does_not_stop_the_others():
     )
     assert set(found.prices["ticker"]) == {"AAA"}
     assert found.warnings["message"].str.contains("BBB does not move").any()
+
+
+@pytest.mark.parametrize("carry", ["moneyness", "dynamic"])
+def test_no_model_sees_the_days_own_quotes_or_anything_later(carry):
+    chain, closes = made_up.chain(dates=5), made_up.closes()
+    day = chain["date"].unique()[3]
+    dearer = 1 + 0.01 * (chain["date"] >= day)
+    changed = {
+        "chains": chain.assign(bid=chain["bid"] * dearer, ask=chain["ask"] * dearer),
+        "closes": closes.assign(close=closes["close"] * (1 - 0.05 * (closes["date"] > day))),
+    }
+    keys = {"forward": "spot", "carry": carry, "filters": {"min_price": None}}
+    before, after = run(chains=chain, **keys), run(**changed, **keys)
+    old, new = (each.prices[each.prices["date"] == day] for each in (before, after))
+    assert (old["market"] != new["market"]).all()
+    assert old[list(before.cards)].notna().all(axis=None)
+    pd.testing.assert_frame_equal(old[list(before.cards)], new[list(before.cards)])

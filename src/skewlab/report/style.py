@@ -19,7 +19,7 @@ ORANGE, YELLOW, GREEN, BLUE, RED = "#D55E00", "#E69F00", "#009E73", "#0072B2", "
 # and direct labels carry the same information, as so many colours are hard to tell apart.
 _COLOURS = [
     *("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"),
-    *("#999933", "#882255", "#332288", "#44AA99", "#AA4499", "#DDCC77"),
+    *("#999933", "#882255", "#332288", "#AA4499", "#44AA99", "#DDCC77"),
     *("#117733", "#CC6677", "#6699CC", "#661100", "#EE3377", "#555555"),
     *("#EE7733", "#33BBEE", "#7F3C8D", "#80BA5A", "#A5761D", "#004488"),
 ]

@@ -34,7 +34,8 @@ papers: true
 #   kinds: [call, put]
 #   min_days: 7           # calendar days to expiry, included
 #   max_days: 365
-#   min_price: 0.10
+#   min_price: auto       # 0.10, or ten ticks for a cheap underlying
+#   min_volume: auto      # or a number; auto drops closing prices that did not trade
 #   moneyness: 0.2        # |strike / forward - 1| at most this
 #   otm_only: true        # calls with strike >= forward, puts with strike < forward
 

@@ -16,10 +16,11 @@ BENCHMARKS = {
     "heston": heston.run,
     "index": speed.index,
     "default": speed.default,
+    "cleaning": speed.cleaning,
     "tickers": speed.tickers,
     "scale": scaling.scale,
 }
-NEED_MARKET = ("fits", "garch", "index")
+NEED_MARKET = ("fits", "garch", "index", "cleaning")
 
 
 def main(names: list[str]) -> None:
@@ -28,7 +29,7 @@ def main(names: list[str]) -> None:
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in names:
         if name in NEED_MARKET and not MARKET.is_dir():
-            print(f"{name}: skipped. Set SKEWLAB_MARKET to a folder that holds spx-2026.")
+            print(f"{name}: skipped. Set SKEWLAB_MARKET to a folder that holds the panels.")
             continue
         with tempfile.TemporaryDirectory() as scratch:
             for line in BENCHMARKS[name](Path(scratch)):

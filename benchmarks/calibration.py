@@ -26,6 +26,7 @@ MODELS = {
 }
 LENGTHS = (20, 60, 250)
 MARKETS = 200
+_ANSWERS = (("yes", "slightly"), ("yes",), ("yes", "mixed"))
 _DAYS_AT_ONCE = 10_000
 
 
@@ -87,11 +88,25 @@ def _shares(shares: pd.Series) -> str:
 def lines(world: str, days: int, models: str, count: int = MARKETS) -> Iterator[str]:
     found = outcomes(world, days, MODELS[models], count)
     yield f"{world}, {days} days, {count} markets"
-    for words in (("yes", "slightly"), ("yes",), ("yes", "mixed")):
+    for words in _ANSWERS:
         yield f"  {' or '.join(words)}: {_shares(found.answered(*words))}"
     yield f"  intervals cover: {_shares(found.covered)}"
     kept = pd.Series({found.truth.idxmin(): found.best_kept}).dropna()
     yield f"  the confidence set holds the best: {_shares(kept)}"
+
+
+def one_day(world: str, studies: int = MARKETS, tickers: int = 20) -> Iterator[str]:
+    """The pool's verdicts where tickers, and not days, are the evidence."""
+    found = []
+    for first in range(0, studies * tickers, tickers):
+        with warnings.catch_warnings(action="ignore", category=StudyWarning):
+            inputs = markets(world, 1, range(first, first + tickers))
+            found.append(skewlab.run_study(**inputs, models=MODELS["window"]).verdicts)
+    pools = pd.concat(found).query("ticker == 'ALL'")
+    yield f"{world}, one day of {tickers} tickers, {studies} studies"
+    for words in _ANSWERS:
+        shares = pools["answer"].isin(words).groupby(pools["question"]).mean()
+        yield f"  {' or '.join(words)}: {_shares(shares)}"
 
 
 def run() -> Iterator[str]:
@@ -102,6 +117,8 @@ def run() -> Iterator[str]:
         yield from lines("heston", days, "window")
         yield from lines("symmetric_garch", days, "garch")
         yield from lines("gjr", days, "garch")
+    for world in ("black_scholes", "premium", "heston"):
+        yield from one_day(world)
 
 
 if __name__ == "__main__":

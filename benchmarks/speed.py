@@ -8,7 +8,7 @@ from time import perf_counter
 
 import pandas as pd
 
-from benchmarks.studies import SPX, first_release, timed_study
+from benchmarks.studies import PANELS, SPX, first_release, timed_study
 from skewlab.models.base import CORE
 from tests.support import made_up
 from tests.support.market import MARKET
@@ -57,6 +57,13 @@ def default(scratch: Path) -> Iterator[str]:
     released = timed_study(scratch / "released", first_release(scratch), **config).seconds
     ours = timed_study(scratch / "ours", **config).seconds
     yield _ratio("the default study", ours, released, "0.1.0's time", 2)
+
+
+def cleaning(scratch: Path) -> Iterator[str]:
+    config = PANELS["us-2026"] | {"models": ["bs"], "cores": 1}
+    released = timed_study(scratch / "released", first_release(scratch), **config).worked("quotes")
+    ours = timed_study(scratch / "ours", **config).worked("quotes")
+    yield _ratio("cleaning us-2026", ours, released, "0.1.0's time", 1.5)
 
 
 def tickers(scratch: Path) -> Iterator[str]:

@@ -12,17 +12,35 @@ from tests.support.market import MARKET, ROOT
 from tests.support.study import Folder
 
 FIRST_RELEASE = "34c32f8"
-SPX = {
-    "chains": str(MARKET / "spx-2026/chains/*.csv.gz"),
-    "closes": str(MARKET / "spx-2026/closes.csv"),
-    "rate": 0.038,
+
+
+def _panel(name: str, chains: str, rate: Any, closes: str = "closes.csv") -> dict[str, Any]:
+    folder = MARKET / name
+    return {"chains": str(folder / chains), "closes": str(folder / closes), "rate": rate}
+
+
+PANELS = {
+    "sample": {},
+    "spx-2026": _panel("spx-2026", "chains/*.csv.gz", 0.038),
+    "spx-2017": _panel("spx-2017", "chains.csv", 0.008),
+    "us-2026": _panel(
+        "us-2026", "chains.csv.gz", str(MARKET / "treasury-2026.csv"), "closes/{ticker}.csv"
+    ),
+    "nifty-2025": _panel("nifty-2025", "chains.parquet", 0.062),
+    "sse50etf": _panel("sse50etf", "chains.parquet", 0.025),
 }
+SPX = PANELS["spx-2026"]
 
 
 class Timing(NamedTuple):
     folder: Folder
     seconds: float
     megabytes: float  # the peak of the largest job
+
+    def worked(self, *rules: str) -> float:
+        """The seconds that the jobs of these rules spent on their steps."""
+        logs = (log for rule in rules for log in self.folder.results.glob(f"logs/{rule}*.log"))
+        return sum(float(re.findall(r"worked ([\d.]+) s", log.read_text())[0]) for log in logs)
 
 
 def first_release(scratch: Path) -> Path:
@@ -35,12 +53,12 @@ def first_release(scratch: Path) -> Path:
     return tree
 
 
-def timed_study(path: Path, tree: Path = ROOT, **config: Any) -> Timing:
+def timed_study(path: Path, tree: Path = ROOT, cores: int = 4, **config: Any) -> Timing:
     """With the code and the profiles of `tree`."""
     folder = Folder(path, **config)
     shutil.copytree(tree / "profiles", path / "profiles", dirs_exist_ok=True)
     start = perf_counter()
-    folder.snakemake(env={"PYTHONPATH": str(tree / "src")})
+    folder.snakemake(cores=cores, env={"PYTHONPATH": str(tree / "src")})
     seconds = perf_counter() - start
     logs = "".join(log.read_text() for log in (folder.results / "logs").iterdir())
     return Timing(folder, seconds, max(map(int, re.findall(r"peak of (\d+) MB", logs))))

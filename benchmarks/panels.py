@@ -24,7 +24,7 @@ WITHOUT = {
     "learning R": patch.object(drift, "_RESPONSE_BOUNDS", (1, 1)),
     "R's fall with maturity": patch.object(drift, "_RESPONSE_DECAY", 0),
     "trading time": patch.object(drift, "_WEEKEND", 1.0),
-    "the term structure": patch.object(drift, "_log_level", lambda *_: 0),
+    "the term structure": patch.object(drift, "_log_level", lambda _, day, *rest: 0 * day),
     "the day's surprise": patch.object(drift, "_SURPRISE", 0),
     "residuals": patch.object(dynamics, "_correction", lambda rows, _: np.zeros(len(rows))),
 }

@@ -7,7 +7,8 @@ from typing import TypeVar
 
 SETTING = "SKEWLAB_THREADS"  # in the environment
 _MOST = 4
-T, U = TypeVar("T"), TypeVar("U")
+T = TypeVar("T")
+U = TypeVar("U")
 
 
 def _count() -> int:

@@ -9,7 +9,7 @@ from skewlab.errors import InputError
 _VALID = re.compile(r"[\^_$.]?[A-Z0-9][A-Z0-9.&=_-]{0,23}")
 _SHARE_CLASS = re.compile(r"(?<=[A-Z0-9])[/ ](?=[A-Z]$)")
 # 000001 is an index in Shanghai and a bank in Shenzhen, and both are often in one file.
-_NEEDLESS_ENDING = re.compile(r"\.(US|NS)$|(?<=^\d{6})(?<!000001)\.(SH|SS|SZ|XSHG|XSHE)$")
+_NEEDLESS_ENDING = re.compile(r"\.(US|NS|X)$|(?<=^\d{6})(?<!000001)\.(SH|SS|SZ|XSHG|XSHE)$")
 
 EVERY_DAY = "24/7"
 NEW_YORK = "XNYS"

@@ -5,7 +5,7 @@ from scipy.optimize import OptimizeResult
 from scipy.stats import skew
 
 from skewlab.estimation.garch import fit_garch, variances
-from skewlab.estimation.horizon import horizon_table, horizon_warnings
+from skewlab.estimation.horizon import all_horizons, horizon_table
 from skewlab.models.garch_process import Garch
 from tests.support.garch import INDEX, history
 
@@ -91,7 +91,7 @@ def test_short_histories_and_fallbacks_are_counted():
         ],
         columns=["ticker", "n_returns", "status"],
     )
-    short, fallen = horizon_warnings(horizon)["message"]
+    short, fallen = all_horizons(horizon, horizon).warnings["message"]
     assert short.startswith("A and B: GARCH has under 1,000 returns on 1 of 2 quote dates")
     assert fallen.startswith("C: ")
     assert "on 3 of 4 quote dates (collapsing: 1; explosive: 2)" in fallen

@@ -1,6 +1,5 @@
 """The step that fits each quote date's GARCH, and finds its moments at longer horizons."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -85,29 +84,28 @@ def horizon_table(returns: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
     return moments[DAY].reset_index(drop=True).join(table)
 
 
-def horizon_warnings(horizon: pd.DataFrame) -> pd.DataFrame:
-    """Which tickers have a short history, and how many fits fell back."""
-    tickers_by_warning = defaultdict(list)
-    for ticker, rows in horizon.groupby("ticker"):
-        dates = counted(len(rows), "quote date")
-        short = rows["n_returns"][rows["n_returns"] < _ENOUGH_RETURNS]
-        if len(short):
-            tickers_by_warning[
-                f"GARCH has under {_ENOUGH_RETURNS:,} returns on {len(short):,} of {dates}, and as "
-                f"few as {short.min():,}, so its skewness is uncertain. Give earlier closes: it "
-                f"uses up to {MOST_RETURNS:,}."
-            ].append(ticker)
-        failed = rows["status"][rows["status"] != FITTED].value_counts().sort_index()
-        if len(failed):
-            why = "; ".join(f"{status}: {n:,}" for status, n in failed.items())
-            tickers_by_warning[
-                f"GARCH falls back on a constant variance on {failed.sum():,} of {dates} ({why}). "
-                "The column status of horizon.csv says on which."
-            ].append(ticker)
-    return notes(f"{listed(tickers)}: {text}" for text, tickers in tickers_by_warning.items())
+def _doubts(horizon: pd.DataFrame) -> Iterator[str]:
+    def share(rows: pd.DataFrame) -> tuple[str, str]:
+        dates = horizon["ticker"].isin(rows["ticker"]).sum()
+        return listed(rows["ticker"].unique()), f"{len(rows):,} of {counted(dates, 'quote date')}"
+
+    if len(short := horizon[horizon["n_returns"] < _ENOUGH_RETURNS]):
+        tickers, dates = share(short)
+        yield (
+            f"{tickers}: GARCH has under {_ENOUGH_RETURNS:,} returns on {dates}, and as few as "
+            f"{short['n_returns'].min():,}, so its skewness is uncertain. Give earlier closes: it "
+            f"uses up to {MOST_RETURNS:,}."
+        )
+    if len(failed := horizon[horizon["status"] != FITTED]):
+        tickers, dates = share(failed)
+        why = "; ".join(f"{status}: {n:,}" for status, n in failed.groupby("status").size().items())
+        yield (
+            f"{tickers}: GARCH falls back on a constant variance on {dates} ({why}). The column "
+            "status of horizon.csv says on which."
+        )
 
 
 def all_horizons(horizon: pd.DataFrame, panel: pd.DataFrame) -> Horizons:
-    """The fits of the days that have quotes."""
+    """The fits of the days that have quotes, and which are short of history or fell back."""
     horizon = of_days(horizon, panel).sort_values(DAY, ignore_index=True)
-    return Horizons(horizon, horizon_warnings(horizon))
+    return Horizons(horizon, notes(_doubts(horizon)))

@@ -166,10 +166,10 @@ def answer(finding: Finding, holdout: str, doubtful: int) -> Answer:
         return _untested(finding)
     if question.control == "level" and _only_level(finding):
         does = (
-            "gets most of the gain" if finding.days.change < 0 else "is about as close, or closer"
+            "gets most of the gain" if finding.days.change < 0 else "does about as well or better"
         )
-        level = _size(finding.level_change)
-        return Answer("no", f"Black-Scholes at the same price level {does}: its error is {level}.")
+        level = f"{_size(finding.level_change)}, against {question.against}"
+        return Answer("no", f"Black-Scholes at the same price level {does} ({level}).")
     return (_with_gain if finding.days.change < 0 else _without_gain)(finding)
 
 

@@ -5,7 +5,18 @@ from matplotlib.figure import Figure
 
 from skewlab.report.study.sample import Curves
 from skewlab.report.study.view import View
-from skewlab.report.style import GREY, INK, RED, colour, column_figure, legend_on_top, shortened
+from skewlab.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    RED,
+    YELLOW,
+    colour,
+    column_figure,
+    legend_on_top,
+    shortened,
+)
 
 
 def smile(view: View, example: Curves) -> Figure:
@@ -33,9 +44,9 @@ def densities(view: View, example: Curves) -> Figure | None:
     figure, axes = column_figure(3.7)
     forward = example.quotes["forward"].iloc[0]
     x, peaks, negative = example.grid / forward, [], False
-    for name in names:
+    for name, shade in zip(names, (INK, YELLOW, GREEN, BLUE), strict=False):
         density = forward * example.densities[name]
-        axes.plot(x, density, color=colour(name), label=view.label(name), linewidth=1.4)
+        axes.plot(x, density, color=shade, label=view.label(name), linewidth=1.4)
         if (density < -1e-6).any():
             axes.fill_between(x, np.minimum(density, 0), color=RED, linewidth=0, zorder=3)
             negative = True

@@ -1,5 +1,6 @@
 """The tables of the report's text. Each function saves one on a page and returns its HTML."""
 
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -69,7 +70,8 @@ def ingredients(page: Page, view: View) -> Markup:
         f"Error in {view.unit}, by the source of volatility (down) and of skewness (across). In "
         "brackets, the change from no skewness. Darker is closer to the market."
     )
-    return page.table("ingredients", table, caption + partial_note(view), shade=_closeness(errors))
+    caption += partial_note(view, _INGREDIENTS.stack())
+    return page.table("ingredients", table, caption, shade=_closeness(errors))
 
 
 def carrying(page: Page, view: View) -> Markup:
@@ -97,8 +99,9 @@ def _closeness(errors: pd.DataFrame) -> pd.DataFrame:
     return (errors.max().max() / errors).clip(upper=5).map(np.log) / np.log(5)
 
 
-def partial_note(view: View) -> str:
+def partial_note(view: View, names: Iterable[str] | None = None) -> str:
     few = view.overall[view.overall["n"] < view.scored]
+    few = few if names is None else few[few.index.isin(names)]
     counts = (f"{view.label(name)} on {n:,}" for name, n in few["n"].items())
     return f" Of the {view.scored:,} quotes, {listed(counts, 4)} only." if len(few) else ""
 

@@ -1,5 +1,6 @@
 """The layouts of markets outside the US, with no mapping. All values are made up."""
 
+import json
 import math
 from collections import Counter
 from pathlib import Path
@@ -11,6 +12,7 @@ from skewlab.errors import InputError
 from skewlab.sources.files import describe_file, iter_chain, read_chain
 
 SAMPLES = Path(__file__).parent / "samples"
+DAY = "2025-03-03"
 
 BHAVCOPY = """
     INSTRUMENT,SYMBOL,EXPIRY_DT,STRIKE_PR,OPTION_TYP,CLOSE,SETTLE_PR,CONTRACTS,TIMESTAMP,
@@ -212,3 +214,90 @@ def test_a_description_says_what_was_done(write):
     text = describe_file(write(TAIFEX, encoding="cp950"))
     for phrase in ("TAIFEX", "cp950", "after-hours quotes (1)", "'履約價'"):
         assert phrase in text
+
+
+def test_nses_contract_descriptors(write, rows):
+    header = "CONTRACT_D,CLOSE_PRIC,SETTLEMENT,TRADED_QUA,TRD_NO_CON,UNDRLNG_ST\n"
+    quotes = read_chain(write(header + "OPTSTKA&B27-MAR-2025PE102.5,5,6,70,7,101\n"), date=DAY)
+    assert rows(quotes, "ticker expiry kind strike price volume spot exchange") == [
+        ("A&B", "2025-03-27", "put", 102.5, 6, 7, 101, "XNSE")
+    ]
+
+
+def test_nses_chain_as_json_gives_each_quote_once(write, rows):
+    def row(strike, **bids):
+        shared = {"strikePrice": strike, "expiryDate": "27-Mar-2025"}
+        more = {"underlying": "NIFTY", "totalTradedVolume": 7, "underlyingValue": 105}
+        return shared | {
+            side: shared | more | {"bidprice": bid, "askPrice": bid + 1}
+            for side, bid in bids.items()
+        }
+
+    data = [row(100, CE=8), row(110, CE=2, PE=6)]
+    document = {
+        "records": {"data": data, "timestamp": "03-Mar-2025 15:30:00"},
+        "filtered": {"data": data[1:], "CE": {"totOI": 1}},
+    }
+    quotes = read_chain(write(json.dumps(document)))
+    assert rows(quotes, "kind strike bid") == [("call", 100, 8), ("call", 110, 2), ("put", 110, 6)]
+    assert set(rows(quotes, "ticker date spot volume exchange")) == {("NIFTY", DAY, 105, 7, "XNSE")}
+
+
+def test_finminds_option_id_does_not_make_strikes_thousandths(write, rows):
+    header = "date,option_id,contract_date,strike_price,call_put,close\n"
+    quotes = read_chain(write(header + "2020-04-01,TXO,202004W2,9000,put,2\n"))
+    assert rows(quotes, "expiry strike") == [("2020-04-08", 9000)]
+
+
+def test_joinquants_kinds(write, rows):
+    header = "date,underlying_symbol,contract_type,exercise_price,expire_date,close\n"
+    quotes = read_chain(write(header + "2020-03-02,510050.XSHG,PO,2.5,2020-03-25,0.03\n"))
+    assert rows(quotes, "kind exchange") == [("put", "XSHG")]
+
+
+def test_a_settlement_price_is_no_time_of_settlement(write, rows):
+    header = "date,instrument_name,settlement_price,best_bid_price,best_ask_price,index_price\n"
+    quotes = read_chain(write(f"{header}{DAY},BTC-28MAR25-50000-P,0.0,0.001,0.002,60000\n"))
+    assert rows(quotes, "root settlement bid") == [("", "", 60)]
+
+
+def test_the_day_that_deribit_listed_an_option_is_not_that_of_its_quote(write, rows):
+    path = write("""
+        instrument_name,creation_timestamp,tick_size,mark_price,underlying_price
+        BTC-28MAR25-50000-P,1735800000000,0.0001,0.01,60000
+    """)
+    with pytest.raises(InputError, match="does not give the date"):
+        read_chain(path)
+    assert rows(read_chain(path, date=DAY), "date price") == [(DAY, 600)]
+
+
+@pytest.mark.parametrize(
+    ("symbol", "price"), [("BTC-USD-250328-50000-P", 0.01), ("BTC-250328-50000-P", 600)]
+)
+def test_other_coin_exchanges(write, rows, symbol, price):
+    path = write(f"date,symbol,mark_price,underlying_price\n{DAY},{symbol},{price},60000\n")
+    assert rows(read_chain(path), "ticker expiry kind strike price") == [
+        ("BTC", "2025-03-28", "put", 50_000, 600)
+    ]
+
+
+def test_bloombergs_monitor_has_the_strikes_that_its_tickers_cut_short(write, rows):
+    path = write("""
+        Calls,,,,,,,,,
+        Strike,Ticker,Bid,Ask,Volm,Strike,Ticker,Bid,Ask,Volm
+        21-Mar-25 (18d); CSize 100; R 4.1,,,,,,,,,
+        5005,SPX 3/21/25 C500,70,71,1,5005,SPX 3/21/25 P500,50,51,2
+        28-Mar-25 (25d); CSize 100; R 4.1,,,,,,,,,
+        5010,SPXW 3/28/25 C501,80,81,3,5015,SPXW 3/28/25 P501,60,61,4
+    """)
+    assert rows(read_chain(path, date=DAY), "root expiry kind strike bid volume") == [
+        ("SPX", "2025-03-21", "call", 5005, 70, 1),
+        ("SPX", "2025-03-21", "put", 5005, 50, 2),
+        ("SPXW", "2025-03-28", "call", 5010, 80, 3),
+        ("SPXW", "2025-03-28", "put", 5015, 60, 4),
+    ]
+
+
+def test_bloombergs_fields(write, rows):
+    path = write(f"Date,Ticker,PX_LAST,OPT_UNDL_PX\n{DAY},510050 CH 03/26/25 C2.5 Equity,0.3,2.7\n")
+    assert rows(read_chain(path), "ticker strike price spot") == [("510050", 2.5, 0.3, 2.7)]

@@ -111,3 +111,9 @@ def test_crsps_factor_reaches_across_files(write, rows):
 def test_excels_lock_files_are_skipped(write, tmp_path):
     write("", "~$a.xlsx")
     assert [write("", "a.xlsx")] == matching_files("chains", str(tmp_path))
+
+
+def test_nses_shares_under_the_headers_of_its_options(write, rows):
+    header = "TradDt,TckrSymb,SctySrs,XpryDt,StrkPric,OptnTp,ClsPric,LastPric,SttlmPric\n"
+    path = write(header + "2025-02-05,AAA,EQ,,,,10,11,12\n")
+    assert rows(read_closes(path), "ticker close") == [("AAA", 10)]

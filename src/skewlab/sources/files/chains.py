@@ -207,7 +207,8 @@ class ChainReader:
         tickers = pd.Series(found.setdefault("ticker", repeated(None, len(piece))))
         found |= contract_terms(values, piece, names, vendor, contracts, tickers)
         quotes = _chain_of(found, len(piece))
-        if "strike" in names:
+        # OptionMetrics' headers, such as `option_id`, mean nothing in another market's files.
+        if "strike" in names and not vendor.exchange:
             if self.divisor is None:
                 in_symbols = contracts.strikes() if contracts else None
                 self.divisor = strike_divisor(self.table, quotes, in_symbols, self.request.reading)

@@ -94,9 +94,13 @@ class Request:
             return name in self.columns and key(self.columns[name]) in table.keys
 
         strikes = [alias for alias in CHAIN_HEADERS["strike"] if alias != "k"]
+        # NSE's file of shares has the headers of its options, with a series and no strikes.
+        is_shares = any(map(table.sample_of, table.under(CLOSES_HEADERS["series"])))
         if (
             is_mapped("strike")
-            or matching_columns(table.header, strikes)
+            or matching_columns(
+                table.header, strikes, lambda i: not is_shares or bool(table.sample_of(i))
+            )
             or {"k", "bid"} <= set(table.keys)
             or any(holds_contracts(table.sample_of(i)[:5]) for i in range(len(table.header)))
         ):

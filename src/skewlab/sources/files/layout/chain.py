@@ -64,7 +64,8 @@ def chain_layout(
         sides, assumed = _repeated_sides(table, suits)
     # The vendor's own names choose first.
     headers = vendor.headers | CHAIN_HEADERS | vendor.headers
-    vocabulary = {name: own for name, own in headers.items() if not (sides and name in SIDED)}
+    sided = {name for names in sides.values() for name in (*SIDED, *names)}
+    vocabulary = {name: own for name, own in headers.items() if name not in sided}
     if not vendor.is_ours and ("bid" in given or table.under(CHAIN_HEADERS["bid"])):
         vocabulary.pop("price", None)
     own = {name: column for name, column in given.items() if name in CHAIN_HEADERS}
@@ -130,7 +131,8 @@ def _repeated_sides(table: Table, suits: Suits) -> tuple[dict[str, Names], bool]
     """The same headers twice, and whether the calls' place is only assumed."""
     headers = [_PANDAS_REPEAT.sub("", header) for header in table.header]
     found = {
-        name: matching_columns(headers, CHAIN_HEADERS[name], _bound(suits, name)) for name in SIDED
+        name: matching_columns(headers, CHAIN_HEADERS[name], _bound(suits, name))
+        for name in (*SIDED, "strike")  # Bloomberg gives each side its own
     }
     if len(found["kind"]) == 1 or len(found["bid"] or found["price"]) != 2:
         return {}, False

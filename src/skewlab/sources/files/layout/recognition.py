@@ -6,7 +6,7 @@ from functools import cache
 
 from skewlab.sources.files.layout.naming import Suits
 from skewlab.sources.files.layout.vendors import VENDORS, Vendor, matches
-from skewlab.sources.files.layout.vocabulary import CHAIN_HEADERS, KINDS, words
+from skewlab.sources.files.layout.vocabulary import CHAIN_HEADERS, KINDS, loose_key, words
 from skewlab.sources.files.table.base import Table
 from skewlab.sources.files.values.contracts import holds_contracts
 from skewlab.sources.files.values.numbers import number_readings
@@ -74,6 +74,8 @@ def suitability(table: Table, vendor: Vendor, own_kinds: Collection[str]) -> Sui
     def suits(name: str, column: int) -> bool:
         sample = table.sample_of(column)[:20]
         sample = [cell.rstrip(vendor.suffixes.get(name, "")) for cell in sample]
+        if table.under(vendor.not_beside.get(keys[column], [])):
+            return False
         if name == "contract":
             return holds_contracts(sample)
         if name == "ticker" and keys[column] == "symbol" and "secid" in keys:
@@ -87,7 +89,7 @@ def suitability(table: Table, vendor: Vendor, own_kinds: Collection[str]) -> Sui
             return any(map(number_readings, sample))
         if name == "kind" and keys[column] in _VAGUE_KIND_HEADERS:
             return any(cell.lower() in KINDS or cell in own_kinds for cell in sample)
-        if name == "settlement" and keys[column] == "settlement":
+        if name == "settlement" and loose_key(table.header[column]) == "settlement":
             return not any(map(number_readings, sample))
         if name == "price":
             if keys[column] == "settlement":  # not a time of day that is left empty

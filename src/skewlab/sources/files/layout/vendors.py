@@ -32,6 +32,8 @@ class Vendor:
     unless: tuple[str, ...] = ()  # but not if it has one of these headers
 
     headers: dict[str, list[str]] = field(default_factory=dict)  # in place of the vocabulary's
+    # A header that means something else beside any of these others.
+    not_beside: dict[str, list[str]] = field(default_factory=dict)
     suffixes: dict[str, str] = field(default_factory=dict)  # letters after a number
     other_rows: tuple[OtherRows, ...] = ()
     tickers: dict[str, str] = field(default_factory=dict)  # by a symbol's root
@@ -71,6 +73,10 @@ VENDORS = (
         "nse",
         marks=("optiontyp strikepr", "optntp strkpric", "ltp chnginoi"),
         cells={"kind": "[CP]E", "exchange": "NSE|NFO"},
+        symbols=(
+            r"OPT(?:IDX|STK)(?P<root>.+?)(?P<day>\d\d)-(?P<month>[A-Z]{3}|\d\d)-20(?P<year>\d\d)"
+            r"(?P<kind>[CP]E)(?P<strike>\d+(?:\.\d+)?)",
+        ),
         other_rows=(
             OtherRows("futures", "instrument fininstrmtp fhinstrument", "FUT(IDX|STK|IVX)|IDF|STF"),
             OtherRows("futures", "optiontyp optiontype", "XX"),
@@ -92,7 +98,7 @@ VENDORS = (
     Vendor(
         "Shanghai or Shenzhen",
         "shanghai",
-        cells={"kind": "认[购沽]", "ticker": rf"{_FUND}(\.\w+)?", "exchange": "SSE|SZSE"},
+        cells={"kind": "认[购沽]", "ticker": rf"{_FUND}(\.\w+)?", "exchange": "SSE|SZSE|XSH[GE]"},
         symbols=(
             # The M turns to A when a dividend changes the contract. Shenzhen adds the A at the end.
             rf"(?P<root>\d{{6}}){_KIND}{_MONTH}(?:M|(?P<adjusted>[A-L]))"
@@ -141,6 +147,8 @@ VENDORS = (
         symbols=(
             r"(?P<root>[A-Z]{2,6}(?:_USD[CT])?)-(?P<day>\d\d?)(?P<month>[A-Z]{3})(?P<year>\d\d)"
             rf"-(?P<strike>\d+(?:[D.]\d+)?)-{_KIND}",
+            # OKX's and Binance's, which come in the same snapshots.
+            rf"(?P<root>[A-Z]{{3,6}})(?:-USD)?-{_MONTH}(?P<day>\d\d)-(?P<strike>[\d.]+)-{_KIND}",
         ),
         headers={
             "forward": [*CHAIN_HEADERS["forward"], "underlyingprice"],
@@ -148,6 +156,8 @@ VENDORS = (
             "date": [*CHAIN_HEADERS["date"], "creationtimestamp"],
             "volume": _before("volume", "statsvolume"),
         },
+        # In the list of instruments, it is the day of the listing.
+        not_beside=aliases(creationtimestamp="expirationtimestamp ticksize mintradeamount"),
         other_rows=(
             OtherRows("futures", "instrumentname symbol", r".+-(PERPETUAL|\d\d?[A-Z]{3}\d\d)"),
         ),

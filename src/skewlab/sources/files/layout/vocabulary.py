@@ -25,7 +25,7 @@ CHAIN_HEADERS = aliases(
         optionticker contractname contractid contract option symbol ticker calls puts
         instrumentname instrument detailsticker security tradecode contractcode 交易代码
         合约交易代码 合约代码 期权代码 secname optionname shortname 期权简称 合约简称 期权名称
-        合约名称""",
+        合约名称 contractd""",
     ticker=f"""underlyingsymbol underlyingticker undsymbol underlying underlier {_TICKER}
         underlyingsecuritysymbol underlyingcode uscode optionmarkcode 标的代码 标的证券代码
         标的证券交易代码""",
@@ -42,9 +42,9 @@ CHAIN_HEADERS = aliases(
         看涨看跌 買賣權 買賣權別 期权类型 合约类型 type side flag typ art 类型""",
     strike="""strike strikeprice strikepr strkpric exerciseprice strikes basispreis
         detailsstrikeprice exeprice 行权价 行权价格 执行价 执行价格 履約價 履約價格 k""",
-    bid="""bid bestbid bid1545 bideod closebid closingbid geld lastbestbid lastquotebid
+    bid="""bid bidprice bestbid bid1545 bideod closebid closingbid geld lastbestbid lastquotebid
         最後最佳買價 買價 买价 买一价""",
-    ask="""ask bestask offer bestoffer ask1545 askeod closeask closingask brief lastbestask
+    ask="""ask askprice bestask offer bestoffer ask1545 askeod closeask closingask brief lastbestask
         lastquoteask 最後最佳賣價 賣價 卖价 卖一价""",
     price="""mid midpoint mark midquote meanprice settle settlement settlepr sttlmpric finalp
         结算价 日结算价 今结算 結算價 close clspric closing dayclose 收盘价 日收盘价 收盤價
@@ -53,8 +53,8 @@ CHAIN_HEADERS = aliases(
     spot="""spot spotprice underlyingprice underlyinglast underlyingclose underlyingspot
         underlyingmid underlyingvalue activeunderlyingprice activeunderlyingprice1545
         unadjustedstockprice unadjustedclose unadjusted undprice undrlygpric underlying
-        indexlevel indexprice underlyingassetprice underlyingassetvalue underlyingscrtclose
-        标的收盘价 标的证券收盘价 标的价格 s0 s""",
+        indexlevel indexprice underlyingassetprice underlyingassetvalue underlyingscrtclose undl
+        undrlngst 标的收盘价 标的证券收盘价 标的价格 s0 s""",
     stock_price="stockprice stkpx stockpriceclose stockclose stocklast shareprice",
     underlying_bid="underlyingbid underlyingbid1545 underlyingbideod",
     underlying_ask="underlyingask underlyingask1545 underlyingaskeod",
@@ -66,7 +66,8 @@ CHAIN_HEADERS = aliases(
     contract_size="""contractsize sharespercontract multiplier detailssharespercontract
         contractmultiplier contractunit newbrdlotqty marketlot 合约单位 合约乘数""",
     volume="""volume totalvolume tradevolume tradedvolume volumetraded noofcontracts contracts
-        ttltradgvol tottradedqty dayvolume 成交量 volu vol""",
+        ttltradgvol tottradedqty totaltradedvolume trdnocon dayvolume 成交量 volm
+        volu vol""",
     exercise="exercise exercisestyle exercisetype optionstyle detailsexercisestyle 行权方式 style",
     exchange="exchange exchangecode exch venue mic",
 )
@@ -85,8 +86,10 @@ LAST_TRADE_HEADERS = ("lasttradedate", "lasttradedatetime", "lasttradetime")
 # What calls and puts side by side each have a column of.
 SIDED = ("contract", "kind", "bid", "ask", "price", "volume")
 SIDE_WORDS = aliases(call="call calls c ce 认购 看涨 買權", put="put puts p pe 认沽 看跌 賣權")
-# NSE's American options were CA and PA.
-_OTHER_KINDS = aliases(call="ca 认购期权 看涨期权 购 認購", put="pa 认沽期权 看跌期权 沽 認售")
+# NSE's American options were CA and PA. JoinQuant writes CO and PO.
+_OTHER_KINDS = aliases(
+    call="ca co 认购期权 看涨期权 购 認購", put="pa po 认沽期权 看跌期权 沽 認售"
+)
 KINDS = {word: kind for kind in SIDE_WORDS for word in [*SIDE_WORDS[kind], *_OTHER_KINDS[kind]]}
 # What an object in a JSON document says of the quotes in it, and the header that this gets.
 ENCLOSING_FIELDS = {
@@ -96,6 +99,8 @@ ENCLOSING_FIELDS = {
     **dict.fromkeys(("date", "timestamp", "quoteregularmarkettime"), "timestamp"),
     **dict.fromkeys(("expiry", "expiration", "expirationdate"), "expirationDate"),
 }
+# A part of a JSON document that only repeats another beside it, as in NSE's chain.
+REPEATING_FIELDS = {"filtered": "records"}
 
 CLOSES_HEADERS = aliases(
     date=_SERIES_DATE,

@@ -22,6 +22,8 @@ NOTE_LABEL = (
     r"|highest|generated|downloaded|exported|printed|created|last updated?)\b"
     r"|(Sum|Mean)\s*$|.*:\s*$)"
 )
+# Bloomberg's monitor puts `17-Feb-23 (31d); CSize 100` over each expiry's rows.
+_GROUP_LABEL = re.compile(r"\(\d+d\); CSize")
 
 
 def tidy(cell: str) -> str:
@@ -59,4 +61,5 @@ def is_data(row: Sequence[str]) -> bool:
 
 def is_comment(row: Sequence[str]) -> bool:
     """Not a spreadsheet's `#REF!` or `####`, which stand for a value."""
-    return row[0].startswith("#") and not re.fullmatch(r"#+|#[A-Z/0]+[!?]?", row[0])
+    is_remark = row[0].startswith("#") and not re.fullmatch(r"#+|#[A-Z/0]+[!?]?", row[0])
+    return is_remark or bool(_GROUP_LABEL.search(row[0]))

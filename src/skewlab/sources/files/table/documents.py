@@ -11,6 +11,7 @@ from skewlab.sources.files.layout.vocabulary import (
     CHAIN_HEADERS,
     ENCLOSING_FIELDS,
     KINDS,
+    REPEATING_FIELDS,
     key,
 )
 
@@ -55,7 +56,8 @@ def _quotes(node: Any, around: Record) -> Iterator[Record]:
             yield from _quotes(item, around)
     elif isinstance(node, dict):
         fields = _fields(node)
-        if any(key(name) in _OF_A_QUOTE for name in fields):
+        sides = [it for name, it in node.items() if name.lower() in KINDS and isinstance(it, dict)]
+        if _is_quote(fields) and not any(map(_is_quote, sides)):
             yield around | fields
             return
         around = around | {
@@ -64,7 +66,12 @@ def _quotes(node: Any, around: Record) -> Iterator[Record]:
             if key(name) in ENCLOSING_FIELDS
         }
         for name, child in node.items():
-            yield from _quotes(child, around | _said_by_key(name))
+            if REPEATING_FIELDS.get(name) not in node:
+                yield from _quotes(child, around | _said_by_key(name))
+
+
+def _is_quote(fields: Record) -> bool:
+    return any(key(name) in _OF_A_QUOTE for name in fields)
 
 
 def _said_by_key(name: str) -> Record:

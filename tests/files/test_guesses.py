@@ -48,3 +48,11 @@ def test_mapped_values(write, rows):
         ("510050", "call", "european"),
         ("510050", "put", "european"),
     ]
+
+
+def test_known_words_for_the_kind_outrank_another_column_of_two(write):
+    text = "Aktie;Markt;Ende;Tag;Sorte;Basis;Kauf;Verkauf\n" + "".join(
+        f"ZZZ;{venue};21.06.2024;14.03.2024;call;{strike};{bid};{bid},5\n"
+        for venue, strike, bid in [("x1", 90, 13), ("x2", 100, 6), ("x2", 110, 3)]
+    )
+    assert pasted(write(text))["columns"]["kind"] == "Sorte"

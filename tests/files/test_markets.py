@@ -301,3 +301,22 @@ def test_bloombergs_monitor_has_the_strikes_that_its_tickers_cut_short(write, ro
 def test_bloombergs_fields(write, rows):
     path = write(f"Date,Ticker,PX_LAST,OPT_UNDL_PX\n{DAY},510050 CH 03/26/25 C2.5 Equity,0.3,2.7\n")
     assert rows(read_chain(path), "ticker strike price spot") == [("510050", 2.5, 0.3, 2.7)]
+
+
+def test_barcharts_futures_side_by_side(write, rows):
+    name = "esh25-options-eom-options-exp-03_31_25-show-all-side-by-side-intraday-03-03-2025.csv"
+    text = """
+        Type,Last,Volume,Premium,Strike,Type,Last,Volume,Premium
+        Call,"1,100.25s",N/A,"55,012.50","4,000.00",Put,2.50,"1,200",125.00
+    """
+    assert rows(read_chain(write(text, name)), "kind strike price volume") == [
+        ("call", 4000, 1100.25, 0),
+        ("put", 4000, 2.5, 1200),
+    ]
+
+
+@pytest.mark.parametrize("case", [str.lower, str.upper])
+def test_csmar_as_statistics_programs_save_it_again(write, rows, case):
+    header = case("TradingDate,Symbol,UnderlyingSecuritySymbol,ClosePrice,SettlePrice\n")
+    quotes = read_chain(write(header + "2020-03-02,510050C2003M02500,510050.0,0.25,0.26\n"))
+    assert rows(quotes, "ticker price") == [("510050", 0.26)]

@@ -74,6 +74,7 @@ def _chain(
         take("expiry", free(dates[::-1]))
     take("date", free(dates))
     texts = [column for column in cells if column not in numbers and column not in dates]
+    take("kind", [i for i in free(texts) if cells[i].dropna().str.lower().isin(KINDS).all()])
     take("kind", [i for i in free([*texts, *numbers]) if cells[i].nunique() == 2])
     take("ticker", [i for i in free(texts) if cells[i].dropna().str.fullmatch(r"\^?[A-Z.]+").all()])
     days = [cells[names[n]] for n in ("ticker", "date") if n in names] or [np.zeros(len(cells))]

@@ -46,10 +46,10 @@ CHAIN_HEADERS = aliases(
         最後最佳買價 買價 买价 买一价""",
     ask="""ask askprice bestask offer bestoffer ask1545 askeod closeask closingask brief lastbestask
         lastquoteask 最後最佳賣價 賣價 卖价 卖一价""",
-    price="""mid midpoint mark midquote meanprice settle settlement settlepr sttlmpric finalp
-        结算价 日结算价 今结算 結算價 close clspric closing dayclose 收盘价 日收盘价 收盤價
-        rtsettle last lastsale lasttradeprice ltp 最新价 最後成交價 premium marketprice
-        optionprice price""",
+    price="""mid midprice midpoint mark markprice midquote meanprice settle settleprice settlement
+        settlementprice settlepr sttlmpric finalp 结算价 日结算价 今结算 結算價 close closeprice
+        clspric closing dayclose 收盘价 日收盘价 收盤價 rtsettle last lastprice lastsale
+        lasttradeprice ltp 最新价 最後成交價 premium marketprice optionprice price""",
     spot="""spot spotprice underlyingprice underlyinglast underlyingclose underlyingspot
         underlyingmid underlyingvalue activeunderlyingprice activeunderlyingprice1545
         unadjustedstockprice unadjustedclose unadjusted undprice undrlygpric underlying
@@ -108,10 +108,10 @@ CLOSES_HEADERS = aliases(
         证券代码""",
     adj_close="""adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice
         adjclosing adjustedclosing sdqadjclose""",
-    close="""close closelast closing unadjustedclose closeunadj prc dlyprc dlyclose prccd last
-        zamkniecie schluss schlusskurs zuletzt cloture dernier cierre ultimo chiusura fechamento
-        slotkoers clspric clsprc closingindexvalue sdqclose idxtrd05 收盘价 收盘 日收盘价 收盤價
-        收盤指數 kurs price value""",
+    close="""close closeprice closelast closing unadjustedclose closeunadj prc dlyprc dlyclose
+        prccd last zamkniecie schluss schlusskurs zuletzt cloture dernier cierre ultimo chiusura
+        fechamento slotkoers clspric clsprc closingindexvalue sdqclose idxtrd05 收盘价 收盘
+        日收盘价 收盤價 收盤指數 kurs price value""",
     dividend="dividend dividends dividendamount divamt divcash exdividend dlyorddivamt divd",
     # Not Yahoo's `Stock Splits`: its closes are already adjusted for them.
     split="split splitcoefficient splitfactor splitratio",

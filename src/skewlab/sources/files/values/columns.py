@@ -67,7 +67,11 @@ class Values:
         return self.each(piece, column, parse, "str")
 
     def tickers(self, piece: Piece, column: int) -> Any:
-        return self.each(piece, column, lambda text: clean_ticker(text) if text else None, "str")
+        def parse(text: str) -> str | None:
+            # pandas saves a column of codes that has a gap as floats.
+            return clean_ticker(re.sub(r"^(\d+)\.0$", r"\1", text)) if text else None
+
+        return self.each(piece, column, parse, "str")
 
     def numbers(self, piece: Piece, column: int, is_rate: bool = False) -> NDArray[np.float64]:
         """A rate may carry a percent sign, and is never in the thousands."""

@@ -2,6 +2,7 @@
 
 import json
 import math
+import zipfile
 from collections import Counter
 from pathlib import Path
 
@@ -320,3 +321,21 @@ def test_csmar_as_statistics_programs_save_it_again(write, rows, case):
     header = case("TradingDate,Symbol,UnderlyingSecuritySymbol,ClosePrice,SettlePrice\n")
     quotes = read_chain(write(header + "2020-03-02,510050C2003M02500,510050.0,0.25,0.26\n"))
     assert rows(quotes, "ticker price") == [("510050", 0.26)]
+
+
+def test_csmars_zip(tmp_path, rows):
+    def zipped(name, content):
+        with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+            archive.writestr(name, content)
+            archive.writestr("~$SO.xlsx", b"\4user\0\0")
+            archive.writestr(
+                "SO[DES][csv].txt",
+                "TradingDate [交易日期] - 以YYYY-MM-DD表示\nSymbol [交易代码] - \n"
+                "Filling [填充标识] - 0=非填充 1=填充\nClosePrice [收盘价] - 单位 元\n",
+            )
+        return tmp_path / "a.zip"
+
+    text = "TradingDate,Symbol,ClosePrice\n2020-03-02,510050C2003M02500,0.25\n"
+    assert rows(read_chain(zipped("SO.csv", text)), "strike price") == [(2.5, 0.25)]
+    with pytest.raises(InputError, match="Unpack it first"):
+        read_chain(zipped("SO.xlsx", (SAMPLES / "percent_rate.xlsx").read_bytes()))

@@ -32,6 +32,8 @@ def tables_in(part: Part, path: Path, mapped: Collection[str], encoding: str | N
             f"{part.name} is a pickle, which can run any code when it is opened, so it is never "
             "read. If you trust it, open it yourself and save it with `frame.to_parquet(...)`."
         )
+    if start.startswith(b"PK\x03\x04"):
+        raise InputError(f"{part.name} is a workbook or zip inside an archive. Unpack it first.")
     if start.startswith(b"PAR1"):
         return [parquet_table(part, part.whole() if part.container else path)]
     for mark, form, read in _WHOLE:

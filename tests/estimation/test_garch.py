@@ -90,8 +90,8 @@ def test_short_histories_and_fallbacks_are_counted():
             ("D", 1000, "fitted"),
         ],
         columns=["ticker", "n_returns", "status"],
-    )
+    ).assign(date=pd.date_range("2024-01-01", periods=9))
     short, fallen = all_horizons(horizon, horizon).warnings["message"]
-    assert short.startswith("A and B: GARCH has under 1,000 returns on 1 of 2 quote dates")
+    assert short.startswith("A and B: GARCH has under 1,000 returns on 2 of 4 quote dates")
     assert fallen.startswith("C: ")
     assert "on 3 of 4 quote dates (collapsing: 1; explosive: 2)" in fallen

@@ -79,7 +79,7 @@ def test_a_prefix_shared_by_the_headers(write, rows):
 
 
 def test_a_file_for_each_day(write, rows):
-    paths = files_for("BBB", "closes", str(SAMPLES / "daily_closes_*.csv"))
+    paths = files_for(["BBB"], "closes", str(SAMPLES / "daily_closes_*.csv"))["BBB"]
     later = write("TradDt,TckrSymb,SctySrs,ClsPric\n2025-02-05,AAA,EQ,1\n2025-02-05,AAA,N1,9\n")
     assert rows(read_closes([*paths, later], ticker="BBB"), "date close") == [
         ("2025-02-03", 1251.5),

@@ -52,8 +52,9 @@ def _from_user(
         return table, [source("closes", each) for each in paths or [given]]
 
     apart = isinstance(given, str) and "{ticker}" in given
+    paths = files_for(tickers, "closes", given) if isinstance(given, str) else {}
     for ticker in tickers:
-        table, files = read(files_for(ticker, "closes", given) if isinstance(given, str) else ())
+        table, files = read(paths.get(ticker, ()))
         if "ticker" in table:
             table = _own_rows(table, ticker, _named(files))
         elif not apart and len(set(map(ticker_key, tickers))) > 1:

@@ -46,9 +46,8 @@ def files_by_ticker(key: str, pattern: str) -> dict[str, Path]:
     return files
 
 
-def _file_for(ticker: str, key: str, pattern: str) -> Path:
+def _file_for(ticker: str, files: dict[str, Path], key: str, pattern: str) -> Path:
     """The ticker's file: under its own spelling, or else the one other spelling that is there."""
-    files = files_by_ticker(key, pattern)
     if ticker in files:
         return files[ticker]
     alike = [path for name, path in files.items() if ticker_key(name) == ticker_key(ticker)]
@@ -60,8 +59,9 @@ def _file_for(ticker: str, key: str, pattern: str) -> Path:
     return alike[0]
 
 
-def files_for(ticker: str, key: str, pattern: str) -> tuple[Path, ...]:
-    """The ticker's own file, or else all that match, such as a file for each day."""
-    if "{ticker}" in pattern:
-        return (_file_for(ticker, key, pattern),)
-    return tuple(matching_files(key, pattern))
+def files_for(tickers: list[str], key: str, pattern: str) -> dict[str, tuple[Path, ...]]:
+    """Each ticker's own file, or else all that match, such as a file for each day."""
+    if "{ticker}" not in pattern:
+        return dict.fromkeys(tickers, tuple(matching_files(key, pattern)))
+    files = files_by_ticker(key, pattern)
+    return {ticker: (_file_for(ticker, files, key, pattern),) for ticker in tickers}

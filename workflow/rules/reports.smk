@@ -5,10 +5,7 @@ TABLES = [
         *("prices", "fits", "moments.csv", "dropped.csv", "scores.csv", "tests.csv", "ranking.csv"),
         *("verdicts.csv", "implied_moments.csv", "carrying.csv", "hedging.csv"),
         *(f"{name}.csv" for name in GARCH),
-        *(
-            f"details/{name}.parquet"
-            for name in ("returns", "panel", "soundness", "effects")
-        ),
+        *(f"details/{name}.parquet" for name in ("returns", "panel", "soundness", "effects")),
     )
 ]
 READ = [*batches("chains-{batch}"), "closes", "rates", "dividends"]

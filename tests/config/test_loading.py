@@ -8,7 +8,7 @@ from skewlab.config.study import Study
 from skewlab.errors import InputError
 from skewlab.orchestration.plan import Plan
 from skewlab.shipped import shipped
-from skewlab.sources.paths import file_for, matching_files
+from skewlab.sources.paths import files_for, matching_files
 from tests.support.market import ROOT
 
 
@@ -142,11 +142,11 @@ def test_paths_with_odd_characters_are_taken_as_written(tmp_path):
     folder.mkdir()
     for name in ("brk.b.csv", "^GSPC.csv"):
         (folder / name).touch()
-    assert file_for("BRK-B", "closes", f"{folder}/{{ticker}}.csv").name == "brk.b.csv"
-    assert file_for("_SPX", "closes", f"{folder}/{{ticker}}.csv").name == "^GSPC.csv"
+    found = files_for(["BRK-B", "_SPX"], "closes", f"{folder}/{{ticker}}.csv")
+    assert found == {"BRK-B": (folder / "brk.b.csv",), "_SPX": (folder / "^GSPC.csv",)}
     assert len(matching_files("chains", str(folder))) == 2
     with pytest.raises(InputError, match=r"there is no file .*AAPL\.csv"):
-        file_for("AAPL", "closes", f"{folder}/{{ticker}}.csv")
+        files_for(["AAPL"], "closes", f"{folder}/{{ticker}}.csv")
 
 
 @pytest.mark.parametrize("key", Study.model_fields)

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_limits
 from scipy.optimize import OptimizeResult
 from scipy.stats import skew
 
@@ -57,6 +58,14 @@ def test_a_day_depends_on_its_own_2500_returns_alone():
     pd.testing.assert_frame_equal(among.tail(1).reset_index(drop=True), alone, check_exact=True)
     assert alone["n_returns"].item() == 2500
     assert horizon_table(returns, day.head(0)).dtypes.equals(alone.dtypes)
+
+
+def test_the_fits_do_not_depend_on_the_number_of_threads():
+    returns, tables = history(days=400), []
+    for threads in (1, 4):
+        with threadpool_limits(threads):
+            tables.append(horizon_table(returns, last_days(returns, 10)))
+    pd.testing.assert_frame_equal(*tables, check_exact=True)
 
 
 NOISE = np.random.default_rng(0).normal(0, 0.01, 300)

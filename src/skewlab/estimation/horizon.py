@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from skewlab.estimation.garch import fit_garch, variances
 from skewlab.frames import DAY, by_ticker, notes, of_days
@@ -75,11 +76,13 @@ def horizon_table(returns: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
     Unless `status` is "fitted", it says why the day falls back on a constant variance.
     """
     rows = []
-    for day, history in histories(moments, returns):
-        status, process = _fitted(history)
-        _, deviation, skewness = Chain(process).moments(HORIZONS)
-        volatility = deviation * np.sqrt(day.days_per_year / np.array(HORIZONS))
-        rows.append((len(history), status, *process.garch, *volatility, *skewness))
+    # On more threads BLAS rounds differently, and the search then ends at another point.
+    with threadpool_limits(1):
+        for day, history in histories(moments, returns):
+            status, process = _fitted(history)
+            _, deviation, skewness = Chain(process).moments(HORIZONS)
+            volatility = deviation * np.sqrt(day.days_per_year / np.array(HORIZONS))
+            rows.append((len(history), status, *process.garch, *volatility, *skewness))
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     return moments[DAY].reset_index(drop=True).join(table)
 

@@ -9,6 +9,13 @@ PRICES = pd.DataFrame(
 ).assign(
     **dict.fromkeys(["ticker", "expiry", "root", "kind"], "x"), date=pd.Timestamp("2024-03-08")
 )
+TABLES = {
+    "scores.csv": SCORES,
+    "prices": PRICES,
+    "verdicts.csv": SCORES.assign(question=["first", "second"], against="bs", change=1.0),
+    "hedging.csv": SCORES.rename(columns={"model": "hedge"}),
+    "horizon.csv": PRICES[["ticker", "date"]].head(1).assign(beta=0.9),
+}
 
 
 @pytest.mark.parametrize(
@@ -27,10 +34,16 @@ PRICES = pd.DataFrame(
         ("prices", 5, "svi_implied", 1.1, True, False),
         ("prices", 5, "svi_implied", 2.0, True, True),
         ("prices", 5, "svi_implied", None, True, True),
+        ("verdicts.csv", 0, "change", 1.001, True, True),
+        ("verdicts.csv", 1, "change", 1.001, True, False),
+        ("hedging.csv", 0, "mse", 1.001, True, True),
+        ("hedging.csv", 1, "mse", 1.001, True, False),
+        ("horizon.csv", 0, "beta", 0.90001, True, False),
+        ("horizon.csv", 0, "beta", 0.901, True, True),
     ],
 )
 def test_what_counts_as_a_difference(tmp_path, table, row, column, value, strictly, elsewhere):
-    frame = (PRICES if table == "prices" else SCORES).copy()
+    frame = TABLES[table].copy()
     for side in ("old", "new"):
         (tmp_path / side / "prices").mkdir(parents=True)
         if table == "prices":

@@ -46,14 +46,20 @@ class Tolerance(NamedTuple):
     fitted: tuple[str, ...] = ()
     delicate: tuple[str, ...] = ()
 
-    def allows(self, scaled: pd.Series) -> pd.Series:
+    def of_garch_fits(self) -> "Tolerance":
+        """For a table whose every number comes from a search, and which names no model."""
+        loose = FITTED_TOLERANCE if self.fitted or self.delicate else 0
+        return Tolerance(max(self.factor, loose))
+
+    def allows(self, scaled: pd.Series, named: pd.DataFrame) -> pd.Series:
+        """`named` holds the models that each row is about."""
         if scaled.name in self.delicate:
             # A few prices of a slice can move far, so a file's prices are judged together.
             return (scaled <= self.factor) | (np.sqrt((scaled**2).mean()) <= DELICATE_TOLERANCE)
-        keys = scaled.index.to_frame().filter(["model", "against"])
         allowed = scaled <= self.factor
         for models, loose in ((self.fitted, FITTED_TOLERANCE), (self.delicate, DELICATE_TOLERANCE)):
-            allowed |= (keys.isin(models).any(axis=1) | (scaled.name in models)) & (scaled <= loose)
+            theirs = named.isin(models).any(axis=1) | (scaled.name in models)
+            allowed |= theirs & (scaled <= loose)
         return allowed
 
 
@@ -69,7 +75,9 @@ def _row(key: tuple) -> str:
     return " ".join(filter(None, parts))
 
 
-def _column_difference(old: pd.Series, new: pd.Series, tolerance: Tolerance) -> str | None:
+def _column_difference(
+    old: pd.Series, new: pd.Series, named: pd.DataFrame, tolerance: Tolerance
+) -> str | None:
     same = (old == new) | (old.isna() & new.isna())
     numeric = old.dtype.kind in "if" and new.dtype.kind in "if"
     size = pd.Series(1.0, old.index)
@@ -77,7 +85,7 @@ def _column_difference(old: pd.Series, new: pd.Series, tolerance: Tolerance) -> 
         size = (new - old).abs().fillna(np.inf)
         if old.dtype.kind == "f":
             scaled = (size / (1 + old.abs())).fillna(np.inf).mask(same, 0)
-            same = tolerance.allows(scaled.rename(old.name))
+            same = tolerance.allows(scaled.rename(old.name), named)
     if same.all():
         return None
     worst = size[~same].idxmax()
@@ -98,11 +106,12 @@ def _table_differences(
             yield Difference("", text)
     shared = old.index.intersection(new.index)
     old, new = old.loc[shared], new.loc[shared]
+    named = old.reset_index().filter(["model", "against", "hedge"]).set_axis(shared)
     # Only the bundle's columns: a later release may add its own.
     for column in old:
         if column not in new:
             yield Difference(column, f"the rerun has no column {column}")
-        elif difference := _column_difference(old[column], new[column], tolerance):
+        elif difference := _column_difference(old[column], new[column], named, tolerance):
             yield Difference(column, difference)
 
 
@@ -140,6 +149,8 @@ def differences(
         if not (folder / table).exists():
             yield Difference("", f"{table}: it is missing from the {side}")
             return
+    if table == "horizon.csv":
+        tolerance = tolerance.of_garch_fits()
     keys, compared = (TABLES | OPTIONAL_TABLES)[table], 0
     for file, old, new in _pairs(expected / table, rerun / table):
         compared += len(new)

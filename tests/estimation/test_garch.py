@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from threadpoolctl import threadpool_limits
 from scipy.optimize import OptimizeResult
 from scipy.stats import skew
+from threadpoolctl import threadpool_limits
 
 from skewlab.estimation.garch import fit_garch, variances
 from skewlab.estimation.horizon import all_horizons, horizon_table

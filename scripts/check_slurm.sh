@@ -79,7 +79,7 @@ skewlab init local && skewlab init cluster
 (cd cluster && PYTHONPATH=$scratch/plugins snakemake --profile profiles/slurm \
     --slurm-status-command squeue --slurm-no-account --slurm-init-seconds-before-status-checks 3 \
     --seconds-between-status-checks 3 "${overrides[@]}") ||
-    { tail -n 40 cluster/.snakemake/slurm_logs/*/*.log && exit 1; }
+    { find cluster/.snakemake/slurm_logs -name '*.log' -exec tail -n 40 {} +; exit 1; }
 
 for table in local/results/*/*.csv local/results/*/prices/*.parquet; do
     cmp "$table" "cluster/${table#local/}"

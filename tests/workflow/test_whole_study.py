@@ -149,6 +149,16 @@ def test_snakemakes_own_report(study, tmp_path):
     assert "scores.csv" in (tmp_path / "workflow.html").read_text()
 
 
+def test_each_partitions_job_runs_alone_as_on_a_cluster(study, tmp_path):
+    copy, logs = study.copy(tmp_path), study.results.glob("logs/*-part-*.log")
+    jobs = dict(log.stem.split("-", 1) for log in logs)
+    assert len(jobs) >= 6
+    for rule, partition in jobs.items():
+        alone = "--target-jobs", f"{rule}:partition={partition}", "--allowed-rules", rule
+        remote = "--force", "--mode", "remote", "--no-hooks"
+        assert copy.jobs(*alone, *remote) == {f"{rule}-{partition}"}
+
+
 def test_a_second_run_does_nothing_even_if_an_input_is_touched(study):
     (study.path / study.config["chains"]).touch()
     assert "Nothing to be done" in study.snakemake().stdout

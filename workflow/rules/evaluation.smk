@@ -1,7 +1,7 @@
 rule errors:
     """Sum a partition's pricing errors in all and by day, and keep its worst quotes."""
     input:
-        prices=part("prices"),
+        prices=SCHEDULE.own(part("prices")),
     output:
         errors=part("errors"),
         losses=part("losses"),

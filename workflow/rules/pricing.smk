@@ -4,7 +4,7 @@ MEMORY = max(model.memory for model in plan.models)  # days of earlier fits that
 rule fits:
     """Fit the implied models to each slice."""
     input:
-        quotes=part("quotes"),
+        quotes=SCHEDULE.own(part("quotes")),
         files=ancient(plan.own(plan.files["fitted"])),
     output:
         fits=part("fits"),
@@ -24,7 +24,7 @@ rule garch:
     input:
         since=plan.since(RESULTS),
         returns=ancient(f"{RESULTS}/details/returns.parquet"),
-        moments=ancient(f"{RESULTS}/moments.csv"),
+        moments=ancient(SCHEDULE.own(f"{RESULTS}/moments.csv")),
     output:
         horizon=part("horizon"),
     log:

@@ -32,6 +32,15 @@ class Index:
     def holdout(self, wildcards: Any) -> Row:
         return {"holdout": self.row(wildcards)["holdout"]}
 
+    def own(self, pattern: str) -> Paths:
+        """Of the partition itself. On a cluster, `params` see the table only if an input does."""
+
+        def paths(wildcards: Any) -> list[str]:
+            self._table()
+            return [pattern.format(partition=wildcards.partition)]
+
+        return paths
+
     def batches(self, pattern: str) -> Paths:
         return lambda wildcards: [
             pattern.format(batch=batch) for batch in self.row(wildcards)["batches"].split()

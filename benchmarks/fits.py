@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from benchmarks.studies import SPX, timed_study
+from skewlab.cleaning.contracts import SLICE_KEY, to_contracts
 from skewlab.estimation.implied import fit_slices
-from skewlab.market.contracts import SLICE, contracts_of
 from skewlab.models.base import Contracts, Model, Smiles
 from skewlab.models.black import vega
 from skewlab.models.inversion import black_volatility
@@ -49,8 +49,8 @@ def _fewest_starts(losses: np.ndarray, target: float) -> list[int]:
 def run(scratch: Path) -> Iterator[str]:
     study = timed_study(scratch, **SPX)
     quotes = study.folder.table("prices")
-    contracts, market = contracts_of(quotes), quotes["market"].to_numpy()
-    slices = [rows for rows in quotes.groupby(SLICE).indices.values() if len(rows) > 5]
+    contracts, market = to_contracts(quotes), quotes["market"].to_numpy()
+    slices = [rows for rows in quotes.groupby(SLICE_KEY).indices.values() if len(rows) > 5]
     scipy_seconds = 0.0
     for own in map(model, ("gc4_implied", "snp_implied")):
         start = perf_counter()

@@ -10,12 +10,12 @@ import pandas as pd
 
 import skewlab
 from benchmarks.studies import PANELS
-from skewlab.forecasts import carry, drift, dynamics
-from skewlab.forecasts.pricing import price_quotes
-from skewlab.market import reasons
+from skewlab.cleaning import reasons
+from skewlab.formatting import format_percent, format_significant
 from skewlab.models.base import CORE
+from skewlab.pricing import carry, drift, dynamics
+from skewlab.pricing.prices import price_quotes
 from skewlab.study.result import StudyResult
-from skewlab.words import percent, significant
 
 # Each takes one part out of `snp_dynamic`.
 WITHOUT = {
@@ -32,7 +32,7 @@ WITHOUT = {
 
 def _over_walk(result: StudyResult) -> Iterator[tuple[str, str]]:
     prices, models = result.prices, [result.model("snp_dynamic")]
-    quotes = prices.drop(columns=list(result.cards))
+    quotes = prices.drop(columns=list(result.model_info))
     tables = quotes, result.fits, result.moments, result.returns
     scored = prices[list(CORE)].notna().all(axis=1)
     for part, change in WITHOUT.items():
@@ -54,15 +54,15 @@ def columns(result: StudyResult) -> dict[str, pd.Series]:
         "rows read": f"{result.manifest['rows']['read']:,}",
         "quotes scored": f"{scores['n'].max():,}",
         "dates scored": f"{verdicts['dates'].max():,}",
-        "contradicted": percent(contradicted / (contradicted + len(result.prices)), 2),
-        "slices truncated": percent(result.implied_moments["truncated"].mean(), 0),
+        "contradicted": format_percent(contradicted / (contradicted + len(result.prices)), 2),
+        "slices truncated": format_percent(result.implied_moments["truncated"].mean(), 0),
         "GARCH's skewness, 21 days": f"{result.horizon['skewness_21'].median():.1f}",
     }
     return {
-        "errors": scores.set_index("model")["rmse_bp"].map(significant),
-        "verdicts": verdicts["answer"] + ", " + verdicts["change"].map(percent),
-        "hedging": hedging.set_index("hedge")["rmse_bp"].map(significant),
-        "carrying": carrying.set_index(["model", "carry"])["rmse_bp"].map(significant),
+        "errors": scores.set_index("model")["rmse_bp"].map(format_significant),
+        "verdicts": verdicts["answer"] + ", " + verdicts["change"].map(format_percent),
+        "hedging": hedging.set_index("hedge")["rmse_bp"].map(format_significant),
+        "carrying": carrying.set_index(["model", "carry"])["rmse_bp"].map(format_significant),
         "snp_dynamic over walk, without": pd.Series(dict(_over_walk(result))),
         "panels": pd.Series(facts),
     }

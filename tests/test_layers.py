@@ -9,8 +9,8 @@ from tests.support.market import ROOT
 PACKAGE = ROOT / "src" / "skewlab"
 # Each may import those before it.
 LAYERS = [
-    *("errors", "storage", "shipped", "tickers", "words", "scaffold", "frames", "threads"),
-    *("models", "config", "sources", "market", "inputs", "estimation", "forecasts", "evaluation"),
+    *("errors", "storage", "shipped", "tickers", "formatting", "scaffold", "frames", "threads"),
+    *("models", "config", "sources", "cleaning", "ingest", "estimation", "pricing", "evaluation"),
     *("results", "report", "papers", "study", "orchestration", "bundles", "cli"),
 ]
 

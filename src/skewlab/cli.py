@@ -44,9 +44,9 @@ def _inspect(arguments: argparse.Namespace) -> int:
 
 
 def _init(arguments: argparse.Namespace) -> int:
-    from skewlab.scaffold import lay_out
+    from skewlab.scaffold import create_study_folder
 
-    written = lay_out(arguments.folder)
+    written = create_study_folder(arguments.folder)
     print(f"Wrote {', '.join(written) or 'nothing new'} in {arguments.folder}. Next:")
     print(f"  cd {shlex.quote(str(arguments.folder))}\n  skewlab run")
     return 0

@@ -18,7 +18,7 @@ class StudyWarning(UserWarning):
     """A doubt about a study's data. The result's table `warnings` has them all."""
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str:
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """The sentence that follows a complaint about an unknown `word`."""
     known = list(choices)
     close = get_close_matches(word.lower(), known, n=1)

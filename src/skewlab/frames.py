@@ -10,29 +10,31 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from skewlab.errors import InputError
-from skewlab.storage import replacing
+from skewlab.storage import atomic_write
 
-DAY = ["ticker", "date"]
-Where = list[tuple[str, str, Any]]  # Parquet filters, such as ("date", "<=", day)
+DAY_KEY = ["ticker", "date"]
+RowConditions = list[tuple[str, str, Any]]  # Parquet filters, such as ("date", "<=", day)
 
 _TEXT = ("ticker", "group", "root", "partition", "tickers", "batches", "digest", "message")
 _DATES = ("date", "expiry", "first", "last")
 _FORMULA = r"^(?=[=+\-@'])"  # a spreadsheet would run text that starts so
 
 
-def notes(messages: Iterable[str]) -> pd.DataFrame:
+def warnings_table(messages: Iterable[str]) -> pd.DataFrame:
     """A table of warnings."""
     return pd.DataFrame({"message": pd.Series(list(messages), dtype="str")})
 
 
-def of_days(table: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
+def rows_on_days(table: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
     """The rows whose ticker and date are among `days`."""
-    own, which = distinct(table[DAY])
-    wanted = pd.MultiIndex.from_frame(own).isin(pd.MultiIndex.from_frame(days[DAY]))[which]
+    own, which = unique_rows(table[DAY_KEY])
+    wanted = pd.MultiIndex.from_frame(own).isin(pd.MultiIndex.from_frame(days[DAY_KEY]))[which]
     return (table if wanted.all() else table[wanted]).reset_index(drop=True)
 
 
-def distinct(table: pd.DataFrame, keys: list[str] | None = None) -> tuple[pd.DataFrame, np.ndarray]:
+def unique_rows(
+    table: pd.DataFrame, keys: list[str] | None = None
+) -> tuple[pd.DataFrame, np.ndarray]:
     """The first row with each value of `keys`, and which of those every row is like."""
     # Quotes come in long runs, and comparing neighbours is far quicker than hashing text.
     columns = [table[key].array for key in keys or table]
@@ -44,30 +46,30 @@ def distinct(table: pd.DataFrame, keys: list[str] | None = None) -> tuple[pd.Dat
     return firsts.reset_index(drop=True), which[np.cumsum(new) - 1]
 
 
-def by_ticker(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def split_by_ticker(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return dict(iter(table.groupby("ticker")))
 
 
-def stacked(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+def concat_tables(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """One under another. An empty table has no say in the columns' types."""
     every = list(tables)
     return pd.concat([table for table in every if len(table)] or every[:1], ignore_index=True)
 
 
-def _read_csv(path: Path, where: Where | None, columns: list[str] | None) -> pd.DataFrame:
+def _read_csv(path: Path, where: RowConditions | None, columns: list[str] | None) -> pd.DataFrame:
     def wanted(rows: pd.DataFrame) -> pd.DataFrame:
         rows = rows.astype({name: "datetime64[us]" for name in _DATES if name in rows})
         if "message" in rows:
             rows["message"] = rows["message"].str.removeprefix("'")
-        return selected(rows.fillna({"root": ""}), where, columns)
+        return filter_rows(rows.fillna({"root": ""}), where, columns)
 
     # The tickers NA and 7203 are text.
     text = {"dtype": dict.fromkeys(_TEXT, "str"), "keep_default_na": False, "na_values": [""]}
     with pd.read_csv(path, chunksize=200_000, **text) as chunks:
-        return stacked(map(wanted, chunks))
+        return concat_tables(map(wanted, chunks))
 
 
-def _read(path: Path, where: Where | None, columns: list[str] | None) -> pd.DataFrame:
+def _read(path: Path, where: RowConditions | None, columns: list[str] | None) -> pd.DataFrame:
     try:
         if path.suffix == ".parquet":
             return pq.read_table(path, columns=columns, filters=where or None).to_pandas()
@@ -77,20 +79,22 @@ def _read(path: Path, where: Where | None, columns: list[str] | None) -> pd.Data
 
 
 def read_table(
-    paths: Sequence[Path], where: Where | None = None, columns: list[str] | None = None
+    paths: Sequence[Path], where: RowConditions | None = None, columns: list[str] | None = None
 ) -> pd.DataFrame:
     """The rows of CSV or Parquet files that meet each condition whose column they have."""
-    return stacked(_read(path, _applicable(path, where), columns) for path in paths)
+    return concat_tables(_read(path, _applicable(path, where), columns) for path in paths)
 
 
-def _applicable(path: Path, where: Where | None) -> Where | None:
+def _applicable(path: Path, where: RowConditions | None) -> RowConditions | None:
     if not where or path.suffix != ".parquet" or not path.is_file():
         return where
     names = pq.read_schema(path).names
     return [condition for condition in where if condition[0] in names]
 
 
-def selected(table: pd.DataFrame, where: Where | None, columns: list[str] | None) -> pd.DataFrame:
+def filter_rows(
+    table: pd.DataFrame, where: RowConditions | None, columns: list[str] | None
+) -> pd.DataFrame:
     """What `read_table` gives of a table that is already in memory."""
     tests = {"==": "eq", "<=": "le", ">=": "ge", "in": "isin"}
     for column, test, value in where or ():
@@ -100,7 +104,7 @@ def selected(table: pd.DataFrame, where: Where | None, columns: list[str] | None
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:
-    with replacing(path) as draft:
+    with atomic_write(path) as draft:
         if path.suffix == ".parquet":
             arrow = pa.Table.from_pandas(table, preserve_index=False)
             pq.write_table(arrow.replace_schema_metadata(), draft)

@@ -8,7 +8,7 @@ from skewlab.shipped import shipped
 _FILES = ("config.yaml", "Snakefile", "profiles/default/config.yaml", "profiles/slurm/config.yaml")
 
 
-def lay_out(folder: Path) -> list[str]:
+def create_study_folder(folder: Path) -> list[str]:
     """Copy the shipped files that `folder` lacks, and name them. Nothing is overwritten."""
     snakefile = folder / "Snakefile"
     if snakefile.is_file() and b"skewlab" not in snakefile.read_bytes():

@@ -18,7 +18,7 @@ def _count() -> int:
     return min(cores or 1, _MOST)
 
 
-def in_threads(function: Callable[[T], U], items: Collection[T]) -> Iterator[U]:
+def thread_map(function: Callable[[T], U], items: Collection[T]) -> Iterator[U]:
     """`map`, with the same results in the same order."""
     if min(_count(), len(items)) < 2:
         yield from map(function, items)

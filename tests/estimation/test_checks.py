@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 import skewlab
-from skewlab.estimation import checks
+from skewlab.estimation import close_checks
 from skewlab.estimation.moments import log_returns, window_moments
 from skewlab.estimation.warnings import check_closes
 from skewlab.sources.calendars import ticker_calendars
-from skewlab.sources.closes import daily_closes
+from skewlab.sources.closes import clean_closes
 from skewlab.sources.sessions import is_session
 from tests.support import made_up
 from tests.support.market import MARKET, needs_market
@@ -17,7 +17,7 @@ CLOSES = made_up.closes(days=253)
 
 def warnings(closes, ticker="XYZ", since=None):
     """Of a study whose quotes run from `since` to the last close."""
-    closes, remarks = daily_closes(closes.assign(adj_close=closes["close"]), "x.csv")
+    closes, remarks = clean_closes(closes.assign(adj_close=closes["close"]), "x.csv")
     closes = closes.assign(ticker=ticker)
     days = closes[closes["date"] >= (since or closes["date"].max())].assign(
         spot=np.nan, exchange=""
@@ -65,8 +65,10 @@ def test_a_fault_is_named_with_its_date(closes, row, words):
 
 def test_on_new_yorks_calendar_one_missing_day_is_a_gap_and_a_holiday_is_not():
     days = pd.Series(pd.bdate_range("2023-06-26", "2023-07-14"))
-    assert list(checks.gaps(days[days != "2023-07-04"], "XNYS")) == []
-    (warning,) = checks.gaps(days[~days.isin(pd.to_datetime(["2023-07-04", "2023-07-11"]))], "XNYS")
+    assert list(close_checks.gaps(days[days != "2023-07-04"], "XNYS")) == []
+    (warning,) = close_checks.gaps(
+        days[~days.isin(pd.to_datetime(["2023-07-04", "2023-07-11"]))], "XNYS"
+    )
     assert "between 2023-07-10 and 2023-07-12" in warning
 
 
@@ -75,15 +77,15 @@ def test_lunar_new_year_is_no_gap_but_a_day_after_it_is(calendar):
     days = pd.Series(pd.bdate_range("2024-01-22", "2024-02-23"))
     first, last = {"XSHG": ("02-09", "02-16"), "XTAI": ("02-06", "02-14")}[calendar]
     days = days[~days.between(f"2024-{first}", f"2024-{last}")]
-    assert list(checks.gaps(days, calendar)) == []
-    (warning,) = checks.gaps(days[days != "2024-02-21"], calendar)
+    assert list(close_checks.gaps(days, calendar)) == []
+    (warning,) = close_checks.gaps(days[days != "2024-02-21"], calendar)
     assert "1 trading day in all: between 2024-02-20 and 2024-02-22" in warning
 
 
 def test_past_the_calendars_last_year_only_a_run_longer_than_any_holiday_is_a_gap():
     days = pd.Series(pd.bdate_range("2090-01-02", periods=40))
-    assert list(checks.gaps(days.drop(range(10, 16)), "XSHG")) == []
-    (warning,) = checks.gaps(days.drop(range(10, 25)), "XSHG")
+    assert list(close_checks.gaps(days.drop(range(10, 16)), "XSHG")) == []
+    (warning,) = close_checks.gaps(days.drop(range(10, 25)), "XSHG")
     assert "15 trading days" in warning
 
 
@@ -120,7 +122,9 @@ def test_a_special_session_on_a_saturday_is_no_fault():
 
 def test_small_splits_are_mostly_caught_and_normal_returns_never_look_like_one():
     def flagged(sizes):
-        return any(checks.small_splits(pd.DataFrame({"date": CLOSES["date"], "log_return": sizes})))
+        return any(
+            close_checks.small_splits(pd.DataFrame({"date": CLOSES["date"], "log_return": sizes}))
+        )
 
     markets = np.random.default_rng(0).normal(0, 0.2 / 252**0.5, (200, 253))
     assert not any(map(flagged, markets))
@@ -145,14 +149,16 @@ def test_sound_asian_closes_raise_only_their_one_real_crash(panel, ticker, since
 @pytest.mark.parametrize("adjustment", [1.0, 1.004])
 def test_the_spot_of_the_day_before_is_flagged_also_against_adjusted_closes(adjustment):
     spots = CLOSES.set_index("date")["close"].tail(6) * adjustment
-    assert list(checks.spot_mismatches(CLOSES, spots)) == []
+    assert list(close_checks.spot_mismatches(CLOSES, spots)) == []
     spots.iloc[2] = spots.iloc[1]
-    (warning,) = checks.spot_mismatches(CLOSES, spots)
+    (warning,) = close_checks.spot_mismatches(CLOSES, spots)
     assert f"on {spots.index[2]:%Y-%m-%d} is the close of the day before" in warning
 
 
 def test_a_spot_on_another_scale_is_flagged():
-    (warning,) = checks.spot_mismatches(CLOSES, CLOSES.set_index("date")["close"].tail(1) * 10)
+    (warning,) = close_checks.spot_mismatches(
+        CLOSES, CLOSES.set_index("date")["close"].tail(1) * 10
+    )
     assert "on 2024-03-08 the close is 100.00 and the spot 1,000.00" in warning
 
 

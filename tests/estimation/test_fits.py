@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import skewlab
+from skewlab.cleaning.contracts import SLICE_KEY, to_contracts
 from skewlab.estimation.fits import fit_quotes
 from skewlab.estimation.implied import fit_slices
-from skewlab.market.contracts import SLICE, contracts_of
 from skewlab.models.base import Contracts
 from skewlab.models.registry import model
 from tests.support import made_up
@@ -93,8 +93,8 @@ def real_slices():
     sets = []
     for chain, every in ((index, 14), (stocks, 2)):
         quotes, _ = made_up.clean(chain)
-        slices = list(quotes.groupby(SLICE).indices.values())[::every]
-        sets.append((contracts_of(quotes), quotes["market"].to_numpy(), slices))
+        slices = list(quotes.groupby(SLICE_KEY).indices.values())[::every]
+        sets.append((to_contracts(quotes), quotes["market"].to_numpy(), slices))
     return sets
 
 
@@ -123,11 +123,11 @@ def test_a_study_fits_by_its_loss_and_anchors_gc3_on_the_day_before(loss):
     )
     prices = study.prices
     terms = prices[["kind", "forward", "strike", "years", "rate"]].to_dict("series")
-    fits = study.fits[study.fits["model"] == "bs_implied"].set_index(SLICE)["volatility"]
+    fits = study.fits[study.fits["model"] == "bs_implied"].set_index(SLICE_KEY)["volatility"]
     means = prices.assign(own=skewlab.implied_volatility(prices["market"], **terms))
-    assert np.allclose(fits, means.groupby(SLICE)["own"].mean()) == (loss == "volatility")
+    assert np.allclose(fits, means.groupby(SLICE_KEY)["own"].mean()) == (loss == "volatility")
 
-    before = fits.groupby("expiry").shift().reindex(pd.MultiIndex.from_frame(prices[SLICE]))
+    before = fits.groupby("expiry").shift().reindex(pd.MultiIndex.from_frame(prices[SLICE_KEY]))
     skewness = prices.merge(study.moments, on=["ticker", "date"])["skewness"]
     expected = skewlab.price("gc3", volatility=before, skewness=skewness, **terms)
     np.testing.assert_allclose(prices["gc3_anchored"], expected, atol=1e-12)

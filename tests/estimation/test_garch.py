@@ -6,12 +6,12 @@ from scipy.stats import skew
 from threadpoolctl import threadpool_limits
 
 from skewlab.estimation.garch import fit_garch, variances
-from skewlab.estimation.horizon import all_horizons, horizon_table
-from skewlab.models.garch_process import Garch
+from skewlab.estimation.horizon import fit_daily_garch, join_garch_fits
+from skewlab.models.garch_process import GarchParameters
 from tests.support.garch import INDEX, history
 
-SYMMETRIC = Garch(0.0, 2e-6, 0.08, 0.0, 0.9)
-RISES_SCARE = Garch(0.0, 5e-6, 0.15, -0.13, 0.87)
+SYMMETRIC = GarchParameters(0.0, 2e-6, 0.08, 0.0, 0.9)
+RISES_SCARE = GarchParameters(0.0, 5e-6, 0.15, -0.13, 0.87)
 
 
 def last_days(returns, count=1):
@@ -20,7 +20,7 @@ def last_days(returns, count=1):
 
 def table_of(values):
     returns = history(days=len(values)).assign(log_return=values)
-    return horizon_table(returns, last_days(returns)).iloc[0]
+    return fit_daily_garch(returns, last_days(returns)).iloc[0]
 
 
 @pytest.mark.parametrize("days", [252, 2500])
@@ -52,19 +52,19 @@ def test_skewness_builds_up_only_where_volatility_answers_to_the_sign():
 def test_a_day_depends_on_its_own_2500_returns_alone():
     returns = history(days=2700)
     day = last_days(returns, 50).head(1)
-    alone = horizon_table(returns.iloc[151:2651], day)
+    alone = fit_daily_garch(returns.iloc[151:2651], day)
     crowd = pd.concat([history(seed=1, ticker="ABC"), returns])
-    among = horizon_table(crowd, pd.concat([last_days(crowd, 2), day]))
+    among = fit_daily_garch(crowd, pd.concat([last_days(crowd, 2), day]))
     pd.testing.assert_frame_equal(among.tail(1).reset_index(drop=True), alone, check_exact=True)
     assert alone["n_returns"].item() == 2500
-    assert horizon_table(returns, day.head(0)).dtypes.equals(alone.dtypes)
+    assert fit_daily_garch(returns, day.head(0)).dtypes.equals(alone.dtypes)
 
 
 def test_the_fits_do_not_depend_on_the_number_of_threads():
     returns, tables = history(days=400), []
     for threads in (1, 4):
         with threadpool_limits(threads):
-            tables.append(horizon_table(returns, last_days(returns, 10)))
+            tables.append(fit_daily_garch(returns, last_days(returns, 10)))
     pd.testing.assert_frame_equal(*tables, check_exact=True)
 
 
@@ -100,7 +100,7 @@ def test_short_histories_and_fallbacks_are_counted():
         ],
         columns=["ticker", "n_returns", "status"],
     ).assign(date=pd.date_range("2024-01-01", periods=9))
-    short, fallen = all_horizons(horizon, horizon).warnings["message"]
+    short, fallen = join_garch_fits(horizon, horizon).warnings["message"]
     assert short.startswith("A and B: GARCH has under 1,000 returns on 2 of 4 quote dates")
     assert fallen.startswith("C: ")
     assert "on 3 of 4 quote dates (collapsing: 1; explosive: 2)" in fallen

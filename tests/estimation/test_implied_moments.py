@@ -4,7 +4,7 @@ import pytest
 import QuantLib as ql
 from scipy.stats import poisson
 
-from skewlab.estimation.implied_moments import implied_moments
+from skewlab.estimation.implied_moments import model_free_moments
 from skewlab.models.base import MOMENTS
 from skewlab.sources.sample_files import sample_file
 from tests.support.oracles import quantlib_black
@@ -77,7 +77,7 @@ def strikes_within(below, above, deviation, count=81):
 def test_wide_strikes_give_the_true_moments(market, days):
     price, truth = market(days)
     strikes = strikes_within(16, 5, truth[0] * np.sqrt(days / 365), 150)
-    row = implied_moments(quotes(price, strikes, days)).iloc[0]
+    row = model_free_moments(quotes(price, strikes, days)).iloc[0]
     assert row[list(MOMENTS)].tolist() == pytest.approx(truth, rel=0.01)
     assert not row["truncated"]
 
@@ -86,7 +86,7 @@ def test_wide_strikes_give_the_true_moments(market, days):
 def test_a_skewness_that_short_strikes_spoil_is_flagged(market):
     price, truth = market(91)
     deviation = truth[0] * np.sqrt(91 / 365)
-    table = implied_moments(
+    table = model_free_moments(
         pd.concat(
             quotes(price, strikes_within(reach, 4, deviation), 91, f"T{reach}")
             for reach in range(1, 10)
@@ -100,7 +100,7 @@ def test_a_skewness_that_short_strikes_spoil_is_flagged(market):
 @pytest.mark.parametrize(("days", "volatility"), [(1, 0.05), (30, 0.3), (1000, 1.5)])
 def test_a_flat_smile_is_normal_however_few_the_strikes(days, volatility):
     strikes = strikes_within(1, 1, volatility * np.sqrt(days / 365), 4)
-    row = implied_moments(quotes(black(days, volatility), strikes, days)).iloc[0]
+    row = model_free_moments(quotes(black(days, volatility), strikes, days)).iloc[0]
     assert row[list(MOMENTS)].tolist() == pytest.approx([volatility, 0, 0], abs=1e-6)
     assert row["truncated"]
     assert row[["reach_below", "reach_above"]].tolist() == pytest.approx([1, 1])
@@ -126,7 +126,7 @@ def test_it_agrees_with_qmoms_on_its_sample():
         theirs.append(
             qmoms_compute(rows["k"] / forward, rows["impl_volatility"], days, 0, settings)
         )
-    ours, theirs = implied_moments(pd.concat(slices)), pd.DataFrame(theirs)
+    ours, theirs = model_free_moments(pd.concat(slices)), pd.DataFrame(theirs)
     # Its variance is the mean square of ln(S/F), whose mean is half of its other variance.
     variance = theirs["mfiv_bkm"] - theirs["mfiv_bjn"] ** 2 * ours["years"] / 4
     assert len(ours) == 30
@@ -140,7 +140,8 @@ def test_stale_trades_and_quotes_in_the_money_are_left_out():
     stale = live.head(1).assign(strike=40.0, bid=0.0, market=0.5)
     deep = live.head(1).assign(strike=60.0, kind="call", market=41.0)
     pd.testing.assert_frame_equal(
-        implied_moments(pd.concat([stale, deep, live], ignore_index=True)), implied_moments(live)
+        model_free_moments(pd.concat([stale, deep, live], ignore_index=True)),
+        model_free_moments(live),
     )
 
 
@@ -148,10 +149,10 @@ def test_a_slice_stands_alone_and_a_thin_one_keeps_its_row():
     wide = quotes(merton(91)[0], strikes_within(8, 4, 0.1), 91, "C")
     thin = quotes(black(30), [95.0, 100.0, 105.0, 110.0], 30, "A")
     deep = thin.head(1).assign(ticker="B", kind="call", market=7.0)
-    table = implied_moments(pd.concat([wide, thin, deep]).sample(frac=1, random_state=0))
+    table = model_free_moments(pd.concat([wide, thin, deep]).sample(frac=1, random_state=0))
     assert table["n_strikes"].tolist() == [4, 0, 81]
     assert table["truncated"].tolist() == [True, True, False]
     assert table.loc[:1, list(MOMENTS)].isna().all(axis=None)
-    alone = implied_moments(wide)
+    alone = model_free_moments(wide)
     pd.testing.assert_frame_equal(table.tail(1).reset_index(drop=True), alone, check_exact=True)
-    assert implied_moments(wide.head(0)).dtypes.equals(alone.dtypes)
+    assert model_free_moments(wide.head(0)).dtypes.equals(alone.dtypes)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from skewlab.estimation.fits import WHOLE, fit_quotes, strike_folds
+from skewlab.estimation.fits import FULL_SAMPLE, fit_quotes, strike_folds
 from skewlab.models.black import BS_IMPLIED, black_scholes
 from skewlab.models.heston import HESTON_IMPLIED
 from tests.support.stochastic import out_of_the_money, quantlib_heston, quotes_of
@@ -74,7 +74,7 @@ def test_a_slice_of_one_strike_joins_its_day():
     lone = fits[fits["years"] == 300 / 365].set_index("fold")
     assert list(lone["status"]) == ["fitted", "fitted"]
     assert list(lone["n"]) == [1, 0]
-    np.testing.assert_allclose(lone.loc[[WHOLE, 0], NAMES], [KNOWN] * 2, rtol=1e-3)
+    np.testing.assert_allclose(lone.loc[[FULL_SAMPLE, 0], NAMES], [KNOWN] * 2, rtol=1e-3)
 
 
 def test_any_model_may_take_a_whole_day():

@@ -5,11 +5,11 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from skewlab.evaluation.errors import error_sums
-from skewlab.evaluation.ranking import compare_models
-from skewlab.evaluation.scores import score_models
-from skewlab.evaluation.verdicts import verdict_table
-from skewlab.market.contracts import contracts_of
+from skewlab.cleaning.contracts import to_contracts
+from skewlab.evaluation.inference.ranking import compare_models
+from skewlab.evaluation.inference.verdicts import answer_questions
+from skewlab.evaluation.scoring.error_sums import sum_errors
+from skewlab.evaluation.scoring.scores import score_models
 from skewlab.models.base import Model
 from skewlab.models.black import black_scholes
 
@@ -33,14 +33,14 @@ def quotes(dates=60, tickers=("XYZ",), spread=0.01):
         kind=np.where(table["strike"] < 100, "put", "call"),
         **{"root": "", "spot": 100.0, "forward": 100.0, "rate": 0.0, "early_exercise": 0.0},
     )
-    market = black_scholes(contracts_of(table), 0.3)
+    market = black_scholes(to_contracts(table), 0.3)
     return table.assign(market=market, bid=market - spread / 2, ask=market + spread / 2)
 
 
 def off(table, points, seed=0):
     """Prices that are too high by about so many volatility points."""
     wobble = np.random.default_rng(seed).normal(1, 0.02, len(table))
-    return black_scholes(contracts_of(table), 0.3 + np.asarray(points) / 100 * wobble)
+    return black_scholes(to_contracts(table), 0.3 + np.asarray(points) / 100 * wobble)
 
 
 def judged(table, *, parts=None, loss="price", holdout="next_day", hedges=None, **prices):
@@ -48,13 +48,13 @@ def judged(table, *, parts=None, loss="price", holdout="next_day", hedges=None, 
     table = table.assign(**prices)
     models = [Model(name, name, "", "implied", black_scholes, needs=("fit",)) for name in prices]
     pieces = [table] if parts is None else [rows for _, rows in table.groupby(parts)]
-    sums = zip(*(error_sums(rows, models=models) for rows in pieces), strict=True)
+    sums = zip(*(sum_errors(rows, models=models) for rows in pieces), strict=True)
     errors, losses, outliers = (pd.concat(each, ignore_index=True) for each in sums)
     panel = table[["ticker"]].assign(priced=True, holdout=holdout)
     scores, warnings = score_models(errors, losses, outliers, panel, models=models, loss=loss)
     tests, ranking = compare_models(errors, losses, models=models, loss=loss)
     returns = table[["ticker"]].drop_duplicates().merge(_RETURNS, how="cross")
-    verdicts = verdict_table(errors, losses, returns, panel, hedges, models=models, loss=loss)
+    verdicts = answer_questions(errors, losses, returns, panel, hedges, models=models, loss=loss)
     return SimpleNamespace(
         scores=scores,
         warnings=" ".join(warnings["message"]),

@@ -2,13 +2,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from skewlab.evaluation.carrying import carrying_sums, carrying_table
-from skewlab.forecasts.carry import WAYS
-from skewlab.frames import of_days
-from skewlab.market.contracts import contracts_of
+from skewlab.cleaning.contracts import to_contracts
+from skewlab.evaluation.diagnostics.carrying import carrying_sums, carrying_table
+from skewlab.frames import rows_on_days
 from skewlab.models.black import black_scholes
 from skewlab.models.inversion import black_volatility
 from skewlab.models.registry import model
+from skewlab.pricing.carry import CARRY_METHODS
 from tests.support import moving
 
 NAMES = ["bs", "adhoc_implied", "walk"]
@@ -34,7 +34,7 @@ def test_each_way_has_the_error_of_a_study_that_uses_it(study):
     market, fits = study
     prices = market.prices(NAMES, carry="strike", fits=fits)
     table = pooled(sums(market, prices, fits, carry="strike"))
-    for way in WAYS:
+    for way in CARRY_METHODS:
         expected = moving.rmse_bp(market.prices(NAMES, carry=way, fits=fits), "adhoc_implied")
         assert table["rmse_bp"]["adhoc_implied", way] == pytest.approx(expected)
     scored = [("bs", "own"), ("adhoc_implied", "strike"), ("walk", "strike")]
@@ -57,7 +57,7 @@ def test_partitions_add_up_to_the_whole(study):
         for ticker in ("ALL", "XYZ")
         for first, last in ((0, 0), (1, 7))
     ]
-    found = pd.concat(sums(part, of_days(prices, part.moments), fits) for part in parts)
+    found = pd.concat(sums(part, rows_on_days(prices, part.moments), fits) for part in parts)
     whole = carrying_table(sums(market, prices, fits))
     assert list(whole["ticker"].unique()) == ["ALL (ticker)", "XYZ", "ALL"]
     pd.testing.assert_frame_equal(carrying_table(found), whole)
@@ -65,7 +65,7 @@ def test_partitions_add_up_to_the_whole(study):
 
 def test_a_wrong_level_is_all_level_and_noise_is_mostly_shape():
     market = moving.market(moving.calm(3))
-    contracts = contracts_of(market.quotes)
+    contracts = to_contracts(market.quotes)
     volatility = black_volatility(contracts, market.quotes["market"].to_numpy())
     by_slice = np.where(contracts.years < 0.2, 1.01, 0.99)
     by_strike = np.where(np.arange(len(volatility)) % 2, 1.01, 0.99)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from skewlab.evaluation.comparison import (
-    Mean,
+from skewlab.evaluation.inference.mean_test import (
+    AutocorrelatedMeanTest,
     _waves,
     confidence_set,
     independent_p_value,
@@ -21,7 +21,7 @@ def persistent(persistence, count, days, seed=2):
 
 
 def rejected(series):
-    return np.mean([Mean.of(each).p_value < 0.05 for each in series])
+    return np.mean([AutocorrelatedMeanTest.of(each).p_value < 0.05 for each in series])
 
 
 @pytest.mark.parametrize("days", [10, 20, 60, 250])
@@ -45,28 +45,30 @@ def test_the_waves_variances_are_those_of_the_covariance_matrix():
 def test_without_persistence_both_tests_are_students():
     values = 0.5 + persistent(0, 1, 13)[0]
     statistic, p_value = stats.ttest_1samp(values, 0)
-    mean = Mean.of(values, highest=0)
+    mean = AutocorrelatedMeanTest.of(values, highest=0)
     assert (mean.statistic, mean.p_value) == pytest.approx((statistic, p_value))
     assert mean.margin == pytest.approx(stats.t.isf(0.025, 12) * stats.sem(values), rel=1e-3)
     assert independent_p_value(values) == pytest.approx(p_value)
 
 
 def test_identical_models_do_not_differ():
-    same = Mean.of(np.zeros(12))
+    same = AutocorrelatedMeanTest.of(np.zeros(12))
     assert (same.statistic, same.p_value, same.days_needed) == pytest.approx((0, 1, np.inf))
 
 
 @pytest.mark.parametrize(("persistence", "mean"), [(0, 0.3), (0.8, 0.8)])
 def test_the_days_said_to_be_needed_tell_about_as_often_as_not(persistence, mean):
     short = persistent(persistence, 60, 40)
-    needed = np.median([Mean.of(each - each.mean() + mean).days_needed for each in short])
+    needed = np.median(
+        [AutocorrelatedMeanTest.of(each - each.mean() + mean).days_needed for each in short]
+    )
     assert 0.3 < rejected(mean + persistent(persistence, 300, int(needed))) < 0.9
 
 
 def kept(losses):
     beaten = np.ones((len(losses), len(losses)))
     for a, b in combinations(range(len(losses)), 2):
-        mean = Mean.of(losses[a] - losses[b])
+        mean = AutocorrelatedMeanTest.of(losses[a] - losses[b])
         beaten[(a, b) if mean.value > 0 else (b, a)] = mean.p_value
     return confidence_set(beaten)
 

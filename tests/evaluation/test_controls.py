@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from skewlab.evaluation.controls import same_level
-from skewlab.evaluation.errors import error_sums
-from skewlab.evaluation.placebo import Placebos, Signs, horizon_skewness
+from skewlab.cleaning.contracts import to_contracts
+from skewlab.evaluation.inference.placebo import Placebos, Signs, horizon_skewness
 from skewlab.evaluation.questions import QUESTIONS
-from skewlab.evaluation.sums import pool_of
-from skewlab.market.contracts import contracts_of
+from skewlab.evaluation.scoring.controls import same_level
+from skewlab.evaluation.scoring.error_sums import sum_errors
+from skewlab.evaluation.scoring.sums import pool_of
 from skewlab.models.black import BS, black_scholes
 from skewlab.models.gc3 import GC3, gc3
 from skewlab.models.inversion import black_volatility
@@ -21,7 +21,7 @@ SIGNS = Signs(DATES[-1])
 
 def test_the_level_control_is_flat_and_has_each_slices_mean_price():
     table = quotes(2)
-    contracts, price = contracts_of(table), off(table, (100 - table["strike"]) / 2)
+    contracts, price = to_contracts(table), off(table, (100 - table["strike"]) / 2)
     price[3] = np.nan
     level, volatility = same_level(table, contracts, price, black_volatility(contracts, price))
     slices = table.assign(gap=level - price, volatility=volatility).groupby(["date", "days"])
@@ -39,7 +39,7 @@ def test_a_dates_signs_do_not_depend_on_later_dates():
 
 def test_a_placebos_gain_is_that_of_pricing_with_its_skewness():
     table, window = quotes(5), 60
-    contracts, moves = contracts_of(table), np.random.default_rng(1).normal(0, 0.01, len(DATES))
+    contracts, moves = to_contracts(table), np.random.default_rng(1).normal(0, 0.01, len(DATES))
     table["bs"] = black_scholes(contracts, 0.27)
 
     def prices(draw):
@@ -50,7 +50,7 @@ def test_a_placebos_gain_is_that_of_pricing_with_its_skewness():
     def loss(price):
         return ((100 * (price - table["market"])) ** 2).sum()
 
-    daily = pool_of(error_sums(table.assign(gc3=prices(0)), models=[BS, GC3]).losses)
+    daily = pool_of(sum_errors(table.assign(gc3=prices(0)), models=[BS, GC3]).losses)
     returns = pd.DataFrame({"date": DATES, "log_return": moves})
     gains = Placebos(daily, returns, SIGNS, window).of(QUESTIONS["daily_skewness"]).gains
     assert gains[:4] == pytest.approx([loss(table["bs"]) - loss(prices(draw)) for draw in range(4)])

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from skewlab.evaluation.diagnostics import input_effects, negative_butterflies
+from skewlab.evaluation.diagnostics.arbitrage import input_effects, negative_butterflies
 from skewlab.models.base import Contracts
 from skewlab.models.registry import model
 from tests.support import made_up

@@ -3,13 +3,13 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from skewlab.evaluation.hedging import deltas, hedge_sums, hedging_tables
-from skewlab.forecasts.evidence import Evidence
-from skewlab.frames import of_days
-from skewlab.market.contracts import contracts_of
+from skewlab.cleaning.contracts import to_contracts
+from skewlab.evaluation.diagnostics.hedging import deltas, hedge_sums, hedging_tables
+from skewlab.frames import rows_on_days
 from skewlab.models.black import vega
 from skewlab.models.inversion import black_volatility
 from skewlab.models.registry import model
+from skewlab.pricing.context import PricingContext
 from tests.support import moving
 
 NAMES = ["bs", "bs_implied", "snp_implied", "snp_dynamic"]
@@ -17,7 +17,7 @@ NAMES = ["bs", "bs_implied", "snp_implied", "snp_dynamic"]
 
 def sums(market, names=NAMES, fits=None):
     fits = market.fits(names) if fits is None else fits
-    tables = market.sound, market.quotes, fits, market.moments, market.returns
+    tables = market.valid_quotes, market.quotes, fits, market.moments, market.returns
     return hedge_sums(*tables, models=[*map(model, names)])
 
 
@@ -29,12 +29,12 @@ def test_errors_by_hand_include_the_contracts_that_cross_the_money():
     market = moving.market([-0.06])
     first, second = market.moments["date"]
     pairs = market.quotes[market.quotes["date"] == first].merge(
-        market.sound[market.sound["date"] == second],
+        market.valid_quotes[market.valid_quotes["date"] == second],
         on=["expiry", "kind", "strike"],
         suffixes=("", "_next"),
     )
     assert ((pairs["kind"] == "put") & (pairs["strike"] > pairs["forward_next"])).sum() >= 4
-    v = black_volatility(contracts_of(pairs), pairs["market"].to_numpy()) * np.sqrt(pairs["years"])
+    v = black_volatility(to_contracts(pairs), pairs["market"].to_numpy()) * np.sqrt(pairs["years"])
     delta = norm.cdf(np.log(pairs["forward"] / pairs["strike"]) / v + v / 2)
     delta -= pairs["kind"] == "put"
     table = pooled(market)
@@ -48,9 +48,9 @@ def test_errors_by_hand_include_the_contracts_that_cross_the_money():
 def test_a_models_delta_is_black_scholes_plus_vega_times_the_move_in_volatility():
     market = moving.market([], days=[91])
     quotes, fits = market.quotes, market.fits(NAMES)
-    evidence = Evidence(quotes, fits, market.moments, market.returns, None, "none")
-    found = deltas(quotes, evidence, [*map(model, NAMES[2:])])
-    contracts = contracts_of(quotes)
+    context = PricingContext(quotes, fits, market.moments, market.returns, None, "none")
+    found = deltas(quotes, context, [*map(model, NAMES[2:])])
+    contracts = to_contracts(quotes)
     volatility = black_volatility(contracts, quotes["market"].to_numpy())
     slope = moving.SKEW * volatility / np.cosh(contracts.smile_position()) ** 2 / 0.5
     expected = found["own_volatility"] - vega(contracts, volatility) * slope / 100
@@ -77,7 +77,7 @@ def test_an_american_option_is_hedged_at_its_quotes():
     market = moving.market([0.01])
     american = market._replace(
         quotes=market.quotes.assign(early_exercise=0.5),
-        sound=market.sound.assign(quote=market.sound["quote"] + 0.5),
+        valid_quotes=market.valid_quotes.assign(quote=market.valid_quotes["quote"] + 0.5),
     )
     pd.testing.assert_frame_equal(pooled(american, ["bs"]), pooled(market, ["bs"]))
 
@@ -86,8 +86,8 @@ def test_contracts_that_vanish_or_split_are_counted_as_lost():
     market = moving.market([0.01, 0.0])
     dates, whole = market.moments["date"], pooled(market, ["bs"]).loc["none"]
     assert whole["lost"] == 0
-    gone = (market.sound["date"] == dates[1]) & (market.sound["strike"] == 105)
-    thinned = pooled(market._replace(sound=market.sound[~gone]), ["bs"]).loc["none"]
+    gone = (market.valid_quotes["date"] == dates[1]) & (market.valid_quotes["strike"] == 105)
+    thinned = pooled(market._replace(valid_quotes=market.valid_quotes[~gone]), ["bs"]).loc["none"]
     assert (thinned["n"], thinned["lost"]) == (whole["n"] - 2, 2)
     halved = pooled(moving.split(market, dates[2], 1.25), ["bs"]).loc["none"]
     assert halved["lost"] == (market.quotes["date"] == dates[1]).sum()
@@ -99,7 +99,7 @@ def test_partitions_add_up_to_the_whole():
     parts = [
         market.part("XYZ", dates[first], dates[last]) for first, last in ((0, 0), (1, 6), (7, 8))
     ]
-    found = pd.concat(sums(part, fits=of_days(fits, part.quotes)) for part in parts)
+    found = pd.concat(sums(part, fits=rows_on_days(fits, part.quotes)) for part in parts)
     for ours, whole in zip(
         hedging_tables(found), hedging_tables(sums(market, fits=fits)), strict=True
     ):

@@ -2,13 +2,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from skewlab.cleaning.contracts import to_contracts
+from skewlab.cleaning.holdout import choose_holdout
 from skewlab.estimation.fits import fit_quotes
-from skewlab.forecasts.pricing import price_quotes
-from skewlab.market.contracts import contracts_of
-from skewlab.market.schedule import choose_holdout
 from skewlab.models.base import CORE
 from skewlab.models.inversion import black_volatility
 from skewlab.models.registry import model
+from skewlab.pricing.prices import price_quotes
 from tests.support import made_up
 
 MODELS = [model(name) for name in CORE]
@@ -69,7 +69,7 @@ def test_the_same_expiry_lends_its_fit_or_else_the_nearest_maturity():
     )
     prices = priced(chain, "next_day", [model("bs_implied")]).query("strike == 104")
     market, lent = (
-        black_volatility(contracts_of(prices), prices[column].to_numpy())
+        black_volatility(to_contracts(prices), prices[column].to_numpy())
         for column in ("market", "bs_implied")
     )
     assert list(lent[4:]) == pytest.approx(market[[1, 2, 3]], abs=0.01)

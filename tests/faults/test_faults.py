@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from skewlab import run_study
-from skewlab.market import reasons
+from skewlab.cleaning import reasons
 from skewlab.results.curves import volatilities
 
 HERE = Path(__file__).parent

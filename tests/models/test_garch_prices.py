@@ -4,13 +4,13 @@ import pytest
 from scipy.optimize import brentq
 from scipy.stats import norm, skew
 
-from skewlab.estimation.horizon import horizon_table, process_of
-from skewlab.forecasts.evidence import Evidence
-from skewlab.forecasts.pricing import forecast
+from skewlab.estimation.horizon import fit_daily_garch, process_of
 from skewlab.models.base import Contracts
 from skewlab.models.black import black_scholes
 from skewlab.models.garch import GARCH, GARCH_SYMMETRIC, garch, garch_anchored, garch_symmetric
-from skewlab.models.garch_process import Chain, Garch, Process
+from skewlab.models.garch_process import GarchParameters, GarchProcess, VarianceChain
+from skewlab.pricing.context import PricingContext
+from skewlab.pricing.prices import price_contracts
 from tests.support.garch import INDEX, history, simulated
 
 PROCESS = process_of(INDEX, history()["log_return"].to_numpy())
@@ -25,7 +25,7 @@ def contracts(strikes, days, sign=None):
 def prices(process, options, volatility=0.25):
     """Of garch, garch_symmetric and garch_anchored."""
     days = round(options.years[0] * 252)
-    each = np.full(len(options.strike), Chain(process).histograms([days])[0])
+    each = np.full(len(options.strike), VarianceChain(process).histograms([days])[0])
     level = np.full(len(each), volatility)
     return (
         garch(options, each),
@@ -48,7 +48,7 @@ def payoffs(returns, options):
         (PROCESS._replace(variance=PROCESS.cap / 2), 21),
         (
             PROCESS._replace(
-                garch=Garch(0, 1e-9, 0.01, -0.01, 0.99), residuals=PROCESS.residuals - 0.1
+                garch=GarchParameters(0, 1e-9, 0.01, -0.01, 0.99), residuals=PROCESS.residuals - 0.1
             ),
             42,
         ),
@@ -65,7 +65,7 @@ def test_prices_and_moments_are_those_of_a_large_simulation(process, days):
         paid = payoffs(theirs, options)
         allowed = 3.5 * paid.std(axis=1) / np.sqrt(len(returns)) + 3e-4 * FORWARD * theirs.std()
         np.testing.assert_array_less(np.abs(ours - paid.mean(axis=1)), allowed)
-    _, deviation, skewness = Chain(process).moments([days])
+    _, deviation, skewness = VarianceChain(process).moments([days])
     assert deviation.item() == pytest.approx(returns.std(), rel=0.01)
     assert skewness.item() == pytest.approx(skew(returns), rel=0.06, abs=0.02)
 
@@ -73,7 +73,9 @@ def test_prices_and_moments_are_those_of_a_large_simulation(process, days):
 @pytest.mark.parametrize("days", [2, 21, 252, 1500])
 def test_constant_variance_and_normal_shocks_give_black_scholes(days):
     residuals, variance = norm.ppf(np.arange(0.5, 20_000) / 20_000), 0.25**2 / 252
-    process = Process(Garch(0, variance, 0, 0, 0), residuals, variance, 0, 25 * variance)
+    process = GarchProcess(
+        GarchParameters(0, variance, 0, 0, 0), residuals, variance, 0, 25 * variance
+    )
     deviation = np.sqrt(variance * days)
     options = contracts(FORWARD * np.exp(deviation * np.linspace(-3, 3, 25)), days)
     for ours in prices(process, options):
@@ -103,7 +105,7 @@ def test_the_anchored_price_at_the_forward_is_black_scholes(volatility):
 
 def test_each_contract_takes_its_own_level_and_a_missing_input_gives_nan():
     levels = np.append(np.random.default_rng(0).uniform(0.1, 0.5, 300), [np.nan, 0.2])
-    histograms = np.array([*Chain(PROCESS).histograms([21]) * 301, None])
+    histograms = np.array([*VarianceChain(PROCESS).histograms([21]) * 301, None])
     money = contracts(np.full(302, FORWARD), 21)
     expected = np.append(black_scholes(money, levels)[:-1], np.nan)
     np.testing.assert_allclose(garch_anchored(money, histograms, levels), expected)
@@ -121,8 +123,12 @@ def targets_of(returns, dates=3):
 
 def forecast_of(targets, returns, days_per_year=252):
     moments = targets[["ticker", "date"]].drop_duplicates().assign(days_per_year=days_per_year)
-    evidence = Evidence(targets, None, moments, returns, horizon_table(returns, moments), "none")
-    return pd.DataFrame(forecast(targets, evidence, [GARCH, GARCH_SYMMETRIC]), index=targets.index)
+    context = PricingContext(
+        targets, None, moments, returns, fit_daily_garch(returns, moments), "none"
+    )
+    return pd.DataFrame(
+        price_contracts(targets, context, [GARCH, GARCH_SYMMETRIC]), index=targets.index
+    )
 
 
 def test_changing_later_closes_changes_no_earlier_price():
@@ -155,5 +161,7 @@ def test_the_horizon_follows_the_calendar_between_whole_days_too(days_per_year):
 def test_without_the_horizon_table_the_days_are_fitted_on_the_way():
     returns = history()
     targets, moments = targets_of(returns, 1), returns.tail(1).assign(days_per_year=252)
-    found = forecast(targets, Evidence(targets, None, moments, returns, None, "none"), [GARCH])
+    found = price_contracts(
+        targets, PricingContext(targets, None, moments, returns, None, "none"), [GARCH]
+    )
     assert found["garch"].tolist() == forecast_of(targets, returns)["garch"].tolist()

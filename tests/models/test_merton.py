@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from skewlab.config.models import models_in
+from skewlab.config.models import load_model_file
 from skewlab.estimation.implied import fit_slices
 from tests.support.market import ROOT
 from tests.support.stochastic import out_of_the_money, quantlib_merton
@@ -9,7 +9,7 @@ from tests.support.stochastic import out_of_the_money, quantlib_merton
 
 @pytest.fixture(scope="module")
 def merton():
-    (found,) = models_in(ROOT / "examples" / "merton.py")
+    (found,) = load_model_file(ROOT / "examples" / "merton.py")
     assert found.name == "merton"
     return found
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from markupsafe import Markup
 
-from skewlab.papers.publish import publish
+from skewlab.papers.publish import publish_audit
 from skewlab.report.page import Page
 from tests.papers import made_up
 
@@ -19,7 +19,7 @@ def publish_undrawn(folder, *arguments):
         patch.setattr(Page, "figure", lambda *_: Markup())
         for paper in ("utama", "shahrezaei"):
             patch.setattr(f"skewlab.papers.{paper}.exhibits.figures", Mock())
-        publish(folder, *arguments)
+        publish_audit(folder, *arguments)
     return folder
 
 
@@ -32,7 +32,7 @@ def prose(folder):
 @pytest.fixture(scope="module")
 def with_closes(tmp_path_factory):
     folder = tmp_path_factory.mktemp("with") / "papers"
-    publish(folder, made_up.like_the_real_ones())
+    publish_audit(folder, made_up.like_the_real_ones())
     return folder
 
 

@@ -129,7 +129,7 @@ def test_the_drift_of_equation_49_lowers_both_d1_and_d2():
 def test_the_variants_are_the_published_formula_in_years_or_in_days():
     assert variants.as_published(CALL, SIGMA) == approx(third_moment(CALL, SIGMA))
     in_days = third_moment(CALL._replace(years=CALL.years * 365), SIGMA / 365**0.5)
-    assert variants.in_days(CALL, SIGMA) == approx(in_days)
+    assert variants.third_moment_in_days(CALL, SIGMA) == approx(in_days)
     assert variants.added_drift(SIGMA, 20) == approx(variants.added_drift(SIGMA, math.inf))
 
 

@@ -27,7 +27,7 @@ def study(chains, **keys):
 
 def with_tables(result, **tables):
     whole = {name: result.table(name) for name in result.table_names}
-    return StudyResult(result.manifest, whole | tables, list(map(result.model, result.cards)))
+    return StudyResult(result.manifest, whole | tables, list(map(result.model, result.model_info)))
 
 
 def words_of(page):

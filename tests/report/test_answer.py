@@ -6,10 +6,10 @@ import pytest
 
 from skewlab.errors import WARNING_MARK
 from skewlab.evaluation.questions import QUESTIONS
-from skewlab.frames import notes
+from skewlab.formatting import format_significant
+from skewlab.frames import warnings_table
 from skewlab.report.study.answer import answer
 from skewlab.report.study.view import View
-from skewlab.words import significant
 from tests.report.studies import with_tables, words_of
 
 
@@ -50,7 +50,9 @@ def test_a_cause_that_all_share_is_said_once(full):
 
 
 def test_the_opening_gives_the_errors_of_the_scores_in_basis_points(full):
-    errors = full.scores.query("ticker == 'ALL'").set_index("model")["rmse_bp"].map(significant)
+    errors = (
+        full.scores.query("ticker == 'ALL'").set_index("model")["rmse_bp"].map(format_significant)
+    )
     expected = f"GC-3 misses by {errors['gc3']} bp and Black-Scholes by {errors['bs']}."
     assert answer(View(full)).points[0].evidence == expected
     assert {errors["gc3"], errors["bs"]} <= {text.get_text() for text in full.plot().axes[0].texts}
@@ -68,7 +70,7 @@ def test_the_summary_fits_a_terminal(full, messages):
     helpful = dict.fromkeys(["scaled_skewness", "implied_third_moment", "anchored_horizon"], "yes")
     causes = [f"{number} " + "because " * 60 for number in range(len(full.verdicts))]
     wordy = judged(full, "mixed", cause=pd.Series(causes), **helpful)
-    text = repr(with_tables(wordy, warnings=notes(messages)))
+    text = repr(with_tables(wordy, warnings=warnings_table(messages)))
     lines = text.splitlines()
     warned = [line for line in lines if line.startswith(WARNING_MARK)]
     assert len(lines) <= 31

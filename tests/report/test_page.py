@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import skewlab
+from skewlab.formatting import format_significant
 from skewlab.report.study.skewness import Skewness
 from skewlab.report.study.skewness_figures import by_horizon, by_ticker
 from skewlab.report.study.view import View
 from skewlab.report.style import styled
-from skewlab.words import significant
 from tests.report.studies import MARKUP, explorer_data, study, words_of
 from tests.support import made_up
 
@@ -34,7 +34,7 @@ ODD_STUDIES = {
 def assert_readable(result, page):
     words = words_of(page)
     assert not re.search(r"\b(nan|NaN|inf|NaT|None(?! is))\b|<NA>", words)
-    assert all(card.label in words for card in result.cards.values())
+    assert all(card.label in words for card in result.model_info.values())
     assert explorer_data(page)["slices"]
     assert len(repr(result).splitlines()) <= 31
 
@@ -48,7 +48,9 @@ def test_any_study_that_has_prices_has_a_report(name, tmp_path):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_any_subset_of_models_has_a_report(full, seed, tmp_path):
-    models = np.random.default_rng(seed).choice(list(full.cards)[:-1], 3, replace=False).tolist()
+    models = (
+        np.random.default_rng(seed).choice(list(full.model_info)[:-1], 3, replace=False).tolist()
+    )
     result = study({"XYZ": made_up.chain(dates=1 + seed)}, models=models)
     assert_readable(result, result.report(tmp_path / "page.html"))
 
@@ -88,7 +90,7 @@ def test_the_table_of_ingredients_changes_one_at_a_time(full, full_page):
     for row, names in zip(rows, expected, strict=True):
         cells = row.split(" & ")[1:]
         shown = [cell.split()[0] for cell in cells]
-        assert shown == [significant(errors[name]) if name else "--" for name in names]
+        assert shown == [format_significant(errors[name]) if name else "--" for name in names]
         assert f"{abs(errors[names[2]] / errors[names[0]] - 1) * 100:.1f}" in cells[2]
 
 

@@ -170,5 +170,5 @@ def test_no_model_sees_the_days_own_quotes_or_anything_later(carry):
     before, after = run(chains=chain, **keys), run(**changed, **keys)
     old, new = (each.prices[each.prices["date"] == day] for each in (before, after))
     assert (old["market"] != new["market"]).all()
-    assert old[list(before.cards)].notna().all(axis=None)
-    pd.testing.assert_frame_equal(old[list(before.cards)], new[list(before.cards)])
+    assert old[list(before.model_info)].notna().all(axis=None)
+    pd.testing.assert_frame_equal(old[list(before.model_info)], new[list(before.model_info)])

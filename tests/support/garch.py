@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from skewlab.models.garch_process import Garch
+from skewlab.models.garch_process import GarchParameters
 
-INDEX = Garch(3e-4, 2.5e-6, 0.01, 0.19, 0.87)
+INDEX = GarchParameters(3e-4, 2.5e-6, 0.01, 0.19, 0.87)
 
 
 def _next(garch, variance, shock):

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 import skewlab
+from skewlab.cleaning.quotes import clean_chain
 from skewlab.config.filters import Filters
-from skewlab.market.cleaning import clean_chain
 from skewlab.sources.tables import CHAIN, conform
 
 RATE, YIELD = 0.04, 0.02

@@ -5,19 +5,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from skewlab.cleaning.contracts import to_contracts
 from skewlab.estimation.fits import fit_quotes
-from skewlab.forecasts.pricing import price_quotes
-from skewlab.frames import DAY
-from skewlab.market.contracts import contracts_of
+from skewlab.frames import DAY_KEY
 from skewlab.models.black import black_scholes
 from skewlab.models.registry import model
+from skewlab.pricing.prices import price_quotes
 
 RATE = 0.03
 SKEW = -0.8  # of ln volatility, per ln(K/F) / sqrt(T)
 
 
 class Market(NamedTuple):
-    sound: pd.DataFrame
+    valid_quotes: pd.DataFrame
     quotes: pd.DataFrame  # those out of the money
     moments: pd.DataFrame
     returns: pd.DataFrame
@@ -59,18 +59,18 @@ def market(moves, *, response=1.0, noise=0.0, ticker="XYZ", days=(60, 120), leve
     years = (rows["expiry"] - rows["date"]).dt.days / 365
     rows = rows.assign(root="", rate=RATE, years=years, forward=rows["spot"] * np.exp(RATE * years))
     rows = rows.astype({"expiry": "datetime64[us]"})
-    contracts = contracts_of(rows)
+    contracts = to_contracts(rows)
     shift = response * np.log(rows["spot"] / 100) / np.sqrt(years)
     errors = noise * np.random.default_rng(seed).normal(size=len(rows))
     volatility = level * np.exp(SKEW * (np.tanh(contracts.smile_position()) + shift) + errors)
     price = black_scholes(contracts, volatility.to_numpy())
-    sound = rows.assign(market=price, quote=price, early_exercise=0.0, doubtful=False)
+    valid_quotes = rows.assign(market=price, quote=price, early_exercise=0.0, doubtful=False)
     outside = contracts.sign * (contracts.strike - contracts.forward) > 0
-    quotes = sound[outside & (price > 0.01)].drop(columns="quote").reset_index(drop=True)
-    moments = history[DAY].assign(
+    quotes = valid_quotes[outside & (price > 0.01)].drop(columns="quote").reset_index(drop=True)
+    moments = history[DAY_KEY].assign(
         volatility=level, skewness=-0.3, excess_kurtosis=2.0, days_per_year=252
     )
-    return Market(sound, quotes, moments, history[DAY].assign(log_return=[0.0, *moves]))
+    return Market(valid_quotes, quotes, moments, history[DAY_KEY].assign(log_return=[0.0, *moves]))
 
 
 def together(*markets):

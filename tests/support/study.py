@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from skewlab.scaffold import lay_out
+from skewlab.scaffold import create_study_folder
 
 BIN = Path(sys.executable).parent
 
@@ -20,7 +20,7 @@ class Folder:
 
     def __init__(self, path, **config):
         self.path = Path(path)
-        lay_out(self.path)
+        create_study_folder(self.path)
         self.config = {}
         self.configure(**config)
 

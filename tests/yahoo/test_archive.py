@@ -15,7 +15,12 @@ import pytest
 
 from skewlab.errors import InputError
 from skewlab.sources.yahoo.archive import list_snapshots
-from skewlab.sources.yahoo.collect import Need, collect_chains, collect_history, take_snapshots
+from skewlab.sources.yahoo.collect import (
+    HistoryRequest,
+    collect_chains,
+    collect_history,
+    take_snapshots,
+)
 from skewlab.sources.yahoo.history import read_history
 from skewlab.sources.yahoo.snapshots import read_snapshot, snapshot_facts, write_snapshot
 
@@ -137,7 +142,7 @@ def test_a_snapshot_of_version_1_opens():
 
 
 def test_a_history_of_version_1_opens():
-    needs = {"DEMO": Need(date(2025, 6, 2), date(2025, 6, 10))}
+    needs = {"DEMO": HistoryRequest(date(2025, 6, 2), date(2025, 6, 10))}
     (path,) = collect_history(needs, VERSION_1 / "history", offline=True).files["DEMO"]
     closes = read_history(path)
     assert closes["split"].tolist() == [1, 1, 1, 2, 1, 1, 1]

@@ -8,11 +8,11 @@ from datetime import date
 import pytest
 
 from skewlab.sources.yahoo.archive import list_snapshots
-from skewlab.sources.yahoo.collect import Need, collect_history, take_snapshots
+from skewlab.sources.yahoo.collect import HistoryRequest, collect_history, take_snapshots
 from skewlab.sources.yahoo.snapshots import read_snapshot
 from tests.support.yahoo import NO_CHAIN
 
-NEED = Need(date(2025, 5, 1), date(2025, 6, 10))
+NEED = HistoryRequest(date(2025, 5, 1), date(2025, 6, 10))
 LASTING = [
     (429, "rate limit was hit (HTTP 429)", [2, 5, 10, 20]),
     (500, "server is failing (HTTP 500)", [1, 2, 4, 8]),

@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 
 from skewlab.sources import tables
-from skewlab.sources.yahoo.collect import Need, collect_history
+from skewlab.sources.yahoo.collect import HistoryRequest, collect_history
 from skewlab.sources.yahoo.history import CURVE_SYMBOLS, read_curve, read_history
 from tests.support.yahoo_market import CHICAGO
 
 JUNE_10, JUNE_11 = date(2025, 6, 10), date(2025, 6, 11)
-YEAR = Need(date(2024, 6, 3), JUNE_10)
+YEAR = HistoryRequest(date(2024, 6, 3), JUNE_10)
 
 
 @pytest.fixture
@@ -38,7 +38,7 @@ def new_york(time):
 def test_closes_and_dividends_are_as_they_were_on_the_day(yahoo, history):
     splits = {date(2024, 3, 1): 4, date(2025, 1, 6): 0.1}  # the second is after the dates needed
     stock = yahoo.add("TWICE", payout=0.01, splits=splits)
-    closes = closes_of(history(Need(date(2023, 6, 1), date(2024, 6, 3)), "TWICE"))
+    closes = closes_of(history(HistoryRequest(date(2023, 6, 1), date(2024, 6, 3)), "TWICE"))
 
     assert closes.dtypes.astype(str).to_dict() == tables.CLOSES
     assert (closes.index[0], closes.index[-1]) == (date(2023, 6, 1), JUNE_10)
@@ -74,16 +74,16 @@ def test_a_bar_keeps_the_date_of_its_exchange(yahoo, history, ticker, symbol):
 
 def test_the_earliest_pull_that_covers_the_need_is_chosen(yahoo, history, root, tmp_path):
     first = history(YEAR).files
-    longer = history(Need(date(2022, 1, 3), JUNE_10)).files
+    longer = history(HistoryRequest(date(2022, 1, 3), JUNE_10)).files
     yahoo.set_time("2025-09-10 17:00")
-    later = history(Need(YEAR.first, date(2025, 9, 10))).files
+    later = history(HistoryRequest(YEAR.first, date(2025, 9, 10))).files
     assert len({first["AAPL"][0], longer["AAPL"][0], later["AAPL"][0]}) == 3
 
     yahoo.requests.clear()
     assert history(YEAR).files == first
-    assert history(Need(date(2025, 1, 2), date(2025, 3, 3))).files == first
-    assert history(Need(date(2023, 1, 3), date(2025, 3, 3))).files == longer
-    assert history(Need(YEAR.first, JUNE_11)).files == later
+    assert history(HistoryRequest(date(2025, 1, 2), date(2025, 3, 3))).files == first
+    assert history(HistoryRequest(date(2023, 1, 3), date(2025, 3, 3))).files == longer
+    assert history(HistoryRequest(YEAR.first, JUNE_11)).files == later
     assert yahoo.requests == []
 
     elsewhere = shutil.copytree(root, tmp_path / "copy", copy_function=shutil.copyfile)
@@ -98,7 +98,7 @@ def test_offline_nothing_is_fetched(yahoo, history):
 
 def test_an_unfinished_bar_serves_only_a_quote_taken_before_it(yahoo, history):
     def need(time=None):
-        return Need(YEAR.first, JUNE_11, time and new_york(time))
+        return HistoryRequest(YEAR.first, JUNE_11, time and new_york(time))
 
     yahoo.set_time("2025-06-11 11:00")
     morning = history(need("11 10:59"))
@@ -129,13 +129,13 @@ def test_an_unfinished_bar_serves_only_a_quote_taken_before_it(yahoo, history):
 )
 def test_a_day_is_final_once_its_trading_is_over(yahoo, history, time, last, final):
     yahoo.set_time(f"2025-06-{time}")
-    assert bool(history(Need(YEAR.first, date(2025, 6, last))).files) == final
+    assert bool(history(HistoryRequest(YEAR.first, date(2025, 6, last))).files) == final
 
 
 def test_a_close_that_yahoo_has_yet_to_publish_is_asked_for_again(yahoo, history):
-    need = Need(YEAR.first, JUNE_10, new_york("10 16:00"))
+    need = HistoryRequest(YEAR.first, JUNE_10, new_york("10 16:00"))
     yahoo.add("LATE", blank_days=(JUNE_10,))
-    assert history(Need(YEAR.first, date(2025, 6, 9)), "LATE").files
+    assert history(HistoryRequest(YEAR.first, date(2025, 6, 9)), "LATE").files
     assert "no final close" in history(need, "LATE").failures["LATE"]
     yahoo.add("LATE")
     assert closes_of(history(need, "LATE"))["close"][JUNE_10] == 100
@@ -143,7 +143,7 @@ def test_a_close_that_yahoo_has_yet_to_publish_is_asked_for_again(yahoo, history
 
 def test_the_curve_serves_a_quote_from_a_market_that_is_a_day_ahead(yahoo, history):
     yahoo.set_time("2025-06-10 22:00")
-    need = Need(YEAR.first, JUNE_11, new_york("10 21:59"))
+    need = HistoryRequest(YEAR.first, JUNE_11, new_york("10 21:59"))
     assert history(need, "^IRX") == history(need, "^IRX", offline=True)
     assert closes_of(history(need, "^IRX")).index[-1] == JUNE_10
 
@@ -152,7 +152,7 @@ def test_a_recent_listing_is_served_and_not_fetched_again(yahoo, history):
     yahoo.add("YOUNG", listed=date(2025, 3, 3))
     assert closes_of(history(YEAR, "YOUNG")).index[0] == date(2025, 3, 3)
     assert history(YEAR, "YOUNG", offline=True).files
-    too_early = history(Need(YEAR.first, date(2025, 1, 6)), "YOUNG")
+    too_early = history(HistoryRequest(YEAR.first, date(2025, 1, 6)), "YOUNG")
     assert "begin on 2025-03-03, after 2025-01-06" in too_early.failures["YOUNG"]
 
 
@@ -165,7 +165,7 @@ def test_closes_that_ended_long_ago_are_served_with_a_note(yahoo, history):
 
 
 def test_a_range_without_bars_is_a_failure(history):
-    failure = history(Need(date(2025, 6, 14), date(2025, 6, 15))).failures["AAPL"]
+    failure = history(HistoryRequest(date(2025, 6, 14), date(2025, 6, 15))).failures["AAPL"]
     assert "no closes of AAPL" in failure
 
 

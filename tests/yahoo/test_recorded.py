@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from skewlab.sources.yahoo.archive import list_snapshots
-from skewlab.sources.yahoo.collect import Need, collect_history
+from skewlab.sources.yahoo.collect import HistoryRequest, collect_history
 from skewlab.sources.yahoo.history import read_history
 from skewlab.sources.yahoo.snapshots import read_snapshot, snapshot_facts
 from tests.support.market import MARKET, needs_market
@@ -96,7 +96,7 @@ def test_bars_arrive_with_their_events(yahoo, root, name, first, last, dividends
     symbol, last_trade = result["meta"]["symbol"], result["meta"]["regularMarketTime"]
     yahoo.fail(symbol, recorded(name))
     yahoo.now = datetime.fromtimestamp(last_trade + 3600, UTC)
-    need = Need(date.fromisoformat(first), date.fromisoformat(last))
+    need = HistoryRequest(date.fromisoformat(first), date.fromisoformat(last))
     closes = read_history(collect_history({symbol: need}, root, offline=False).files[symbol][0])
     closes.index = closes["date"].dt.strftime("%Y-%m-%d")
 
@@ -112,5 +112,5 @@ def test_bars_arrive_with_their_events(yahoo, root, name, first, last, dividends
 
 def test_a_chart_without_bars_is_a_failure(yahoo, root):
     yahoo.fail("AAPL", recorded("chart_AAPL_empty"))
-    needs = {"AAPL": Need(date(2025, 2, 3), date(2025, 2, 19))}
+    needs = {"AAPL": HistoryRequest(date(2025, 2, 3), date(2025, 2, 19))}
     assert "no closes of AAPL" in collect_history(needs, root, offline=False).failures["AAPL"]

@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from skewlab.estimation.checks import frozen_runs
-from skewlab.inputs.fetching import fetch_history
-from skewlab.inputs.provenance import source_table
-from skewlab.sources.closes import daily_closes
-from skewlab.sources.yahoo.collect import Need, collect_history, take_snapshots
+from skewlab.estimation.close_checks import frozen_runs
+from skewlab.ingest.fetching import fetch_history
+from skewlab.ingest.provenance import source_table
+from skewlab.sources.closes import clean_closes
+from skewlab.sources.yahoo.collect import HistoryRequest, collect_history, take_snapshots
 from skewlab.sources.yahoo.history import read_curve, read_history
 from skewlab.sources.yahoo.snapshots import read_snapshot
 from tests.support.yahoo import NO_CHAIN
 
 JUNE_5 = date(2025, 6, 5)
-NEED = Need(date(2025, 1, 2), date(2025, 6, 9), dates=(JUNE_5, date(2025, 6, 9)))
+NEED = HistoryRequest(date(2025, 1, 2), date(2025, 6, 9), dates=(JUNE_5, date(2025, 6, 9)))
 ROW = 60  # 2025-04-01
 
 
@@ -27,7 +27,7 @@ def history(yahoo, root):
 
     def collect(need=NEED, offline=False):
         collected = collect_history({"XYZ": need}, root, offline=offline)
-        closes, notes = daily_closes(read_history(collected.files["XYZ"][0]), "XYZ")
+        closes, notes = clean_closes(read_history(collected.files["XYZ"][0]), "XYZ")
         closes.index = closes["date"].dt.date
         return closes, " ".join(collected.notes + notes), collected
 

@@ -2,7 +2,7 @@ rule diagnose:
     """A partition's impossible prices, its other ways of carrying, its hedges and implied moments."""
     input:
         prices=part("prices"),
-        sound=part("sound"),
+        valid_quotes=part("valid_quotes"),
         quotes=SCHEDULE.back(part("quotes"), 7),
         fits=SCHEDULE.back(part("fits"), MEMORY),
         moments=ancient(f"{RESULTS}/moments.csv"),
@@ -20,7 +20,12 @@ rule diagnose:
         mem_mb=2000,
         runtime=60,
     params:
-        step=plan.step("evaluation.details:diagnose", "models", "carry", partition=SCHEDULE.row),
+        step=plan.step(
+            "evaluation.diagnostics.totals:diagnose_prices",
+            "models",
+            "carry",
+            partition=SCHEDULE.row,
+        ),
     run:
         runner.step(input, output, params, log)
 
@@ -46,6 +51,6 @@ rule details:
         mem_mb=2000,
         runtime=15,
     params:
-        step=plan.step("evaluation.details:all_details"),
+        step=plan.step("evaluation.diagnostics.totals:sum_diagnostics"),
     run:
         runner.step(input, output, params, log)

@@ -12,7 +12,7 @@ rule errors:
         mem_mb=2000,
         runtime=60,
     params:
-        step=plan.step("evaluation.errors:error_sums", "models", partition=SCHEDULE.row),
+        step=plan.step("evaluation.scoring.error_sums:sum_errors", "models", partition=SCHEDULE.row),
     run:
         runner.step(input, output, params, log)
 
@@ -34,7 +34,7 @@ rule scores:
         mem_mb=2000,
         runtime=15,
     params:
-        step=plan.step("evaluation.scores:score_models", "models", "loss"),
+        step=plan.step("evaluation.scoring.scores:score_models", "models", "loss"),
     run:
         runner.step(input, output, params, log)
 
@@ -54,7 +54,7 @@ rule tests:
         mem_mb=2000,
         runtime=60,
     params:
-        step=plan.step("evaluation.ranking:compare_models", "models", "loss", "window"),
+        step=plan.step("evaluation.inference.ranking:compare_models", "models", "loss", "window"),
     run:
         runner.step(input, output, params, log)
 
@@ -76,6 +76,6 @@ rule verdicts:
         mem_mb=2000,
         runtime=60,
     params:
-        step=plan.step("evaluation.verdicts:verdict_table", "models", "loss", "window"),
+        step=plan.step("evaluation.inference.verdicts:answer_questions", "models", "loss", "window"),
     run:
         runner.step(input, output, params, log)

@@ -49,7 +49,7 @@ rule history:
         runtime=120,
     params:
         step=plan.step(
-            "inputs.fetching:fetch_history",
+            "ingest.fetching:fetch_history",
             "window",
             "offline",
             attempt=plan.attempt(f"{LOGS}/history.log", f"{CACHE}/pulls/history.csv"),
@@ -74,7 +74,7 @@ rule curve:
         runtime=15,
     params:
         step=plan.step(
-            "inputs.fetching:fetch_curve",
+            "ingest.fetching:fetch_curve",
             "offline",
             attempt=plan.attempt(f"{LOGS}/curve.log", f"{CACHE}/pulls/curve.csv"),
         ),

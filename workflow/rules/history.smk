@@ -30,7 +30,7 @@ rule moments:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("estimation.history:quote_moments", "window", "calendar"),
+        step=plan.step("estimation.history:estimate_moments", "window", "calendar"),
     run:
         runner.step(input, output, params, log)
 

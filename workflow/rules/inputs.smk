@@ -38,7 +38,7 @@ rule selection:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("inputs.chains:select_days", "tickers", "start", "end"),
+        step=plan.step("ingest.chains:select_days", "tickers", "start", "end"),
     run:
         runner.step(input, output, params, log)
 
@@ -59,7 +59,7 @@ rule closes:
         mem_mb=2000,
         runtime=15,
     params:
-        step=plan.step("inputs.closes:gather_closes", "closes", "columns", "reading"),
+        step=plan.step("ingest.closes:gather_closes", "closes", "columns", "reading"),
     run:
         runner.step(input, output, params, log)
 
@@ -80,7 +80,7 @@ rule rates:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("inputs.rates:gather_rates", "rate", "columns", "reading"),
+        step=plan.step("ingest.rates:gather_rates", "rate", "columns", "reading"),
     run:
         runner.step(input, output, params, log)
 
@@ -100,7 +100,7 @@ rule dividends:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("inputs.dividends:gather_dividends", "dividends", "columns", "reading"),
+        step=plan.step("ingest.dividends:gather_dividends", "dividends", "columns", "reading"),
     run:
         runner.step(input, output, params, log)
 
@@ -119,6 +119,6 @@ rule days:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("market.days:trading_days", "exercise"),
+        step=plan.step("cleaning.trading_days:build_trading_days", "exercise"),
     run:
         runner.step(input, output, params, log)

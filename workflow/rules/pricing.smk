@@ -33,7 +33,7 @@ rule garch:
         mem_mb=1000,
         runtime=60,
     params:
-        step=plan.step("estimation.horizon:horizon_table", partition=SCHEDULE.row),
+        step=plan.step("estimation.horizon:fit_daily_garch", partition=SCHEDULE.row),
     run:
         runner.step(input, output, params, log)
 
@@ -52,7 +52,7 @@ rule horizon:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("estimation.horizon:all_horizons"),
+        step=plan.step("estimation.horizon:join_garch_fits"),
     run:
         runner.step(input, output, params, log)
 
@@ -74,7 +74,7 @@ rule prices:
         mem_mb=2000,
         runtime=60,
     params:
-        step=plan.step("forecasts.pricing:price_quotes", "models", "carry", partition=SCHEDULE.row),
+        step=plan.step("pricing.prices:price_quotes", "models", "carry", partition=SCHEDULE.row),
     run:
         runner.step(input, output, params, log)
 

@@ -35,7 +35,7 @@ rule quotes:
         curves=ancient(f"{CACHE}/curves.parquet"),
     output:
         quotes=part("quotes"),
-        sound=part("sound"),
+        valid_quotes=part("valid_quotes"),
         dropped=part("dropped"),
         summary=part("summary"),
     log:
@@ -45,7 +45,7 @@ rule quotes:
         runtime=60,
     params:
         step=plan.step(
-            "market.cleaning:clean_chain", "filters", "forward", partition=PARTITIONS.row
+            "cleaning.quotes:clean_chain", "filters", "forward", partition=PARTITIONS.row
         ),
     run:
         runner.step(input, output, params, log)
@@ -66,7 +66,7 @@ rule panel:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("market.panel:join_panel", "forward", "holdout"),
+        step=plan.step("cleaning.panel:build_panel", "forward", "holdout"),
     run:
         runner.step(input, output, params, log)
 

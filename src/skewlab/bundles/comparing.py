@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from skewlab.errors import InputError
-from skewlab.frames import DAY, read_table
+from skewlab.frames import DAY_KEY, read_table
 
 # Each table, and the columns that name one of its rows.
 TABLES = {
@@ -124,7 +124,7 @@ def _pairs(expected: Path, rerun: Path) -> Iterator[tuple[Path, pd.DataFrame, pd
         yield expected, read_table([expected]), read_table([rerun])
         return
     parts = sorted(rerun.glob("*.parquet"))
-    spans = {part: _span(read_table([part], columns=DAY)) for part in parts}
+    spans = {part: _span(read_table([part], columns=DAY_KEY)) for part in parts}
     for file in sorted(expected.glob("*.parquet")):
         old = read_table([file])
         tickers, first, last = _span(_keyed(old, TABLES["prices"], file).index.to_frame())

@@ -4,8 +4,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
+from skewlab.cleaning import reasons
 from skewlab.frames import read_table
-from skewlab.market import reasons
 
 
 class Correction(NamedTuple):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from skewlab.errors import InputError
-from skewlab.storage import replacing
+from skewlab.storage import atomic_write
 
 FORMAT = 1
 INDEX = "bundle.json"
@@ -62,7 +62,7 @@ def write_bundle(path: Path, contents: dict[str, Any], members: Mapping[str, Pat
             f"A bundle holds up to {MOST_BYTES // 2**30} GiB in {MOST_MEMBERS:,} files. "
             "Split the study by tickers or dates."
         )
-    with replacing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+    with atomic_write(path) as draft, zipfile.ZipFile(draft, "w") as archive:
         hashes = {}
         for name, file in sorted(members.items()):
             with file.open("rb") as source, archive.open(_entry(name), "w", force_zip64=True) as to:

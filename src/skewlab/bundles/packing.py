@@ -6,7 +6,7 @@ from typing import Any
 
 from skewlab.bundles.comparing import OPTIONAL_TABLES, TABLES
 from skewlab.bundles.format import is_bundle, write_bundle
-from skewlab.errors import InputError, suggestion
+from skewlab.errors import InputError, did_you_mean
 from skewlab.results.manifest import read_manifest
 from skewlab.sources.sample_files import LABEL
 from skewlab.storage import file_sha256
@@ -17,7 +17,7 @@ _SUFFIX = re.compile(r"(?:\.\w+)+$")
 def _finished_study(name: str) -> Path:
     studies = {path.parent.name: path.parent for path in Path("results").glob("*/manifest.json")}
     if name not in studies:
-        advice = suggestion(name, sorted(studies)) if studies else "Run it first: skewlab run."
+        advice = did_you_mean(name, sorted(studies)) if studies else "Run it first: skewlab run."
         raise InputError(
             f"There is no finished study '{name}' in {Path('results').resolve()}. {advice}"
         )

@@ -22,23 +22,24 @@ from skewlab.bundles.comparing import (
 )
 from skewlab.bundles.corrections import applicable
 from skewlab.bundles.format import is_member_name, unpack_bundle
-from skewlab.config.loading import validated
+from skewlab.config.loading import validate_config
 from skewlab.config.study import Study
 from skewlab.errors import ERROR_MARK, InputError
-from skewlab.models.registry import MODULES, fitted_for, model
-from skewlab.scaffold import lay_out
+from skewlab.formatting import format_list
+from skewlab.models.registry import MODULES, model, models_to_fit
+from skewlab.scaffold import create_study_folder
 from skewlab.storage import read_json
-from skewlab.words import listed
 
 _MOST_LINES = 20
 
 
 def _confined(config: dict[str, Any], bundle: Path, trusted: bool) -> Study:
     """The bundle's study, offline, and refused if any of its paths leaves the folder."""
-    study = validated(config | {"papers": False, "offline": True}, str(bundle))
+    study = validate_config(config | {"papers": False, "offline": True}, str(bundle))
     if study.model_files and not trusted:
         raise InputError(
-            f"{bundle} holds Python code, {listed(map(repr, study.model_files))}, which could do "
+            f"{bundle} holds Python code, {format_list(map(repr, study.model_files))}, "
+            "which could do "
             "anything that you can. Unzip and read it; to run it, add --trust-code."
         )
     sources = (study.closes, study.rate, study.dividends)
@@ -66,7 +67,7 @@ def _new_folder(bundle: Path, folder: Path | None) -> Path:
 def _run(folder: Path, study: Study, cores: int) -> None:
     text = yaml.safe_dump(study.model_dump(mode="json"), sort_keys=False)
     (folder / "config.yaml").write_text(text, encoding="utf-8")
-    lay_out(folder)
+    create_study_folder(folder)
     # The config is not given as --configfile, which Snakemake would evaluate as a template, and
     # -P keeps the folder off the import path. A user's default profile could name a cluster.
     command = [sys.executable, "-P", "-m", "snakemake", "--cores", str(cores)]
@@ -83,7 +84,7 @@ def _run(folder: Path, study: Study, cores: int) -> None:
 def _is_delicate(name: str) -> bool:
     """A user's own model is taken to be."""
     return name not in MODULES or any(
-        each.fit and each.fit.delicate for each in fitted_for([model(name)])
+        each.fit and each.fit.delicate for each in models_to_fit([model(name)])
     )
 
 
@@ -103,7 +104,7 @@ def _tolerance(factor: float, then: dict[str, Any], now: dict[str, Any]) -> Tole
     fitted = tuple(name for name in searched if name not in delicate)
     for names, loose in ((fitted, FITTED_TOLERANCE), (delicate, DELICATE_TOLERANCE)):
         if names and loose > factor:
-            print(f"note: so the tolerance is {loose:g} for {listed(names)}")
+            print(f"note: so the tolerance is {loose:g} for {format_list(names)}")
     return Tolerance(factor, fitted, delicate)
 
 

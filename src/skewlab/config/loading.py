@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from skewlab.config.filters import Filters
 from skewlab.config.reading import Reading
 from skewlab.config.study import ChainFile, Papers, Study
-from skewlab.errors import InputError, suggestion
+from skewlab.errors import InputError, did_you_mean
 
 _SECTIONS: dict[str, type[BaseModel]] = {
     "chains": ChainFile,
@@ -102,7 +102,7 @@ def _complaint(error: Any) -> str:
             # A lone `ticker` is more likely meant as `tickers`.
             if schema is Study and key in inner.model_fields and key != "ticker":
                 return f"unknown key '{key}'. It belongs under '{section}'."
-        return f"unknown key '{key}'. {suggestion(steps[-1], schema.model_fields)}"
+        return f"unknown key '{key}'. {did_you_mean(steps[-1], schema.model_fields)}"
     if error["type"] == "value_error":
         return ": ".join(filter(None, [key, str(error["ctx"]["error"])]))
     if error["type"] == "missing":
@@ -113,7 +113,7 @@ def _complaint(error: Any) -> str:
     return f"{key}: {error['input']!r} will not do. {advice}."
 
 
-def validated(settings: dict[str, Any], source: str) -> Study:
+def validate_config(settings: dict[str, Any], source: str) -> Study:
     try:
         return Study.model_validate(settings)
     except ValidationError as failure:
@@ -134,4 +134,4 @@ def read_settings(files: Sequence[Path], overrides: Sequence[str] = ()) -> dict[
 
 def load_config(files: Sequence[Path], overrides: Sequence[str] = ()) -> Study:
     sources = [path.name for path in files] + (["--config"] if overrides else [])
-    return validated(read_settings(files, overrides), " with ".join(sources))
+    return validate_config(read_settings(files, overrides), " with ".join(sources))

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from skewlab.errors import InputError, suggestion
+from skewlab.errors import InputError, did_you_mean
 from skewlab.models.base import Array, Contracts, Fit, Model
 from skewlab.models.registry import MODULES, model
 from skewlab.storage import digest
@@ -66,7 +66,7 @@ def _one_price_each(own: Model) -> Callable[..., Array]:
     return price
 
 
-def models_in(path: Path) -> list[Model]:
+def load_model_file(path: Path) -> list[Model]:
     """Run a Python file, and return the models that it defines."""
     try:
         source = path.expanduser().read_bytes()
@@ -98,17 +98,17 @@ def _check_names(own: Model, taken: Sequence[str], origin: str) -> None:
         raise InputError(f"{origin}: the name '{min(clashes)}' is taken. Choose another.")
 
 
-def chosen_models(
+def resolve_models(
     names: Sequence[str], files: Sequence[str] = (), objects: Sequence[Model] = ()
 ) -> list[Model]:
     """The models called `names`, where "all" stands for every one, and then `objects`."""
     known = {name: model(name) for name in MODULES}
-    defined = [(file, own) for file in files for own in models_in(Path(file))]
+    defined = [(file, own) for file in files for own in load_model_file(Path(file))]
     for origin, own in [*defined, *(("models", own) for own in objects if not _is_built_in(own))]:
         _check_names(own, list(known), origin)
         known[own.name] = own
     for name in names:
         if name not in (*known, "all"):
-            raise InputError(f"models: there is no model '{name}'. {suggestion(name, known)}")
+            raise InputError(f"models: there is no model '{name}'. {did_you_mean(name, known)}")
     wanted = {*names, *(own.name for own in objects)}
     return [each for name, each in known.items() if wanted & {name, "all"}]

@@ -20,7 +20,7 @@ from pydantic import (
 from skewlab.config.columns import COLUMN_NAMES
 from skewlab.config.filters import Filters, as_list
 from skewlab.config.reading import Reading
-from skewlab.errors import suggestion
+from skewlab.errors import did_you_mean
 from skewlab.models.registry import MODULES
 from skewlab.tickers import clean_ticker, ticker_key
 
@@ -156,7 +156,7 @@ class Study(_Strict):
             return list(MODULES)
         for name in names:
             if name not in MODULES:
-                raise ValueError(f"there is no model '{name}'. {suggestion(name, MODULES)}")
+                raise ValueError(f"there is no model '{name}'. {did_you_mean(name, MODULES)}")
         return [name for name in MODULES if name in names]
 
     @field_validator("columns")
@@ -166,7 +166,7 @@ class Study(_Strict):
             if name not in COLUMN_NAMES:
                 raise ValueError(
                     f"'{name}' is not one of skewlab's names, which go on the left of the colon. "
-                    + suggestion(name, COLUMN_NAMES)
+                    + did_you_mean(name, COLUMN_NAMES)
                 )
         return columns
 

@@ -5,20 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from skewlab.cleaning.contracts import SLICE_KEY, to_contracts
 from skewlab.estimation.implied import fit_slices
-from skewlab.frames import DAY, stacked
-from skewlab.market.contracts import SLICE, contracts_of
+from skewlab.frames import DAY_KEY, concat_tables
 from skewlab.models.base import Model
-from skewlab.models.registry import fitted_for
-from skewlab.threads import in_threads
+from skewlab.models.registry import models_to_fit
+from skewlab.threads import thread_map
 
 FOLDS = 5
-WHOLE = -1  # the fold of a fit that saw the whole slice
+FULL_SAMPLE = -1  # the fold of a fit that saw the whole slice
 
 
 def strike_folds(quotes: pd.DataFrame) -> np.ndarray:
     """Strikes are dealt to the folds in turn; a call and a put of one strike stay together."""
-    rank = quotes.groupby(SLICE)["strike"].rank(method="dense").to_numpy()
+    rank = quotes.groupby(SLICE_KEY)["strike"].rank(method="dense").to_numpy()
     return (rank.astype(int) - 1) % FOLDS
 
 
@@ -27,12 +27,12 @@ def _samples(quotes: pd.DataFrame, holdout: str) -> tuple[pd.DataFrame, list[np.
     held_out = holdout == "strikes"
     fold_of = strike_folds(quotes) if held_out else np.zeros(len(quotes))
     firsts, folds, samples = [], [], []
-    for rows in quotes.groupby(SLICE).indices.values():
-        for fold in [WHOLE, *(np.unique(fold_of[rows]) if held_out else ())]:
+    for rows in quotes.groupby(SLICE_KEY).indices.values():
+        for fold in [FULL_SAMPLE, *(np.unique(fold_of[rows]) if held_out else ())]:
             firsts.append(rows[0])
             folds.append(fold)
             samples.append(rows[fold_of[rows] != fold])
-    keys = quotes.iloc[firsts][[*SLICE, "years"]].reset_index(drop=True)
+    keys = quotes.iloc[firsts][[*SLICE_KEY, "years"]].reset_index(drop=True)
     sizes = np.array([len(rows) for rows in samples], dtype=int)
     return keys.assign(fold=np.array(folds, dtype=int), n=sizes), samples
 
@@ -46,11 +46,11 @@ def fit_quotes(
     thin: no more strikes than parameters, or for a day, one expiry. `rmse` is the slice's, in
     sample and in price.
     """
-    contracts, market = contracts_of(quotes), quotes["market"].to_numpy()
+    contracts, market = to_contracts(quotes), quotes["market"].to_numpy()
     keys, samples = _samples(quotes, holdout)
     sizes = keys["n"].to_numpy()
     strikes = np.array([len(set(contracts.strike[rows].tolist())) for rows in samples])
-    day = keys.groupby([*DAY, "fold"]).ngroup().to_numpy()
+    day = keys.groupby([*DAY_KEY, "fold"]).ngroup().to_numpy()
     expiries = keys["expiry"].where(sizes > 0).groupby(day).transform("nunique").to_numpy()
     strikes_in = {"slice": strikes, "day": np.bincount(day, strikes)[day] * (expiries > 1)}
 
@@ -70,7 +70,7 @@ def fit_quotes(
         return table.assign(**dict(zip(model.parameters, parameters.T, strict=True)))
 
     none = keys.assign(model="", status="", rmse=np.nan).head(0)
-    table = stacked([none, *in_threads(fits_of, fitted_for(models))]).astype(
+    table = concat_tables([none, *thread_map(fits_of, models_to_fit(models))]).astype(
         {"model": "str", "status": "str"}
     )
-    return table.sort_values(DAY, kind="stable", ignore_index=True)
+    return table.sort_values(DAY_KEY, kind="stable", ignore_index=True)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg.blas import dtbsv
 
 from skewlab.models.base import Array
-from skewlab.models.garch_process import Garch
+from skewlab.models.garch_process import GarchParameters
 
 _BACKCAST = 0.94 ** np.arange(75)  # the first days' weights in the variance before them
 # A point of the search is (mean, omega, alpha, alpha + gamma, beta), for returns of variance one.
@@ -65,13 +65,13 @@ class _Likelihood:
         return (slopes + pull[0] * self._before * _PERSISTENCE) / len(shocks)
 
 
-def variances(garch: Garch, returns: Array) -> Array:
+def variances(garch: GarchParameters, returns: Array) -> Array:
     """Each day's variance as known the day before, and last that of the day to come."""
     mean, omega, alpha, gamma, beta = garch
     return _Likelihood(returns).path(np.array([mean, omega, alpha, alpha + gamma, beta]))[2]
 
 
-def fit_garch(returns: Array) -> Garch | None:
+def fit_garch(returns: Array) -> GarchParameters | None:
     """The likeliest parameters with alpha + gamma / 2 + beta <= 1, or None if the search fails."""
     from scipy.optimize import minimize  # slow to import
 
@@ -89,4 +89,4 @@ def fit_garch(returns: Array) -> Garch | None:
     if not found.success:
         return None
     mean, omega, rise, fall, beta = found.x
-    return Garch(centre + mean * scale, omega * scale**2, rise, fall - rise, beta)
+    return GarchParameters(centre + mean * scale, omega * scale**2, rise, fall - rise, beta)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from skewlab.errors import InputError
 from skewlab.estimation.moments import log_returns, window_moments
-from skewlab.frames import by_ticker, notes, stacked
+from skewlab.formatting import format_count
+from skewlab.frames import concat_tables, split_by_ticker, warnings_table
 from skewlab.sources.calendars import ticker_calendars
-from skewlab.words import counted
 
 _MOST_SHOWN = 5
 
@@ -21,7 +21,7 @@ class Moments(NamedTuple):
 
 def daily_returns(closes: pd.DataFrame, *, returns: str) -> pd.DataFrame:
     """`date, log_return, ticker`, oldest first within a ticker."""
-    return stacked(
+    return concat_tables(
         log_returns(own, returns).assign(ticker=ticker) for ticker, own in closes.groupby("ticker")
     )
 
@@ -33,8 +33,8 @@ def _shortfall(ticker: str, returns: pd.DataFrame, dates: pd.Series, window: int
     short, lacking = dates[counts < window], dates[~dates.isin(returns["date"])]
     if len(short):
         yield (
-            f"{ticker}: the history is too short for {counted(len(short), 'quote date')}: the "
-            f"closes give {counted(counts[len(short) - 1], 'return')} up to "
+            f"{ticker}: the history is too short for {format_count(len(short), 'quote date')}: the "
+            f"closes give {format_count(counts[len(short) - 1], 'return')} up to "
             f"{short.max():%Y-%m-%d}, and window is {window}. Give earlier closes, or lower window."
         )
     elif dates.max() > last or len(lacking) == len(dates):
@@ -47,7 +47,7 @@ def _shortfall(ticker: str, returns: pd.DataFrame, dates: pd.Series, window: int
         )
 
 
-def quote_moments(
+def estimate_moments(
     days: pd.DataFrame,
     closes: pd.DataFrame,
     returns: pd.DataFrame,
@@ -58,20 +58,23 @@ def quote_moments(
     """Moments of the `window` returns that end on each of the trading `days`."""
     calendars, doubts = ticker_calendars(closes, days, calendar=calendar)
     days_per_year = calendars.set_index("ticker")["days_per_year"]
-    tables, problems, own_returns = [], list[str](), by_ticker(returns)
+    tables, problems, own_returns = [], list[str](), split_by_ticker(returns)
     for ticker, dates in days[days["fetched"]].groupby("ticker")["date"]:
         own = own_returns.get(ticker, returns.head(0))
         moments = window_moments(own, dates, window, days_per_year[ticker])
         if len(still := moments["date"][moments["skewness"].isna()]):
             problems.append(
                 f"{ticker} does not move in the {window} returns to {still.iloc[0]:%Y-%m-%d}, so "
-                f"it has no skewness on {counted(len(still), 'quote date')}. Check that the right "
+                f"it has no skewness on {format_count(len(still), 'quote date')}. "
+                "Check that the right "
                 "column is read: skewlab inspect FILE."
             )
         moments.insert(0, "ticker", ticker)
         tables.append(moments.dropna(subset="skewness"))
         problems += _shortfall(ticker, own, dates, window)
-    table = stacked(tables)
+    table = concat_tables(tables)
     if table.empty:
         raise InputError("closes: " + "\n".join(problems[:_MOST_SHOWN]))
-    return Moments(table.merge(calendars, on="ticker"), stacked([doubts, notes(problems)]))
+    return Moments(
+        table.merge(calendars, on="ticker"), concat_tables([doubts, warnings_table(problems)])
+    )

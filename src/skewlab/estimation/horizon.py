@@ -8,10 +8,10 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from skewlab.estimation.garch import fit_garch, variances
-from skewlab.frames import DAY, by_ticker, notes, of_days
+from skewlab.formatting import format_count, format_list
+from skewlab.frames import DAY_KEY, rows_on_days, split_by_ticker, warnings_table
 from skewlab.models.base import Array
-from skewlab.models.garch_process import Chain, Garch, Process
-from skewlab.words import counted, listed
+from skewlab.models.garch_process import GarchParameters, GarchProcess, VarianceChain
 
 MOST_RETURNS = 2500
 HORIZONS = (1, 5, 10, 21, 42, 63, 126, 252)  # trading days
@@ -21,7 +21,7 @@ _ENOUGH_RETURNS = 1000
 _FLOOR, _CAP = 0.01, 25.0  # times the sample variance
 _MOMENTS = [f"{name}_{days}" for name in ("volatility", "skewness") for days in HORIZONS]
 _COLUMNS = {"n_returns": "int64", "status": "str"} | dict.fromkeys(
-    (*Garch._fields, *_MOMENTS), "float64"
+    (*GarchParameters._fields, *_MOMENTS), "float64"
 )
 
 
@@ -34,21 +34,21 @@ def histories(days: pd.DataFrame, returns: pd.DataFrame) -> Iterator[tuple[Any, 
     """Each row of `days`, with the returns that end on its date."""
     own = {
         ticker: (rows["date"], rows["log_return"].to_numpy())
-        for ticker, rows in by_ticker(returns).items()
+        for ticker, rows in split_by_ticker(returns).items()
     }
     for day in days.itertuples():
         dates, values = own[day.ticker]
         yield day, values[: dates.searchsorted(day.date, side="right")][-MOST_RETURNS:]
 
 
-def process_of(garch: Garch, history: Array) -> Process:
+def process_of(garch: GarchParameters, history: Array) -> GarchProcess:
     """What follows `history`. Its variance may rise to the cap, or as high as it has been."""
     path, usual = variances(garch, history), history.var()
     residuals = (history - garch.mean_return) / np.sqrt(path[:-1])
-    return Process(garch, residuals, path[-1], _FLOOR * usual, max(_CAP * usual, path.max()))
+    return GarchProcess(garch, residuals, path[-1], _FLOOR * usual, max(_CAP * usual, path.max()))
 
 
-def _status(process: Process) -> str:
+def _status(process: GarchProcess) -> str:
     """Whether the expected variance stays within its limits for a year, left to itself."""
     garch, residuals, variance, floor, cap = process
     growth = garch.growth(residuals).mean() ** np.arange(HORIZONS[-1] + 1)
@@ -58,7 +58,7 @@ def _status(process: Process) -> str:
     return "collapsing" if min(variance, later) < floor else FITTED
 
 
-def _fitted(history: Array) -> tuple[str, Process]:
+def _fitted(history: Array) -> tuple[str, GarchProcess]:
     if len(history) < _FEWEST_RETURNS:
         status = "too few returns"
     elif garch := fit_garch(history):
@@ -67,10 +67,12 @@ def _fitted(history: Array) -> tuple[str, Process]:
             return status, process
     else:
         status = "not converged"
-    return status, process_of(Garch(history.mean(), history.var(), 0.0, 0.0, 0.0), history)
+    return status, process_of(
+        GarchParameters(history.mean(), history.var(), 0.0, 0.0, 0.0), history
+    )
 
 
-def horizon_table(returns: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
+def fit_daily_garch(returns: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
     """A GJR-GARCH for each day of `moments`, from up to MOST_RETURNS returns that end on it.
 
     Unless `status` is "fitted", it says why the day falls back on a constant variance.
@@ -80,17 +82,19 @@ def horizon_table(returns: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
     with threadpool_limits(1):
         for day, history in histories(moments, returns):
             status, process = _fitted(history)
-            _, deviation, skewness = Chain(process).moments(HORIZONS)
+            _, deviation, skewness = VarianceChain(process).moments(HORIZONS)
             volatility = deviation * np.sqrt(day.days_per_year / np.array(HORIZONS))
             rows.append((len(history), status, *process.garch, *volatility, *skewness))
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-    return moments[DAY].reset_index(drop=True).join(table)
+    return moments[DAY_KEY].reset_index(drop=True).join(table)
 
 
 def _doubts(horizon: pd.DataFrame) -> Iterator[str]:
     def share(rows: pd.DataFrame) -> tuple[str, str]:
         dates = horizon["ticker"].isin(rows["ticker"]).sum()
-        return listed(rows["ticker"].unique()), f"{len(rows):,} of {counted(dates, 'quote date')}"
+        return format_list(
+            rows["ticker"].unique()
+        ), f"{len(rows):,} of {format_count(dates, 'quote date')}"
 
     if len(short := horizon[horizon["n_returns"] < _ENOUGH_RETURNS]):
         tickers, dates = share(short)
@@ -108,7 +112,7 @@ def _doubts(horizon: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def all_horizons(horizon: pd.DataFrame, panel: pd.DataFrame) -> Horizons:
+def join_garch_fits(horizon: pd.DataFrame, panel: pd.DataFrame) -> Horizons:
     """The fits of the days that have quotes, and which are short of history or fell back."""
-    horizon = of_days(horizon, panel).sort_values(DAY, ignore_index=True)
-    return Horizons(horizon, notes(_doubts(horizon)))
+    horizon = rows_on_days(horizon, panel).sort_values(DAY_KEY, ignore_index=True)
+    return Horizons(horizon, warnings_table(_doubts(horizon)))

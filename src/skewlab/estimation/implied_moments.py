@@ -8,7 +8,7 @@ With x = ln(K/F), and q(x) the price out of the money per unit of discounted for
 import numpy as np
 import pandas as pd
 
-from skewlab.market.contracts import SLICE, contracts_of
+from skewlab.cleaning.contracts import SLICE_KEY, to_contracts
 from skewlab.models.base import MOMENTS, Array, Contracts
 from skewlab.models.black import black_scholes
 from skewlab.models.inversion import black_volatility
@@ -20,13 +20,16 @@ _BLOCK = 512  # slices at a time, which bounds the memory
 _FOUND = [*MOMENTS, "reach_below", "reach_above", "extrapolated"]
 
 
-def _smiles(sound: pd.DataFrame) -> pd.DataFrame:
+def _smiles(valid_quotes: pd.DataFrame) -> pd.DataFrame:
     """`slice, strike, x, deviation` of the quotes out of the money, by slice and strike."""
     # Beside live quotes, one without a bid has only its last trade, which may be months old.
-    bid = sound["bid"] > 0
-    live = bid | ~bid.groupby(sound["slice"]).transform("any")
-    rows = sound[live & ((sound["kind"] == "call") == (sound["strike"] >= sound["forward"]))]
-    contracts = contracts_of(rows)
+    bid = valid_quotes["bid"] > 0
+    live = bid | ~bid.groupby(valid_quotes["slice"]).transform("any")
+    rows = valid_quotes[
+        live
+        & ((valid_quotes["kind"] == "call") == (valid_quotes["strike"] >= valid_quotes["forward"]))
+    ]
+    contracts = to_contracts(rows)
     volatility = black_volatility(contracts, rows["market"].to_numpy())
     smiles = rows[["slice", "strike"]].assign(
         x=np.log(contracts.strike / contracts.forward),
@@ -61,15 +64,15 @@ def _moments(smiles: list[Array]) -> Array:
     return np.column_stack([spread, skewness, kurtosis - 3, reach, beyond / cubic.sum(axis=(1, 2))])
 
 
-def implied_moments(sound: pd.DataFrame) -> pd.DataFrame:
+def model_free_moments(valid_quotes: pd.DataFrame) -> pd.DataFrame:
     """A row for each slice. Volatility is per year; skewness and kurtosis are those at expiry.
 
     Implied volatility is linear in x between strikes, and flat beyond them. Moments are NaN without
     two quotes on each side of the forward.
     """
-    slices = sound.groupby(SLICE)
+    slices = valid_quotes.groupby(SLICE_KEY)
     table = slices["years"].first().reset_index()
-    smiles = _smiles(sound.assign(slice=slices.ngroup()))
+    smiles = _smiles(valid_quotes.assign(slice=slices.ngroup()))
     quoted = smiles.assign(above=smiles["x"] >= 0).groupby("slice")
     count, above = quoted.size(), quoted["above"].sum()
     enough = count.index[np.minimum(above, count - above) >= _FEWEST_A_SIDE]

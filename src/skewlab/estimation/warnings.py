@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from skewlab.estimation import checks
+from skewlab.estimation import close_checks
 from skewlab.estimation.moments import windows_ending
-from skewlab.frames import by_ticker, notes
+from skewlab.formatting import format_list
+from skewlab.frames import split_by_ticker, warnings_table
 from skewlab.sources.closes import LONG_HISTORY
 from skewlab.tickers import is_company
-from skewlab.words import listed
 
 
 class Checks(NamedTuple):
@@ -30,12 +30,12 @@ def _doubts(
     first, end = _in_windows(returns, moments, window)
     earliest = min(first, max(first + window - LONG_HISTORY, 0))
     calendar = moments["calendar"].iloc[0]
-    yield from checks.dominant_returns(returns, moments["date"], window)
-    yield from checks.jumps(returns.iloc[earliest:end])
-    yield from checks.wrong_closes(returns.iloc[first:end])
-    yield from checks.frozen_runs(closes.iloc[earliest : end + 1])
-    yield from checks.gaps(closes["date"].iloc[first : end + 1], calendar)
-    yield from checks.closed_days(closes.iloc[first : end + 1], calendar)
+    yield from close_checks.dominant_returns(returns, moments["date"], window)
+    yield from close_checks.jumps(returns.iloc[earliest:end])
+    yield from close_checks.wrong_closes(returns.iloc[first:end])
+    yield from close_checks.frozen_runs(closes.iloc[earliest : end + 1])
+    yield from close_checks.gaps(closes["date"].iloc[first : end + 1], calendar)
+    yield from close_checks.closed_days(closes.iloc[first : end + 1], calendar)
 
 
 def check_closes(
@@ -46,22 +46,25 @@ def check_closes(
     *,
     window: int,
 ) -> Checks:
-    own_days, own_closes, own_returns = map(by_ticker, (days, closes, returns))
+    own_days, own_closes, own_returns = map(split_by_ticker, (days, closes, returns))
     tickers_by_warning, falls = defaultdict(list), list[str]()
-    for ticker, own in by_ticker(moments).items():
+    for ticker, own in split_by_ticker(moments).items():
         for warning in (
             *_doubts(own_closes[ticker], own_returns[ticker], own, window),
-            *checks.spot_mismatches(own_closes[ticker], own_days[ticker].set_index("date")["spot"]),
+            *close_checks.spot_mismatches(
+                own_closes[ticker], own_days[ticker].set_index("date")["spot"]
+            ),
         ):
             tickers_by_warning[warning].append(ticker)
         if is_company(ticker):
             used = own_returns[ticker].iloc[slice(*_in_windows(own_returns[ticker], own, window))]
-            falls += (f"{ticker} {fall}" for fall in checks.small_splits(used))
-    messages = [f"{listed(tickers)}: {text}" for text, tickers in tickers_by_warning.items()]
+            falls += (f"{ticker} {fall}" for fall in close_checks.small_splits(used))
+    messages = [f"{format_list(tickers)}: {text}" for text, tickers in tickers_by_warning.items()]
     if falls:  # in one warning, as most are earnings days
         messages.append(
             f"A close falls among calm days by about the ratio of a small split: "
-            f"{listed(falls, most=20)}. That is news, or a split that the closes are not adjusted "
+            f"{format_list(falls, most=20)}. That is news, or a split "
+            "that the closes are not adjusted "
             "for. Check which."
         )
-    return Checks(notes(messages))
+    return Checks(warnings_table(messages))

@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from skewlab.errors import InputError, suggestion
+from skewlab.errors import InputError, did_you_mean
 from skewlab.models import sensitivities
 from skewlab.models.arguments import evaluate, terms_of, volatilities
 from skewlab.models.base import Array, Contracts
@@ -30,13 +30,13 @@ class Greeks(dict[str, Any]):
 
     def __getattr__(self, name: str) -> Any:
         if name not in self:
-            raise AttributeError(f"There is no Greek '{name}'. {suggestion(name, self)}")
+            raise AttributeError(f"There is no Greek '{name}'. {did_you_mean(name, self)}")
         return self[name]
 
 
 def _formula(model: str) -> _Formula:
     if model not in _FORMULAS:
-        raise InputError(f"There is no formula '{model}'. {suggestion(str(model), _FORMULAS)}")
+        raise InputError(f"There is no formula '{model}'. {did_you_mean(str(model), _FORMULAS)}")
     return _FORMULAS[model]
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from skewlab.errors import InputError
 from skewlab.models.base import Array, Contracts
-from skewlab.threads import in_threads
+from skewlab.threads import thread_map
 
 # From these sizes on, a decimal is more likely a percentage.
 _LIKELY_PERCENT = {"rate": 0.25, "dividend_yield": 0.25, "volatility": 8.0}
@@ -105,5 +105,5 @@ def evaluate(formula: Callable[..., Any], terms: Terms, *more: ArrayLike, count:
         for result, values in zip(results, found if count > 1 else [found], strict=True):
             result[block] = values + 0.0  # which turns a put's -0.0 into 0.0
 
-    list(in_threads(fill, range(0, results.shape[1], _BLOCK)))
+    list(thread_map(fill, range(0, results.shape[1], _BLOCK)))
     return [result.reshape(shape)[()] for result in results]

@@ -18,7 +18,7 @@ MOMENTS = ("volatility", "skewness", "excess_kurtosis")
 class Model:
     """`price(contracts, *inputs)` takes the inputs of each of `needs` in turn.
 
-    A need names a module of `skewlab.forecasts`. Without any, a model with a `fit` takes its
+    A need names a module of `skewlab.pricing`. Without any, a model with a `fit` takes its
     held-out parameters, and another takes MOMENTS from history.
     """
 

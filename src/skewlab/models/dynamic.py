@@ -1,4 +1,4 @@
-"""Yesterday's SNP density, moved by today's spot. `forecasts.dynamics` finds its inputs."""
+"""Yesterday's SNP density, moved by today's spot. `pricing.dynamics` finds its inputs."""
 
 import numpy as np
 

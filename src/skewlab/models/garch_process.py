@@ -26,7 +26,7 @@ _TAIL = 1e-5  # cut from each end, where a few extreme paths would decide the me
 EDGES = np.sinh(np.linspace(-4, 4, 401))
 
 
-class Garch(NamedTuple):
+class GarchParameters(NamedTuple):
     """After a shock e, the variance v becomes omega + (alpha + gamma [e < 0]) e^2 + beta v."""
 
     mean_return: float  # a shock is a day's log-return less this
@@ -40,8 +40,8 @@ class Garch(NamedTuple):
         return (self.alpha + self.gamma * (residuals < 0)) * residuals * residuals + self.beta
 
 
-class Process(NamedTuple):
-    garch: Garch
+class GarchProcess(NamedTuple):
+    garch: GarchParameters
     residuals: Array
     variance: float  # of the first day
     floor: float
@@ -49,7 +49,7 @@ class Process(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Histogram:
+class ReturnHistogram:
     """A log-return of mean zero: the probability between each two of `scale` times EDGES."""
 
     scale: float
@@ -98,10 +98,10 @@ def _mass(phi: np.ndarray, mean: float, deviation: float) -> Array:
     return mass + (1 - mass.sum()) * np.abs(np.diff(ndtr(-np.abs(EDGES) / deviation)))
 
 
-class Chain:
+class VarianceChain:
     """A process on a grid of variances and a grid of residuals."""
 
-    def __init__(self, process: Process) -> None:
+    def __init__(self, process: GarchProcess) -> None:
         garch, residuals, variance, floor, cap = process
         lowest = min(variance, garch.omega / max(1 - garch.beta, 1e-9), cap / 4)
         self._levels = np.arange(np.floor(np.log(max(lowest, floor) / cap) / (2 * _STEP)), 1)
@@ -146,7 +146,7 @@ class Chain:
         waves = np.exp(1j * w * self._shocks - np.minimum((w / _SHARPEST) ** 4, 50))
         return np.ascontiguousarray((waves[products - products.min()] @ self._moves).swapaxes(0, 1))
 
-    def histograms(self, days: Sequence[int]) -> list[Histogram]:
+    def histograms(self, days: Sequence[int]) -> list[ReturnHistogram]:
         """The distribution of the return, less its mean, over each number of days."""
         means, deviations, _ = self.moments(days)
         centres = np.round(np.log(self._unit / deviations) / _STEP).astype(int)
@@ -156,5 +156,5 @@ class Chain:
         for row, centre, mean, deviation in zip(rows, centres, means, deviations, strict=True):
             scale = self._unit * np.exp(-_STEP * centre)
             phi = row[centre + _WINDOW - frequencies[0], 0].sum(axis=1)
-            found.append(Histogram(scale, _mass(phi, mean / scale, deviation / scale)))
+            found.append(ReturnHistogram(scale, _mass(phi, mean / scale, deviation / scale)))
         return found

@@ -36,7 +36,7 @@ def model(name: str) -> Model:
     return found
 
 
-def fitted_for(models: Sequence[Model]) -> list[Model]:
+def models_to_fit(models: Sequence[Model]) -> list[Model]:
     """The implied models among `models`, and those whose fits they borrow."""
     fitted = {each.name: each for each in models if each.fit}
     borrowed = sorted({name for each in models for name in each.uses} - fitted.keys())

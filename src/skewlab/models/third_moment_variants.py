@@ -33,7 +33,7 @@ def as_published(
     return _shifted(contracts, volatility, added_drift(volatility, order, units_per_year), 1)
 
 
-def in_days(contracts: Contracts, volatility: Array) -> Array:
+def third_moment_in_days(contracts: Contracts, volatility: Array) -> Array:
     """Equation 50 with maturity, rate and volatility restated per calendar day."""
     return as_published(contracts, volatility, units_per_year=365)
 

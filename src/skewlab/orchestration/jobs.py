@@ -14,10 +14,10 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
-from skewlab.config.models import chosen_models
+from skewlab.config.models import resolve_models
 from skewlab.config.study import Study
 from skewlab.errors import ERROR_MARK, InputError
-from skewlab.frames import Where, read_table, write_table
+from skewlab.frames import RowConditions, read_table, write_table
 from skewlab.orchestration.seals import seal, unseal
 
 # How many days before its first a partition sees of a table. It sees all of any other's past.
@@ -34,7 +34,7 @@ class Job:
     log: Path
 
     def table(self, name: str) -> pd.DataFrame:
-        where: Where = []
+        where: RowConditions = []
         if "tickers" in (partition := self.step.get("partition", {})):
             first, last = pd.Timestamp(partition["first"]), pd.Timestamp(partition["last"])
             where = [("ticker", "in", partition["tickers"].split()), ("date", "<=", last)]
@@ -52,7 +52,7 @@ class Job:
         if name in self.step.get("partition", ()):
             return self.step["partition"][name]
         if name == "models" and listed.keys() & {"models", "fitted"}:
-            return chosen_models(self.study.models, self.study.model_files)
+            return resolve_models(self.study.models, self.study.model_files)
         if name in listed:
             return getattr(self.study, name)
         raise TypeError(f"the rule of {self.step['function']} must list the setting '{name}'")

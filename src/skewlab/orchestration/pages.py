@@ -4,15 +4,15 @@ import pandas as pd
 
 from skewlab.config.reading import Reading
 from skewlab.config.study import Papers
-from skewlab.frames import by_ticker, notes
-from skewlab.inputs.closes import gather_closes
-from skewlab.inputs.fetching import Pulls, fetch_bars
-from skewlab.inputs.provenance import failures
+from skewlab.frames import split_by_ticker, warnings_table
+from skewlab.ingest.closes import gather_closes
+from skewlab.ingest.fetching import Pulls, fetch_bars
+from skewlab.ingest.provenance import failed_tickers
 from skewlab.models.base import Model
 from skewlab.orchestration.jobs import Job
 from skewlab.results.manifest import read_manifest, table_files
-from skewlab.results.tables import Results
-from skewlab.sources.yahoo.collect import Need
+from skewlab.results.study_tables import StudyTables
+from skewlab.sources.yahoo.collect import HistoryRequest
 
 
 def report(job: Job, *, models: list[Model]) -> None:
@@ -21,7 +21,7 @@ def report(job: Job, *, models: list[Model]) -> None:
 
     folder = job.outputs["page"].parent
     manifest = read_manifest(folder)
-    results = Results(manifest, table_files(folder, manifest), models)
+    results = StudyTables(manifest, table_files(folder, manifest), models)
     write_report(results, job.outputs["page"], folder)
     job.outputs["summary"].write_text(summary_text(results), encoding="utf-8")
 
@@ -29,7 +29,9 @@ def report(job: Job, *, models: list[Model]) -> None:
 def paper_history(*, offline: bool) -> Pulls:
     from skewlab.papers.printed import FIRST_CLOSE, LAST_CLOSE, STOCKS
 
-    return fetch_bars("closes", dict.fromkeys(STOCKS, Need(FIRST_CLOSE, LAST_CLOSE)), offline)
+    return fetch_bars(
+        "closes", dict.fromkeys(STOCKS, HistoryRequest(FIRST_CLOSE, LAST_CLOSE)), offline
+    )
 
 
 def papers(
@@ -41,13 +43,17 @@ def papers(
     reading: Reading,
 ) -> dict[str, pd.DataFrame]:
     from skewlab.papers.printed import STOCKS
-    from skewlab.papers.publish import publish
+    from skewlab.papers.publish import publish_audit
 
-    closes, warnings = None, notes([])
+    closes, warnings = None, warnings_table([])
     if papers.closes and (pulls is None or pulls["path"].notna().any()):
         stocks = pd.DataFrame({"ticker": list(STOCKS), "spot": 1.0})
         found = gather_closes(stocks, pulls, closes=papers.closes, columns=columns, reading=reading)
-        closes = {ticker: own.reset_index() for ticker, own in by_ticker(found.closes).items()}
+        closes = {
+            ticker: own.reset_index() for ticker, own in split_by_ticker(found.closes).items()
+        }
         warnings = found.warnings
-    publish(job.outputs["page"].parent, closes, None if pulls is None else failures(pulls))
+    publish_audit(
+        job.outputs["page"].parent, closes, None if pulls is None else failed_tickers(pulls)
+    )
     return {"warnings": warnings}

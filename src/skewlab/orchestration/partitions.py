@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from skewlab.frames import DAY, by_ticker
+from skewlab.frames import DAY_KEY, split_by_ticker
 from skewlab.storage import digest
 from skewlab.tickers import file_stem
 
@@ -46,7 +46,7 @@ def plan_partitions(days: pd.DataFrame, curves: pd.DataFrame, counts: pd.DataFra
     rows = []
     for group, own in days.groupby(days["ticker"].map(groups)):
         for period in _periods(own):
-            first, batches = period["date"].min(), counts.merge(period[DAY])["batch"]
+            first, batches = period["date"].min(), counts.merge(period[DAY_KEY])["batch"]
             rows.append(
                 {
                     "partition": f"part-{group}-{first:%Y%m%d}",
@@ -67,7 +67,7 @@ def plan_schedule(
     partitions: pd.DataFrame, panel: pd.DataFrame, moments: pd.DataFrame, returns: pd.DataFrame
 ) -> pd.DataFrame:
     """Those that have quotes, with `priced`, `holdout`, and a `digest` of their history."""
-    own_returns, rows = by_ticker(returns), []
+    own_returns, rows = split_by_ticker(returns), []
     for row in partitions.drop(columns="batches").to_dict("records"):
         tickers, last = row["tickers"].split(), row["last"]
         days, own_moments = (

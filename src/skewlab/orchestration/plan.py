@@ -7,11 +7,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from skewlab.config.models import chosen_models
+from skewlab.config.models import resolve_models
 from skewlab.config.study import Study
 from skewlab.errors import InputError
-from skewlab.inputs.files import ChainSource, chain_files, series_files
-from skewlab.models.registry import MODULES, fitted_for
+from skewlab.ingest.files import ChainSource, chain_files, series_files
+from skewlab.models.registry import MODULES, models_to_fit
 from skewlab.orchestration.seals import seal_of
 from skewlab.shipped import code_fingerprint, shipped
 from skewlab.sources.locations import SNAPSHOTS
@@ -53,7 +53,7 @@ class Plan:
     def __init__(self, study: Study, in_module: bool = False) -> None:
         self.study, self._in_module = study, in_module
         self.results = f"results/{study.name}"
-        self.models = chosen_models(study.models, study.model_files)
+        self.models = resolve_models(study.models, study.model_files)
         self.batches = _batches(chain_files(study.chains))
         self.files = {
             "closes": series_files("closes", study.closes),
@@ -63,7 +63,7 @@ class Plan:
             "printed": sorted(shipped("data/papers").glob("*.csv")),
             "models": [Path(path).expanduser() for path in study.model_files],
         }
-        fitted = [each.name for each in fitted_for(self.models)]
+        fitted = [each.name for each in models_to_fit(self.models)]
         self.files["fitted"] = self.files["models"] if set(fitted) - set(MODULES) else []
         values = study.model_dump(mode="json") | {
             "models": [each.name for each in self.models],

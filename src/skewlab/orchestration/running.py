@@ -13,7 +13,7 @@ from typing import IO, Any, NoReturn
 
 from snakemake.exceptions import WorkflowError
 
-from skewlab.config.loading import load_config, validated
+from skewlab.config.loading import load_config, validate_config
 from skewlab.errors import ERROR_MARK, WARNING_MARK, InputError
 from skewlab.orchestration.launching import CONFIG_KEY
 from skewlab.orchestration.plan import PAPERS, Plan, rows_of
@@ -62,7 +62,7 @@ def prepare(workflow: Any, config: dict[str, Any], in_module: bool) -> Plan:
     given = workflow.config_settings
     try:
         if in_module and config:
-            return Plan(validated(dict(config), "the module's config"), in_module)
+            return Plan(validate_config(dict(config), "the module's config"), in_module)
         files, overrides = list(given.configfiles), list(given.config_args or ())
         if overrides and overrides[0].startswith(f"{CONFIG_KEY}="):
             files.append(Path(overrides.pop(0).partition("=")[2]))

@@ -9,20 +9,20 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from skewlab.cleaning.panel import count_dropped_rows
 from skewlab.config.reading import Reading
 from skewlab.frames import write_table
-from skewlab.inputs.chains import Reception, read_chains
-from skewlab.inputs.fetching import fetch_snapshots
-from skewlab.inputs.files import ChainSource
-from skewlab.market.panel import all_dropped
+from skewlab.ingest.chains import ChainSummary, read_chains
+from skewlab.ingest.fetching import fetch_snapshots
+from skewlab.ingest.files import ChainSource
 from skewlab.models.base import Model
 from skewlab.orchestration.jobs import Job
 from skewlab.orchestration.seals import check_lineage
-from skewlab.results.manifest import describe
+from skewlab.results.manifest import build_manifest
 from skewlab.sources.locations import SNAPSHOTS
 from skewlab.sources.tables import CHAIN, conform
 from skewlab.sources.yahoo.archive import list_snapshots
-from skewlab.storage import file_hashes, replacing, write_json
+from skewlab.storage import atomic_write, file_hashes, write_json
 
 _ROW_GROUP = 2**15  # a partition reads only the groups that hold its tickers and dates
 
@@ -37,10 +37,10 @@ def snapshots(job: Job) -> dict[str, pd.DataFrame]:
 
 def chains(
     job: Job, pulls: pd.DataFrame | None, *, columns: dict[str, str], reading: Reading
-) -> Reception:
+) -> ChainSummary:
     files = [ChainSource(Path(path), facts) for path, facts, _ in job.step["batch"]]
     schema = pa.Schema.from_pandas(conform(pd.DataFrame(), CHAIN), False).remove_metadata()
-    with replacing(job.outputs["chain"]) as draft, pq.ParquetWriter(draft, schema) as writer:
+    with atomic_write(job.outputs["chain"]) as draft, pq.ParquetWriter(draft, schema) as writer:
 
         def keep(piece: pd.DataFrame) -> None:
             piece = piece.sort_values("date", kind="stable")
@@ -65,7 +65,7 @@ def collect(
         if part.stem not in live:
             part.unlink()
     priced = sum(pq.read_metadata(part).num_rows for part in job.inputs["prices"])
-    return {"dropped": all_dropped(counts, dropped, panel, priced)}
+    return {"dropped": count_dropped_rows(counts, dropped, panel, priced)}
 
 
 def manifest(
@@ -80,6 +80,6 @@ def manifest(
     folder, tables = job.outputs["manifest"].parent, job.inputs["tables"]
     check_lineage(folder, tables, job.current)
     write_table(job.outputs["warnings"], warnings)
-    facts: dict[str, Any] = describe(sources, panel, dropped, study=job.study, models=models)
+    facts: dict[str, Any] = build_manifest(sources, panel, dropped, study=job.study, models=models)
     facts["tables"] = file_hashes([*tables, job.outputs["warnings"]], folder)
     write_json(job.outputs["manifest"], facts)

@@ -5,8 +5,8 @@ from functools import partial
 
 import pandas as pd
 
+from skewlab.formatting import format_fixed
 from skewlab.models.registry import model
-from skewlab.words import fixed
 
 
 def label(name: str) -> str:
@@ -14,7 +14,7 @@ def label(name: str) -> str:
 
 
 def decimals(places: int, columns: Iterable[str]) -> dict[str, Callable[[float], str]]:
-    return dict.fromkeys(columns, partial(fixed, decimals=places))
+    return dict.fromkeys(columns, partial(format_fixed, decimals=places))
 
 
 def numeric(frame: pd.DataFrame) -> list[str]:

@@ -13,13 +13,13 @@ from skewlab.papers.shahrezaei.exhibits import exhibits as shahrezaei_exhibits
 from skewlab.papers.utama import audit as utama
 from skewlab.papers.utama.exhibits import exhibits as utama_exhibits
 from skewlab.report.page import Page
-from skewlab.storage import replacing
+from skewlab.storage import atomic_write
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _NAMES = {"utama": "Utama and others", "shahrezaei": "Shahrezaei"}
 
 
-def publish(
+def publish_audit(
     folder: Path,
     closes: dict[str, pd.DataFrame] | None,
     unavailable: dict[str, str] | None = None,
@@ -55,7 +55,7 @@ def publish(
 
 
 def _write_csv(path: Path, frame: pd.DataFrame) -> None:
-    with replacing(path) as draft:
+    with atomic_write(path) as draft:
         frame.to_csv(draft, index=False, float_format="%.10g", lineterminator="\n")
 
 

@@ -11,9 +11,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from skewlab import words
+from skewlab import formatting
 from skewlab.report import latex
-from skewlab.storage import replacing
+from skewlab.storage import atomic_write
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _MOST_ROWS = 250  # on the page; the LaTeX file holds them all
@@ -23,7 +23,7 @@ class Page:
     """Writes a page and, given a folder, `figures/*.pdf` and `tables/*.tex`.
 
     Templates extend `base.html`. They are escaped automatically, and have the functions of
-    `skewlab.words` as filters.
+    `skewlab.formatting` as filters.
     """
 
     def __init__(self, folder: Path | None, templates: Path = _TEMPLATES) -> None:
@@ -36,11 +36,11 @@ class Page:
             lstrip_blocks=True,
         )
         for function in (
-            words.fixed,
-            words.significant,
-            words.percent,
-            words.counted,
-            words.listed,
+            formatting.format_fixed,
+            formatting.format_significant,
+            formatting.format_percent,
+            formatting.format_count,
+            formatting.format_list,
         ):
             self._environment.filters[function.__name__] = function
         for name in ("figures", "tables"):
@@ -100,7 +100,7 @@ class Page:
 
     def write(self, template: str, path: Path | None = None, /, **context: Any) -> None:
         """Without a path, the page is the folder's `report.html`."""
-        with replacing(path or (self._folder or Path()) / "report.html") as draft:
+        with atomic_write(path or (self._folder or Path()) / "report.html") as draft:
             draft.write_text(self._render(template, **context), encoding="utf-8")
 
     def _render(self, template: str, **context: Any) -> Markup:
@@ -113,7 +113,7 @@ def _default(column: pd.Series) -> Callable[[Any], str]:
     if pd.api.types.is_integer_dtype(column):
         return "{:,}".format
     if pd.api.types.is_float_dtype(column):
-        return words.significant
+        return formatting.format_significant
     if pd.api.types.is_datetime64_any_dtype(column):
         return "{:%Y-%m-%d}".format
-    return lambda value: words.MISSING if pd.isna(value) else str(value)
+    return lambda value: formatting.MISSING if pd.isna(value) else str(value)

@@ -5,24 +5,26 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from skewlab.forecasts.evidence import Evidence
-from skewlab.frames import Where, distinct
-from skewlab.market.contracts import SLICE, contracts_of
+from skewlab.cleaning.contracts import SLICE_KEY, to_contracts
+from skewlab.frames import RowConditions, unique_rows
 from skewlab.models.base import Array, Model
 from skewlab.models.inversion import black_volatility
-from skewlab.results.tables import Results
+from skewlab.pricing.context import PricingContext
+from skewlab.results.study_tables import StudyTables
 
 
-def of_dates(days: pd.DataFrame) -> Where:
+def day_conditions(days: pd.DataFrame) -> RowConditions:
     """A filter that keeps the `ticker, date` of `days`, and little else."""
     return [(column, "in", list(days[column].unique())) for column in ("ticker", "date")]
 
 
-def own_evidence(results: Results, quotes: pd.DataFrame, models: Sequence[Model]) -> Evidence:
+def in_sample_context(
+    results: StudyTables, quotes: pd.DataFrame, models: Sequence[Model]
+) -> PricingContext:
     """What prices the days of `quotes` when nothing is held out."""
-    days = of_dates(quotes)
+    days = day_conditions(quotes)
     needs = {need for model in models for need in model.needs}
-    return Evidence(
+    return PricingContext(
         quotes=quotes,
         fits=results.table("fits", days),
         moments=results.table("moments", days),
@@ -38,7 +40,7 @@ def has_density(model: Model) -> bool:
 
 
 def volatilities(quotes: pd.DataFrame, prices: Array | pd.Series) -> Array:
-    return black_volatility(contracts_of(quotes), np.asarray(prices, dtype=float))
+    return black_volatility(to_contracts(quotes), np.asarray(prices, dtype=float))
 
 
 def market_volatilities(quotes: pd.DataFrame) -> dict[str, Array]:
@@ -57,7 +59,7 @@ def at_strikes(slices: pd.DataFrame, strikes: Array, kind: np.ndarray | str) -> 
 
 def strike_grids(quotes: pd.DataFrame, deviations: Array) -> Array:
     """A row for each slice: strikes so many of its standard deviations from its forward."""
-    slices, which = distinct(quotes, SLICE)
+    slices, which = unique_rows(quotes, SLICE_KEY)
     level = pd.Series(volatilities(quotes, quotes["market"])).groupby(which).median().to_numpy()
     forward, years = slices[["forward", "years"]].to_numpy().T[:, :, None]
     return np.asarray(forward * np.exp(level[:, None] * np.sqrt(years) * deviations))
@@ -69,7 +71,7 @@ def density_from(puts: Array, targets: pd.DataFrame, grid: Array) -> tuple[Array
     It gives the density and the distribution, without the first and last strike of `grid`.
     """
     steps = np.diff(grid)
-    slopes = np.diff((puts / contracts_of(targets).discount).reshape(grid.shape)) / steps
+    slopes = np.diff((puts / to_contracts(targets).discount).reshape(grid.shape)) / steps
     spans = steps[..., 1:] + steps[..., :-1]
     cumulative = (slopes[..., 1:] * steps[..., :-1] + slopes[..., :-1] * steps[..., 1:]) / spans
     return 2 * np.diff(slopes) / spans, cumulative

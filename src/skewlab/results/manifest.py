@@ -11,8 +11,8 @@ import pandas as pd
 
 from skewlab.config.study import Study
 from skewlab.errors import InputError
-from skewlab.estimation.arithmetic import arithmetic_fingerprint
-from skewlab.inputs.provenance import failures, source
+from skewlab.estimation.fingerprint import arithmetic_fingerprint
+from skewlab.ingest.provenance import failed_tickers, source
 from skewlab.models.base import Model
 from skewlab.shipped import code_fingerprint
 from skewlab.storage import file_hashes, read_json
@@ -34,7 +34,7 @@ def _inputs(sources: pd.DataFrame, study: Study) -> list[dict[str, Any]]:
     return files + [source("model_files", Path(path).expanduser()) for path in study.model_files]
 
 
-def describe(
+def build_manifest(
     sources: pd.DataFrame,
     panel: pd.DataFrame,
     dropped: pd.DataFrame,
@@ -59,7 +59,7 @@ def describe(
         "inputs": _inputs(sources, study),
         "quote_times": dict(zip(times["ticker"], times["quote_time"], strict=True)),
         "rows": {"read": priced + lost, "priced": priced, "dropped": lost},
-        "failed_tickers": failures(sources[sources["role"] != "rate"]),
+        "failed_tickers": failed_tickers(sources[sources["role"] != "rate"]),
     }
 
 

@@ -7,12 +7,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from skewlab.errors import InputError
-from skewlab.forecasts.pricing import forecast
+from skewlab.formatting import format_list
 from skewlab.models.base import Array
+from skewlab.pricing.prices import price_contracts
 from skewlab.results import curves
-from skewlab.results.tables import Results
+from skewlab.results.study_tables import StudyTables
 from skewlab.tickers import ticker_key
-from skewlab.words import listed
 
 _DEVIATIONS = np.linspace(-12, 8, 1001)  # of ln(K/F); skewed densities reach far down
 
@@ -20,7 +20,7 @@ _DEVIATIONS = np.linspace(-12, 8, 1001)  # of ln(K/F); skewed densities reach fa
 def _one_of(values: pd.Series, key: str, wanted: Any) -> Any:
     """`wanted` among `values`. It may be left out where there is no choice."""
     choices = values.drop_duplicates().sort_values()
-    shown = listed((repr(text) for text in choices.astype("str")), most=6)
+    shown = format_list((repr(text) for text in choices.astype("str")), most=6)
     if wanted is None:
         if len(choices) > 1:
             raise InputError(f"Say which {key}: there are {shown}.")
@@ -41,7 +41,7 @@ class Slice:
 
     def __init__(
         self,
-        results: Results,
+        results: StudyTables,
         ticker: str | None = None,
         date: Any = None,
         expiry: Any = None,
@@ -59,8 +59,8 @@ class Slice:
     def _prices(self, name: str, targets: pd.DataFrame) -> Array:
         """From the slice's own fit, and the history up to its date."""
         models = [self._results.model(name)]
-        evidence = curves.own_evidence(self._results, self.quotes, models)
-        prices = forecast(targets, evidence, models)[name]
+        context = curves.in_sample_context(self._results, self.quotes, models)
+        prices = price_contracts(targets, context, models)[name]
         if np.isnan(prices).all():
             raise InputError(
                 f"{name} has no price for this slice of {len(self.quotes)} quotes. Choose a fuller "
@@ -76,7 +76,7 @@ class Slice:
         return self._prices(name, targets).reshape(strikes.shape)[()]
 
     def smile(self, name: str, held_out: bool = False) -> pd.DataFrame:
-        quotes, stored = self.quotes, held_out and name in self._results.cards
+        quotes, stored = self.quotes, held_out and name in self._results.model_info
         model = curves.volatilities(quotes, quotes[name] if stored else self._prices(name, quotes))
         table = quotes[["strike", "kind"]].assign(**curves.market_volatilities(quotes), model=model)
         return table[["strike", "market", "model", "bid", "ask", "kind"]]

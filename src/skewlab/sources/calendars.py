@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from skewlab.errors import InputError
-from skewlab.frames import by_ticker, notes
+from skewlab.formatting import format_list
+from skewlab.frames import split_by_ticker, warnings_table
 from skewlab.models.base import TRADING_DAYS
-from skewlab.sources.closes import unchanged
+from skewlab.sources.closes import repeats_previous_close
 from skewlab.sources.sessions import (
     WEEKDAYS,
     Days,
@@ -20,7 +21,6 @@ from skewlab.sources.sessions import (
     sessions_between,
 )
 from skewlab.tickers import EVERY_DAY, NEW_YORK, home_exchange, ticker_key
-from skewlab.words import listed
 
 __all__ = ["Calendars", "sessions_between", "ticker_calendars"]
 
@@ -58,7 +58,7 @@ def _recognised(closes: pd.DataFrame) -> str:
     weekdays = np.arange(days[0], days[-1])
     weekdays = weekdays[np.is_busday(weekdays)]
     absent = ~np.isin(weekdays, days)
-    idle = absent | np.isin(weekdays, days[unchanged(closes)])
+    idle = absent | np.isin(weekdays, days[repeats_previous_close(closes)])
     if idle.sum() < _FEWEST_HOLIDAYS:
         return WEEKDAYS
     candidates = _CANDIDATES if absent.sum() >= _FEWEST_HOLIDAYS else _CANDIDATES[:1]
@@ -97,7 +97,7 @@ def ticker_calendars(
     closes: pd.DataFrame, days: pd.DataFrame, *, calendar: str | dict[str, str] | None
 ) -> Calendars:
     """`calendar`, else the chain's exchange, else the ticker's, else the one the closes keep."""
-    own_days, tickers_by_doubt, rows = by_ticker(days), defaultdict(list), []
+    own_days, tickers_by_doubt, rows = split_by_ticker(days), defaultdict(list), []
     if isinstance(calendar, dict):
         studied = set(map(ticker_key, own_days))
         for ticker in calendar:
@@ -106,7 +106,7 @@ def ticker_calendars(
         calendar = {ticker_key(ticker): calendar_code(code) for ticker, code in calendar.items()}
     elif calendar:
         calendar = calendar_code(calendar)
-    for ticker, own in by_ticker(closes).items():
+    for ticker, own in split_by_ticker(closes).items():
         quoted = own_days[ticker]
         # Later closes have no say, so that adding them changes no earlier price.
         known = max(own["date"].searchsorted(quoted["date"].min(), side="right"), _FEWEST_CLOSES)
@@ -117,5 +117,7 @@ def ticker_calendars(
             tickers_by_doubt[doubt].append(ticker)
     return Calendars(
         pd.DataFrame(rows, columns=["ticker", "calendar", "days_per_year"]),
-        notes(f"{listed(tickers)}: {doubt}" for doubt, tickers in tickers_by_doubt.items()),
+        warnings_table(
+            f"{format_list(tickers)}: {doubt}" for doubt, tickers in tickers_by_doubt.items()
+        ),
     )

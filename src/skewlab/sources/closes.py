@@ -11,7 +11,7 @@ LONG_HISTORY = 2500  # returns that a model of changing volatility reads, where 
 _SHARE_FILLED = 0.9
 
 
-def unchanged(closes: pd.DataFrame) -> np.ndarray:
+def repeats_previous_close(closes: pd.DataFrame) -> np.ndarray:
     """Which rows repeat the close of the row before."""
     level = closes["close"].fillna(closes["adj_close"])
     return (level == level.shift()).to_numpy()
@@ -20,12 +20,12 @@ def unchanged(closes: pd.DataFrame) -> np.ndarray:
 def _filled_weekends(closes: pd.DataFrame) -> np.ndarray:
     """Saturdays or Sundays that nearly all repeat the day before: nothing was traded on them."""
     weekday = closes["date"].dt.day_of_week
-    still = pd.Series(unchanged(closes), closes.index)
+    still = pd.Series(repeats_previous_close(closes), closes.index)
     habit = still.groupby(weekday).transform("mean") >= _SHARE_FILLED
     return (still & habit & (weekday > 4)).to_numpy()
 
 
-def daily_closes(raw: pd.DataFrame, source: str) -> tuple[pd.DataFrame, list[str]]:
+def clean_closes(raw: pd.DataFrame, source: str) -> tuple[pd.DataFrame, list[str]]:
     """The series, and a sentence counting each kind of row that was left out or filled."""
     closes = conform(raw, CLOSES).sort_values("date", kind="stable")
     prices = ["close", "adj_close"]

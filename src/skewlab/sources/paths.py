@@ -4,7 +4,7 @@ import glob
 import re
 from pathlib import Path
 
-from skewlab.errors import InputError, suggestion
+from skewlab.errors import InputError, did_you_mean
 from skewlab.tickers import ticker_key
 
 LOCK_FILE = "~$"  # Excel keeps such a file beside each workbook that is open
@@ -12,7 +12,7 @@ _KEYWORDS = ("sample", "yahoo")
 
 
 def _missing(key: str, pattern: str) -> InputError:
-    hint = suggestion(pattern, _KEYWORDS)
+    hint = did_you_mean(pattern, _KEYWORDS)
     if not hint.startswith("Did"):
         hint = f"Check the path; a relative one starts from {Path.cwd()}."
     return InputError(f"{key}: no file matches '{pattern}'. {hint}")

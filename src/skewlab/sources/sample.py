@@ -6,7 +6,7 @@ import pandas as pd
 from skewlab.errors import InputError
 from skewlab.models.base import Contracts
 from skewlab.models.black import black_scholes
-from skewlab.sources.curve import curve_as_of
+from skewlab.sources.rate_curve import curve_as_of
 from skewlab.sources.sample_files import sample_file
 from skewlab.sources.tables import CHAIN, CLOSES, RATES, conform
 

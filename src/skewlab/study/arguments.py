@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from skewlab.config.filters import as_list
-from skewlab.config.loading import read_settings, validated
-from skewlab.config.models import chosen_models
+from skewlab.config.loading import read_settings, validate_config
+from skewlab.config.models import resolve_models
 from skewlab.config.study import ChainFile, Study
-from skewlab.inputs.files import ChainSource, chain_files
-from skewlab.inputs.provenance import IN_MEMORY
+from skewlab.ingest.files import ChainSource, chain_files
+from skewlab.ingest.provenance import IN_MEMORY
 from skewlab.models.base import Model
 
 
@@ -48,7 +48,7 @@ def _chains(given: Any, checked: list[ChainFile] | str) -> list[ChainSource]:
     return frames + chain_files([item for item in checked if item.path != IN_MEMORY])
 
 
-def understood(config: str | Path | None, keys: dict[str, Any]) -> Request:
+def resolve_arguments(config: str | Path | None, keys: dict[str, Any]) -> Request:
     given = read_settings([Path(config)] if config else []) | {
         key: value.to_frame(value.name or key) if isinstance(value, pd.Series) else value
         for key, value in keys.items()
@@ -57,10 +57,12 @@ def understood(config: str | Path | None, keys: dict[str, Any]) -> Request:
     asked = [asked] if isinstance(asked, Model) else as_list(asked)
     objects = [each for each in asked if isinstance(each, Model)]
     names = [each for each in asked if not isinstance(each, Model)]
-    study = validated(_as_written(given) | {"models": names or None}, str(config or "run_study"))
+    study = validate_config(
+        _as_written(given) | {"models": names or None}, str(config or "run_study")
+    )
     series = (
         given[key] if isinstance(given.get(key), pd.DataFrame) else getattr(study, key)
         for key in ("closes", "rate", "dividends")
     )
-    models = chosen_models(study.models if names else [], study.model_files, objects)
+    models = resolve_models(study.models if names else [], study.model_files, objects)
     return Request(study, models, _chains(given.get("chains"), study.chains), *series)

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from skewlab.results.manifest import read_manifest, table_files
 from skewlab.results.slices import Slice
-from skewlab.results.tables import Results
+from skewlab.results.study_tables import StudyTables
 
 
-class StudyResult(Results):
+class StudyResult(StudyTables):
     """A finished study. `result.scores` has the columns of scores.csv, and so on for each table.
 
     A slice is named by `ticker`, `date`, `expiry` and `root`; leave out any that has one choice.

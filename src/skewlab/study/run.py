@@ -6,28 +6,28 @@ from typing import Any
 
 import pandas as pd
 
+from skewlab.cleaning.panel import build_panel, count_dropped_rows
+from skewlab.cleaning.quotes import clean_chain
+from skewlab.cleaning.trading_days import build_trading_days
 from skewlab.errors import StudyWarning
 from skewlab.estimation.fits import fit_quotes
-from skewlab.estimation.history import daily_returns, quote_moments
-from skewlab.estimation.horizon import all_horizons, horizon_table
+from skewlab.estimation.history import daily_returns, estimate_moments
+from skewlab.estimation.horizon import fit_daily_garch, join_garch_fits
 from skewlab.estimation.warnings import check_closes
-from skewlab.evaluation.details import all_details, diagnose
-from skewlab.evaluation.errors import error_sums
-from skewlab.evaluation.ranking import compare_models
-from skewlab.evaluation.scores import score_models
-from skewlab.evaluation.verdicts import verdict_table
-from skewlab.forecasts.pricing import price_quotes
-from skewlab.frames import stacked
-from skewlab.inputs import fetching
-from skewlab.inputs.chains import read_chains, select_days
-from skewlab.inputs.closes import gather_closes
-from skewlab.inputs.dividends import gather_dividends
-from skewlab.inputs.rates import gather_rates
-from skewlab.market.cleaning import clean_chain
-from skewlab.market.days import trading_days
-from skewlab.market.panel import all_dropped, join_panel
-from skewlab.results.manifest import describe
-from skewlab.study.arguments import understood
+from skewlab.evaluation.diagnostics.totals import diagnose_prices, sum_diagnostics
+from skewlab.evaluation.inference.ranking import compare_models
+from skewlab.evaluation.inference.verdicts import answer_questions
+from skewlab.evaluation.scoring.error_sums import sum_errors
+from skewlab.evaluation.scoring.scores import score_models
+from skewlab.frames import concat_tables
+from skewlab.ingest import fetching
+from skewlab.ingest.chains import read_chains, select_days
+from skewlab.ingest.closes import gather_closes
+from skewlab.ingest.dividends import gather_dividends
+from skewlab.ingest.rates import gather_rates
+from skewlab.pricing.prices import price_quotes
+from skewlab.results.manifest import build_manifest
+from skewlab.study.arguments import resolve_arguments
 from skewlab.study.result import StudyResult
 
 
@@ -43,7 +43,7 @@ class _Findings:
         return outcome
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        return stacked(self._tables[name])
+        return concat_tables(self._tables[name])
 
 
 def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
@@ -54,7 +54,7 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
 
     >>> result = run_study(chains="chains.csv", closes=frame, rate=0.04, models=["bs", "gc3"])
     """
-    request, noted = understood(config, keys), _Findings()
+    request, noted = resolve_arguments(config, keys), _Findings()
     study, models = request.study, request.models
 
     def settings(*names: str) -> dict[str, Any]:
@@ -76,31 +76,37 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
     curves = noted(gather_rates(days, pulls, rate=request.rate, **reading)).curves
     dividends = noted(gather_dividends(days, dividends=request.dividends, **reading)).dividends
 
-    days = trading_days(days, closes, dividends, exercise=study.exercise)
+    days = build_trading_days(days, closes, dividends, exercise=study.exercise)
     returns = daily_returns(closes, returns=study.returns)
-    moments = noted(quote_moments(days, closes, returns, **settings("window", "calendar"))).moments
+    moments = noted(
+        estimate_moments(days, closes, returns, **settings("window", "calendar"))
+    ).moments
     noted(check_closes(days, closes, returns, moments, window=study.window))
 
     cleaning = settings("filters", "forward")
-    quotes, sound, lost, summary = noted(clean_chain(stacked(pieces), days, curves, **cleaning))
+    quotes, valid_quotes, lost, summary = noted(
+        clean_chain(concat_tables(pieces), days, curves, **cleaning)
+    )
     pieces.clear()
-    panel = noted(join_panel(summary, lost, moments, **settings("forward", "holdout"))).panel
+    panel = noted(build_panel(summary, lost, moments, **settings("forward", "holdout"))).panel
     holdout = panel["holdout"].iloc[0]
 
     fits = fit_quotes(quotes, models=models, holdout=holdout, loss=study.loss)
     horizon = None
     if any("horizon" in model.needs for model in models):
-        horizon = noted(all_horizons(horizon_table(returns, moments), panel)).horizon
-    evidence, carrying = (
+        horizon = noted(join_garch_fits(fit_daily_garch(returns, moments), panel)).horizon
+    context, carrying = (
         (quotes, fits, moments, returns),
         {"holdout": holdout, "carry": study.carry},
     )
-    prices = price_quotes(*evidence, horizon, models=models, **carrying)
-    dropped = all_dropped(counts, noted["dropped"], panel, priced=len(prices))
+    prices = price_quotes(*context, horizon, models=models, **carrying)
+    dropped = count_dropped_rows(counts, noted["dropped"], panel, priced=len(prices))
 
-    errors, losses, outliers = error_sums(prices, models=models)
+    errors, losses, outliers = sum_errors(prices, models=models)
     scored = noted(score_models(errors, losses, outliers, panel, models=models, loss=study.loss))
-    details = all_details(*diagnose(prices, sound, *evidence, models=models, **carrying))._asdict()
+    details = sum_diagnostics(
+        *diagnose_prices(prices, valid_quotes, *context, models=models, **carrying)
+    )._asdict()
     judging: dict[str, Any] = settings("loss", "window") | {"models": models}
     tables = {
         "returns": returns,
@@ -112,11 +118,13 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
         "dropped": dropped,
         "scores": scored.scores,
         **compare_models(errors, losses, **judging)._asdict(),
-        "verdicts": verdict_table(errors, losses, returns, panel, details.pop("hedges"), **judging),
+        "verdicts": answer_questions(
+            errors, losses, returns, panel, details.pop("hedges"), **judging
+        ),
         **details,
         "warnings": noted["warnings"],
     }
     for message in tables["warnings"]["message"]:
         warnings.warn(message, StudyWarning, stacklevel=2)
-    manifest = describe(noted["sources"], panel, dropped, study=study, models=models)
+    manifest = build_manifest(noted["sources"], panel, dropped, study=study, models=models)
     return StudyResult(manifest, tables, models)

@@ -7,10 +7,10 @@ import pandas as pd
 
 from skewlab.config.filters import Filters
 from skewlab.estimation.moments import log_returns, window_moments
-from skewlab.frames import by_ticker
+from skewlab.frames import split_by_ticker
 from skewlab.models.base import TRADING_DAYS, Array, Contracts
 from skewlab.models.black import black_scholes
-from skewlab.sources.curve import curve_as_of
+from skewlab.sources.rate_curve import curve_as_of
 from skewlab.sources.sample import sample_chain, sample_closes, sample_rates
 
 
@@ -37,7 +37,7 @@ def _with_volatility(ticker: str, rows: pd.DataFrame) -> pd.DataFrame:
 def sample_quotes() -> Quotes:
     """Those that the default study prices."""
     chain, rates, filters = sample_chain(), sample_rates(), Filters()
-    rows = pd.concat(_with_volatility(*each) for each in by_ticker(chain).items())
+    rows = pd.concat(_with_volatility(*each) for each in split_by_ticker(chain).items())
     sign, away = np.where(rows["kind"] == "call", 1.0, -1.0), rows["strike"] / rows["forward"]
     rows = rows.assign(sign=sign, years=(rows["expiry"] - rows["date"]).dt.days / 365)[
         ((sign > 0) == (away >= 1)) & (np.abs(away - 1) <= filters.moneyness)

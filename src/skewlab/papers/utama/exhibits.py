@@ -5,13 +5,13 @@ from functools import partial
 import pandas as pd
 from markupsafe import Markup
 
+from skewlab.formatting import format_fixed, format_percent
 from skewlab.papers.finding import Facts
 from skewlab.papers.formats import decimals, label, numeric
 from skewlab.papers.printed import STOCKS
 from skewlab.papers.utama import figures, pricing
 from skewlab.papers.utama.audit import Audit
 from skewlab.report.page import Page
-from skewlab.words import fixed, percent
 
 _MSE = "Mean squared errors (MSE) are in dollars squared"
 
@@ -78,9 +78,9 @@ def _verdicts(page: Page) -> Markup:
 
 def _moments(page: Page, cells: pd.DataFrame) -> Markup:
     shown = {
-        "mean_return": ("mean daily log-return", partial(fixed, decimals=9)),
-        "volatility": ("annual volatility", partial(percent, decimals=2)),
-        "skewness": ("daily skewness", partial(fixed, decimals=9)),
+        "mean_return": ("mean daily log-return", partial(format_fixed, decimals=9)),
+        "volatility": ("annual volatility", partial(format_percent, decimals=2)),
+        "skewness": ("daily skewness", partial(format_fixed, decimals=9)),
     }
     rows = []
     for cell in cells[cells["quantity"].isin(list(shown))].itertuples():

@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from skewlab.formatting import format_significant
 from skewlab.report.study.view import View
-from skewlab.words import significant
 
 # The questions of each topic, the main one first, and the subject of each one's sentence.
 _TOPICS = {
@@ -55,7 +55,8 @@ def _evidence(view: View, verdict: Any) -> str:
         errors = verdict.rmse_bp, verdict.against_rmse_bp
         part = f", on {verdict.n:,} of the quotes" if verdict.n < view.scored else ""
     (mine, theirs), (model, against) = errors, map(view.label, names)
-    return f"{model} misses by {view.with_unit(mine)} and {against} by {significant(theirs)}{part}."
+    theirs = format_significant(theirs)
+    return f"{model} misses by {view.with_unit(mine)} and {against} by {theirs}{part}."
 
 
 def _points(view: View) -> list[Point]:
@@ -92,7 +93,7 @@ def _closest(view: View) -> str:
         return f"No model comes closer than other quotes' volatilities, as they are ({error})."
     sentence = f"Of {count} models, {view.label(best)} comes closest here ({error})"
     if view.among("walk"):
-        walk = significant(view.errors["walk"])
+        walk = format_significant(view.errors["walk"])
         sentence += f"; other quotes' volatilities, with no model, miss by {walk}"
     return sentence + "."
 

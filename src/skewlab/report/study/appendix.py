@@ -6,29 +6,29 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from skewlab.evaluation.errors import MATURITY, MONEYNESS
 from skewlab.evaluation.questions import QUESTIONS
-from skewlab.evaluation.sums import ticker_group
-from skewlab.frames import of_days
+from skewlab.evaluation.scoring.error_sums import MATURITY, MONEYNESS
+from skewlab.evaluation.scoring.sums import ticker_group
+from skewlab.formatting import format_fixed, format_list, format_percent, format_significant
+from skewlab.frames import rows_on_days
 from skewlab.report.page import Page
 from skewlab.report.study.sample import Curves, evenly
 from skewlab.report.study.skewness import Skewness
 from skewlab.report.study.tables import signed
 from skewlab.report.study.view import View
-from skewlab.results.curves import of_dates
+from skewlab.results.curves import day_conditions
 from skewlab.tickers import file_stem
-from skewlab.words import fixed, listed, percent, significant
 
 _MOST_STRIKES = 20
 
 
 def _share(value: float) -> str:
     """Rounding must not turn some into none."""
-    return "<0.1%" if 0 < value < 0.001 else percent(value)
+    return "<0.1%" if 0 < value < 0.001 else format_percent(value)
 
 
 def _p(value: float) -> str:
-    return "<0.001" if value < 0.001 else fixed(value, 3)
+    return "<0.001" if value < 0.001 else format_fixed(value, 3)
 
 
 def verdicts(page: Page, view: View) -> Markup:
@@ -49,7 +49,7 @@ def verdicts(page: Page, view: View) -> Markup:
 def ranking(page: Page, view: View) -> Markup:
     rows, tests = view.overall, view.pooled("tests")
     kept = tests.groupby("model")["in_confidence_set"].first().map({True: "yes", False: "no"})
-    limits = rows[["rmse_bp_low", "rmse_bp_high"]].dropna().map(significant).astype("str")
+    limits = rows[["rmse_bp_low", "rmse_bp_high"]].dropna().map(format_significant).astype("str")
     table = pd.DataFrame(
         {
             "Rank": rows["rank"],
@@ -68,7 +68,7 @@ def ranking(page: Page, view: View) -> Markup:
         "All models. A price below its lower bound counts as zero volatility. Intervals and the "
         "confidence set are withheld where the dates are too few for them."
     )
-    formats = {"Inside the bid-ask spread": percent, "Times walk's": fixed}
+    formats = {"Inside the bid-ask spread": format_percent, "Times walk's": format_fixed}
     return page.table("ranking", table.dropna(axis=1, how="all"), caption, formats)
 
 
@@ -99,7 +99,7 @@ def level_and_shape(page: Page, view: View) -> Markup:
 
 def moments(page: Page, view: View, skewness: Skewness) -> Markup:
     days = view.days.groupby("ticker")["date"].max()[view.shown].reset_index()
-    last = of_days(view.results.table("moments", of_dates(days)), days)
+    last = rows_on_days(view.results.table("moments", day_conditions(days)), days)
     table = pd.DataFrame(
         {
             "Ticker": last["ticker"],
@@ -107,13 +107,17 @@ def moments(page: Page, view: View, skewness: Skewness) -> Markup:
             "Volatility a year": last["volatility"],
             "Skewness": last["skewness"],
             "95% interval": [
-                " to ".join(map(fixed, skewness.intervals[t])) for t in last["ticker"]
+                " to ".join(map(format_fixed, skewness.intervals[t])) for t in last["ticker"]
             ],
             "Excess kurtosis": last["excess_kurtosis"],
         }
     )
     caption = "Moments of daily log-returns on the last quote date, with a bootstrap interval."
-    formats = {"Volatility a year": percent, "Skewness": fixed, "Excess kurtosis": fixed}
+    formats = {
+        "Volatility a year": format_percent,
+        "Skewness": format_fixed,
+        "Excess kurtosis": format_fixed,
+    }
     return page.table("moments", table, caption, formats)
 
 
@@ -134,7 +138,7 @@ def by_strike(page: Page, view: View, example: Curves) -> Markup:
     mean = table.iloc[:, -len(names) :].mean().to_frame().T.assign(Strike="Mean", Kind="all")
     count = f"{len(shown)} of {len(table)} quotes, and the mean of all"
     caption = f"{example.title}, in price units: {count}."
-    formats = dict.fromkeys(table.columns[2:], partial(fixed, decimals=3))
+    formats = dict.fromkeys(table.columns[2:], partial(format_fixed, decimals=3))
     stem = file_stem(quotes["ticker"].iloc[0]).replace("%", "")  # TeX takes % for a comment
     return page.table(f"prices_{stem}_1", pd.concat([shown, mean]), caption, formats)
 
@@ -178,7 +182,7 @@ def input_effects(page: Page, view: View) -> Markup:
     sizes = np.sqrt(sums[list(titles)].div(sums["n"], axis=0))
     table = sizes.rename(columns=titles).rename_axis("Ticker").reset_index()
     caption = "How far each choice moves a price: root mean square, in basis points of spot."
-    return page.table("inputs", table, caption, dict.fromkeys(titles.values(), fixed))
+    return page.table("inputs", table, caption, dict.fromkeys(titles.values(), format_fixed))
 
 
 def coverage(page: Page, view: View) -> Markup:
@@ -191,13 +195,13 @@ def coverage(page: Page, view: View) -> Markup:
 
 def dropped(page: Page, view: View) -> Markup:
     reasons = view.results.dropped.groupby("reason")
-    rows = reasons.agg(n=("n", "sum"), tickers=("ticker", partial(listed, most=4)))
+    rows = reasons.agg(n=("n", "sum"), tickers=("ticker", partial(format_list, most=4)))
     rows = rows.sort_values("n", ascending=False, kind="stable")
     table = pd.DataFrame({"Reason": rows.index, "Rows": rows["n"], "Tickers": rows["tickers"]})
     return page.table("dropped", table, "Rows left out, each under the first reason that applies.")
 
 
 def glossary(page: Page, view: View) -> Markup:
-    rows = [(card.label, name, card.summary) for name, card in view.results.cards.items()]
+    rows = [(card.label, name, card.summary) for name, card in view.results.model_info.items()]
     table = pd.DataFrame(rows, columns=["Model", "Name in the results", "What it is"])
     return page.table("models", table, "The models.")

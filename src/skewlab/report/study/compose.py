@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from skewlab.evaluation.comparison import FEWEST_DATES
+from skewlab.cleaning.forwards import FORWARD_SOURCES
+from skewlab.evaluation.inference.mean_test import MIN_DATES
 from skewlab.evaluation.questions import QUESTIONS
-from skewlab.market.forwards import SOURCES
 from skewlab.report.page import Page
 from skewlab.report.study import (
     appendix,
@@ -19,14 +19,14 @@ from skewlab.report.study.sample import MOST_STRIKES, examples, sample_curves
 from skewlab.report.study.skewness import Skewness
 from skewlab.report.study.view import View
 from skewlab.report.style import styled
-from skewlab.results.tables import Results
+from skewlab.results.study_tables import StudyTables
 
 
-def write_report(results: Results, page: Path, folder: Path | None = None) -> None:
+def write_report(results: StudyTables, page: Path, folder: Path | None = None) -> None:
     """The HTML goes to `page`; `figures/*.pdf` and `tables/*.tex` to `folder`, if there is one."""
     view, writer = View(results), Page(folder, Path(__file__).parent / "templates")
     sample = sample_curves(view)
-    forwards = {source: view.days[f"from_{source}"].sum() for source in SOURCES}
+    forwards = {source: view.days[f"from_{source}"].sum() for source in FORWARD_SOURCES}
     with styled():
         writer.write(
             "study.html",
@@ -46,6 +46,6 @@ def write_report(results: Results, page: Path, folder: Path | None = None) -> No
             slice_figures=slice_figures,
             skewness_figures=skewness_figures,
             QUESTIONS=QUESTIONS,
-            FEWEST_DATES=FEWEST_DATES,
+            MIN_DATES=MIN_DATES,
             MOST_STRIKES=MOST_STRIKES,
         )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from skewlab.formatting import format_fixed, format_significant
 from skewlab.report.study.view import View
 from skewlab.report.style import (
     BLUE,
@@ -17,7 +18,6 @@ from skewlab.report.style import (
     legend_on_top,
     shortened,
 )
-from skewlab.words import fixed, significant
 
 _FAMILIES = {
     "published": ("From past returns, as published", ORANGE),
@@ -49,7 +49,7 @@ class _Bars:
         length, hatch = min(value, self._end), "///" if value > self._end else None
         self.axes.barh(row, length, height, color=shade, hatch=hatch, **style)
         at = length / self._end / 1.17 + 0.015
-        self.text(row, significant(value), at, ha="left", size=10 if height > 0.5 else 8.5)
+        self.text(row, format_significant(value), at, ha="left", size=10 if height > 0.5 else 8.5)
 
 
 def ranking(view: View) -> Figure:
@@ -66,7 +66,7 @@ def ranking(view: View) -> Figure:
             bars.text(row, shortened(view.label(name)))
             bars.bar(row, view.errors[name], shade)
             if walk:
-                bars.text(row, fixed(scores["over_walk"][name]), 1.2, size=10)
+                bars.text(row, format_fixed(scores["over_walk"][name]), 1.2, size=10)
         row += 1.2
     if walk:
         bars.text(0, "\N{MULTIPLICATION SIGN} walk", 1.2, style="italic")

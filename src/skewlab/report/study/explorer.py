@@ -52,11 +52,11 @@ def _slice(curves: Curves) -> dict[str, Any]:
 
 def explorer_data(view: View, sample: list[Curves]) -> Markup:
     """JSON without `<`, `>` or `&`, so that no ticker or label can end its script element."""
-    cards = view.results.cards
+    model_info = view.results.model_info
     first = view.among(*_FIRST_MODELS) or view.opening_models
     models = [
         {"name": name, "label": card.label, "colour": colour(name), "on": name in first}
-        for name, card in cards.items()
+        for name, card in model_info.items()
     ]
     data = {"steps": _STEPS, "models": models, "slices": list(map(_slice, sample))}
     return htmlsafe_json_dumps(data, separators=(",", ":"), allow_nan=False)

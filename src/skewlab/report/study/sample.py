@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from skewlab.cleaning.contracts import SLICE_KEY
 from skewlab.errors import InputError
-from skewlab.forecasts.pricing import forecast
-from skewlab.frames import DAY, of_days
-from skewlab.market.contracts import SLICE
+from skewlab.frames import DAY_KEY, rows_on_days
 from skewlab.models.base import Array, Model
+from skewlab.pricing.prices import price_contracts
 from skewlab.report.study.view import View
 from skewlab.results import curves
-from skewlab.results.tables import Results
+from skewlab.results.study_tables import StudyTables
 
 MOST_STRIKES = 60
 _MOST_SLICES, _MOST_TICKERS, _MOST_DATES = 80, 20, 8
@@ -35,7 +35,7 @@ class Curves(NamedTuple):
 
     @property
     def title(self) -> str:
-        ticker, date, expiry = self.quotes[SLICE[:3]].iloc[0]
+        ticker, date, expiry = self.quotes[SLICE_KEY[:3]].iloc[0]
         return f"{ticker} on {date:%Y-%m-%d}, expiry {expiry:%Y-%m-%d}"
 
 
@@ -47,22 +47,22 @@ def evenly(count: int, most: int) -> np.ndarray:
 def _days(view: View) -> pd.DataFrame:
     tickers = view.tickers[:_MOST_TICKERS]
     most = min(_MOST_DATES, int((_MOST_SLICES / len(tickers)) ** 0.5))
-    days = view.days[view.days["ticker"].isin(tickers)].sort_values(DAY)
-    return pd.concat(own.iloc[evenly(len(own), most)] for _, own in days.groupby("ticker"))[DAY]
+    days = view.days[view.days["ticker"].isin(tickers)].sort_values(DAY_KEY)
+    return pd.concat(own.iloc[evenly(len(own), most)] for _, own in days.groupby("ticker"))[DAY_KEY]
 
 
 def _slices(view: View, quotes: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """A ticker's first is its example: the well-filled one nearest a month, on its last date."""
-    quotes = quotes.sort_values([*SLICE, "strike", "kind"], ignore_index=True)
+    quotes = quotes.sort_values([*SLICE_KEY, "strike", "kind"], ignore_index=True)
     complete = quotes[list(view.errors.index)].notna().all(axis=1)
-    groups = quotes.assign(complete=complete).groupby(SLICE)
+    groups = quotes.assign(complete=complete).groupby(SLICE_KEY)
     slices = groups.agg(n=("strike", "size"), complete=("complete", "sum"), years=("years", "min"))
     slices = slices.reset_index().assign(
         start=(slices["n"].cumsum() - slices["n"]).to_numpy(),
         thin=-np.minimum(slices[["complete", "n"]].to_numpy(), _FULL_SLICE) @ [_FULL_SLICE + 1, 1],
         distance=np.abs(slices["years"].to_numpy() * 365 - 30),
     )
-    days = dict(iter(slices.groupby(DAY)))
+    days = dict(iter(slices.groupby(DAY_KEY)))
     order = {ticker: place for place, ticker in enumerate(view.tickers)}
     for day in sorted(days, key=lambda day: (-order[day[0]], day[1]), reverse=True):
         own = days[day]
@@ -73,9 +73,9 @@ def _slices(view: View, quotes: pd.DataFrame) -> Iterator[pd.DataFrame]:
             yield quotes.iloc[start : start + n]
 
 
-def _models(results: Results) -> list[Model]:
+def _models(results: StudyTables) -> list[Model]:
     models = []
-    for name in results.cards:
+    for name in results.model_info:
         with suppress(InputError):  # its file is gone; the prices that were scored remain
             models.append(results.model(name))
     return models
@@ -84,8 +84,8 @@ def _models(results: Results) -> list[Model]:
 def sample_curves(view: View) -> list[Curves]:
     """All are priced together, as a call to a model costs more than the strikes in it."""
     results, days, models = view.results, _days(view), _models(view.results)
-    every = of_days(results.table("prices", curves.of_dates(days)), days)
-    evidence = curves.own_evidence(results, every, models)
+    every = rows_on_days(results.table("prices", curves.day_conditions(days)), days)
+    context = curves.in_sample_context(results, every, models)
     slices = list(_slices(view, every))
     thinned = [own.iloc[evenly(len(own), MOST_STRIKES)] for own in slices]
     quotes = pd.concat(thinned, ignore_index=True)
@@ -93,11 +93,11 @@ def sample_curves(view: View) -> list[Curves]:
 
     grid = curves.strike_grids(quotes, _DEVIATIONS)
     puts = curves.at_strikes(quotes.iloc[ends - 1], grid, "put")
-    prices = forecast(pd.concat([quotes, puts], ignore_index=True), evidence, models)
+    prices = price_contracts(pd.concat([quotes, puts], ignore_index=True), context, models)
     smiles = (
         curves.market_volatilities(quotes),
         {name: curves.volatilities(quotes, own[: len(quotes)]) for name, own in prices.items()},
-        {name: curves.volatilities(quotes, quotes[name]) for name in results.cards},
+        {name: curves.volatilities(quotes, quotes[name]) for name in results.model_info},
     )
     densities = {
         model.name: curves.density_from(prices[model.name][len(quotes) :], puts, grid)[0]

@@ -7,8 +7,8 @@ import pandas as pd
 
 from skewlab.estimation.horizon import HORIZONS
 from skewlab.estimation.moments import skewness_interval, windows_ending
-from skewlab.evaluation.sums import ticker_group
-from skewlab.frames import DAY, by_ticker
+from skewlab.evaluation.scoring.sums import ticker_group
+from skewlab.frames import DAY_KEY, split_by_ticker
 from skewlab.report.study.sample import evenly
 from skewlab.report.study.view import View
 
@@ -35,21 +35,25 @@ class Skewness:
         dates = view.days["date"].drop_duplicates().sort_values()
         self.dates = dates.iloc[evenly(len(dates), _MOST_DATES)]
         where = [("date", "in", list(self.dates))]
-        moments = view.results.table("moments", where, [*DAY, "skewness", "days_per_year"])
-        self.daily = moments.merge(view.days[DAY])
-        self.garch = view.optional("horizon", where, [*DAY, *(f"skewness_{h}" for h in HORIZONS)])
-        columns = [*DAY, "years", "skewness", "truncated"]
+        moments = view.results.table("moments", where, [*DAY_KEY, "skewness", "days_per_year"])
+        self.daily = moments.merge(view.days[DAY_KEY])
+        self.garch = view.optional(
+            "horizon", where, [*DAY_KEY, *(f"skewness_{h}" for h in HORIZONS)]
+        )
+        columns = [*DAY_KEY, "years", "skewness", "truncated"]
         implied = view.results.table("implied_moments", where, columns).dropna()
-        implied = implied.merge(self.daily[[*DAY, "days_per_year"]]).astype({"truncated": bool})
+        implied = implied.merge(self.daily[[*DAY_KEY, "days_per_year"]]).astype({"truncated": bool})
         self.implied = implied.assign(days=implied["years"] * implied["days_per_year"])
 
     @cached_property
     def monthly(self) -> pd.DataFrame:
         """By ticker and date: `daily`, `garch` over a month, and `implied` nearest a month."""
         near = self.implied[self.implied["days"].between(MONTH / 2, 2 * MONTH)]
-        near = near.iloc[(near["days"] - MONTH).abs().argsort(kind="stable")].drop_duplicates(DAY)
-        table, near = self.daily.set_index(DAY), near.set_index(DAY)
-        garch = self.garch.set_index(DAY)[f"skewness_{MONTH}"] if len(self.garch) else np.nan
+        near = near.iloc[(near["days"] - MONTH).abs().argsort(kind="stable")].drop_duplicates(
+            DAY_KEY
+        )
+        table, near = self.daily.set_index(DAY_KEY), near.set_index(DAY_KEY)
+        garch = self.garch.set_index(DAY_KEY)[f"skewness_{MONTH}"] if len(self.garch) else np.nan
         columns = {"daily": table["skewness"], "garch": garch, "implied": near["skewness"]}
         return table[[]].assign(**columns, truncated=near["truncated"].astype(float)).reset_index()
 
@@ -67,9 +71,9 @@ class Skewness:
     def windows(self) -> dict[str, np.ndarray]:
         """The returns of each shown ticker's last window."""
         view = self._view
-        returns = by_ticker(view.results.table("returns", [("ticker", "in", view.shown)]))
+        returns = split_by_ticker(view.results.table("returns", [("ticker", "in", view.shown)]))
         days, window = (
-            by_ticker(view.days[view.days["ticker"].isin(view.shown)]),
+            split_by_ticker(view.days[view.days["ticker"].isin(view.shown)]),
             view.config["window"],
         )
         return {

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from skewlab.errors import WARNING_MARK
+from skewlab.formatting import format_fixed, format_significant
 from skewlab.report.study.answer import answer
 from skewlab.report.study.view import View
-from skewlab.results.tables import Results
-from skewlab.words import fixed, significant
+from skewlab.results.study_tables import StudyTables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,7 +29,7 @@ def _wrapped(text: str, most: int) -> list[str]:
     return textwrap.wrap(text, _COLUMNS, subsequent_indent="  ", max_lines=most, placeholder=" ...")
 
 
-def _warnings(results: Results) -> list[str]:
+def _warnings(results: StudyTables) -> list[str]:
     """Each is whole and on one line, so that a search of a log finds it."""
     messages = results.warnings["message"]
     lines = [f"{WARNING_MARK}{_printable(message)}" for message in messages[:_MOST_WARNINGS]]
@@ -43,14 +43,14 @@ def _ranking(view: View, names: list[str]) -> pd.DataFrame:
     table = {
         "Rank": rows["rank"].astype(str),
         "Model": rows.index.str[:40],
-        f"RMSE ({view.unit})": rows["error"].map(significant),
+        f"RMSE ({view.unit})": rows["error"].map(format_significant),
     }
     if view.among("walk"):
-        table["Times walk's"] = rows["over_walk"].map(fixed)
+        table["Times walk's"] = rows["over_walk"].map(format_fixed)
     return pd.DataFrame(table)
 
 
-def summary_text(results: Results) -> str:
+def summary_text(results: StudyTables) -> str:
     """The warnings, then the answer and the leading models within 100 columns: 31 lines at most."""
     view, warnings = View(results), _warnings(results)
     headline, points, _ = answer(view)
@@ -64,7 +64,7 @@ def summary_text(results: Results) -> str:
     return "\n\n".join("\n".join(block) for block in (warnings, said, ranking) if block)
 
 
-def summary_html(results: Results) -> str:
+def summary_html(results: StudyTables) -> str:
     view, warnings = View(results), _warnings(results)
     headline, points, _ = answer(view)
     items = (
@@ -81,7 +81,7 @@ def summary_html(results: Results) -> str:
     )
 
 
-def opening_figure(results: Results) -> "Figure":
+def opening_figure(results: StudyTables) -> "Figure":
     from skewlab.report.study.error_figures import ranking  # Matplotlib takes a second
     from skewlab.report.style import styled
 

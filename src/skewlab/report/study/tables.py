@@ -8,11 +8,11 @@ import pandas as pd
 from markupsafe import Markup
 
 from skewlab.evaluation.questions import QUESTIONS
-from skewlab.evaluation.sums import POOLED, ticker_group
+from skewlab.evaluation.scoring.sums import POOLED, ticker_group
+from skewlab.formatting import format_fixed, format_list, format_percent, format_significant
 from skewlab.report.page import Page
 from skewlab.report.study.skewness import KINDS, Skewness
 from skewlab.report.study.view import View
-from skewlab.words import fixed, listed, percent, significant
 
 ANSWERS = ["yes", "slightly", "mixed", "unclear", "no"]
 _MOST_LISTED = 10
@@ -28,7 +28,7 @@ _INGREDIENTS = pd.DataFrame(
 
 
 def signed(change: float) -> str:
-    return ("+" if 0.0005 <= change < np.inf else "") + percent(change)
+    return ("+" if 0.0005 <= change < np.inf else "") + format_percent(change)
 
 
 def mse(page: Page, view: View) -> Markup:
@@ -44,7 +44,7 @@ def mse(page: Page, view: View) -> Markup:
         "mse",
         table,
         f"{caption}, which does not show that the model is better.",
-        dict.fromkeys(squares.columns, partial(significant, digits=4)),
+        dict.fromkeys(squares.columns, partial(format_significant, digits=4)),
         squares.eq(squares.min(axis=1), axis=0).reset_index(drop=True),
     )
 
@@ -62,7 +62,7 @@ def ingredients(page: Page, view: View) -> Markup:
         error, change = errors.loc[row, column], changes.loc[row, column]
         gain = f"\n({signed(change)})" if np.isfinite(change) else ""
         label = view.label(_INGREDIENTS.loc[row, column]) if np.isfinite(error) else None
-        return label and f"{significant(error)}{gain}\n{label}"
+        return label and f"{format_significant(error)}{gain}\n{label}"
 
     cells = {column: [cell(row, column) for row in errors.index] for column in errors}
     table = pd.DataFrame({"Volatility": errors.index, **cells}, errors.index)
@@ -103,7 +103,7 @@ def partial_note(view: View, names: Iterable[str] | None = None) -> str:
     few = view.overall[view.overall["n"] < view.scored]
     few = few if names is None else few[few.index.isin(names)]
     counts = (f"{view.label(name)} on {n:,}" for name, n in few["n"].items())
-    return f" Of the {view.scored:,} quotes, {listed(counts, 4)} only." if len(few) else ""
+    return f" Of the {view.scored:,} quotes, {format_list(counts, 4)} only." if len(few) else ""
 
 
 def answers_by_ticker(page: Page, view: View) -> Markup:
@@ -133,7 +133,12 @@ def gains_by_skewness(page: Page, skewness: Skewness) -> Markup:
         groups = gains.groupby(["question", third.astype(int).rename("group")])
         gains = groups[["change", "skewness"]].median().reset_index().assign(answer="")
         heading, caption = "Skewness", "Tickers in thirds: median change in error, and skewness."
-    text = gains["change"].map(signed) + gains["answer"] + "\nat " + gains["skewness"].map(fixed)
+    text = (
+        gains["change"].map(signed)
+        + gains["answer"]
+        + "\nat "
+        + gains["skewness"].map(format_fixed)
+    )
     table = gains.assign(text=text).pivot(index="group", columns="question", values="text")
     table = table.rename(index=dict(enumerate(["Lowest", "Middle", "Highest"])), columns=KINDS)
     return page.table("gains", table.rename_axis(heading).reset_index(), caption)

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from skewlab.evaluation.sums import POOLED
-from skewlab.frames import Where
-from skewlab.results.tables import Results
-from skewlab.words import significant
+from skewlab.evaluation.scoring.sums import POOLED
+from skewlab.formatting import format_significant
+from skewlab.frames import RowConditions
+from skewlab.results.study_tables import StudyTables
 
 SHOWN_TICKERS = 5
 # By loss: the column of errors, its factor, and its unit in full and in short.
@@ -21,7 +21,7 @@ _UNITS = {
 class View:
     """Every error that it gives is a root mean square, in the one unit of the study's loss."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: StudyTables) -> None:
         self.results, self.manifest = results, results.manifest
         self.config, self.holdout = self.manifest["config"], self.manifest["holdout"]
         self._column, self._factor, self.unit, self.short_unit = _UNITS[self.config["loss"]]
@@ -34,26 +34,26 @@ class View:
         self.scored, self.scored_dates = (int(self.overall[key].max()) for key in ("n", "dates"))
 
     def label(self, name: str) -> str:
-        return self.results.cards[name].label
+        return self.results.model_info[name].label
 
     def among(self, *names: str) -> list[str]:
         """Those of `names` that were scored."""
         return [name for name in names if name in self.errors]
 
     def family(self, family: str) -> list[str]:
-        cards = self.results.cards
-        return self.among(*(name for name in cards if cards[name].family == family))
+        model_info = self.results.model_info
+        return self.among(*(name for name in model_info if model_info[name].family == family))
 
     @property
     def opening_models(self) -> list[str]:
         """The papers' models, or whatever the study has in their place."""
-        return self.among("bs", "gc3", "third_moment") or self.among(*self.results.cards)[:3]
+        return self.among("bs", "gc3", "third_moment") or self.among(*self.results.model_info)[:3]
 
     def error_of(self, rows: pd.DataFrame) -> pd.Series:
         return self._factor * rows[self._column]
 
     def with_unit(self, error: float) -> str:
-        return f"{significant(error)} {self.short_unit}"
+        return f"{format_significant(error)} {self.short_unit}"
 
     def ranked(self, by: str, group: str) -> pd.DataFrame:
         """Rows of the ranking by model, best first, with `error`."""
@@ -69,7 +69,7 @@ class View:
         return (sums.iloc[:2] / sums["bs_error"]) ** 0.5 - 1
 
     def optional(
-        self, name: str, where: Where | None = None, columns: list[str] | None = None
+        self, name: str, where: RowConditions | None = None, columns: list[str] | None = None
     ) -> pd.DataFrame:
         """A table that only some models give; empty without them."""
         if name not in self.results.table_names:

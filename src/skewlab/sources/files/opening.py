@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from skewlab.config.columns import COLUMN_NAMES
 from skewlab.config.reading import Reading
-from skewlab.errors import InputError, suggestion
+from skewlab.errors import InputError, did_you_mean
 from skewlab.sources.files.bytes.containers import unpack
 from skewlab.sources.files.layout.naming import dated_columns, matching_columns
 from skewlab.sources.files.layout.series import is_curve, looks_like_rates
@@ -54,7 +54,7 @@ class Request:
             if name not in COLUMN_NAMES:
                 raise InputError(
                     f"`columns` has the unknown name {name!r}; it maps our name to the file's "
-                    f"header. {suggestion(name, COLUMN_NAMES)}"
+                    f"header. {did_you_mean(name, COLUMN_NAMES)}"
                 )
         try:
             settings = Reading.model_validate(reading or {})
@@ -62,7 +62,7 @@ class Request:
             fault = error.errors()[0]
             name = ".".join(map(str, fault["loc"]))
             unknown = fault["type"] == "extra_forbidden"
-            remedy = suggestion(name, Reading.model_fields) if unknown else f"{fault['msg']}."
+            remedy = did_you_mean(name, Reading.model_fields) if unknown else f"{fault['msg']}."
             raise InputError(f"`reading` has a wrong entry {name!r}. {remedy}") from None
         if isinstance(path, pd.DataFrame | pd.Series):
             return cls(Path(FRAME_NAME), mapping, settings, path)

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from skewlab.formatting import format_list
 from skewlab.sources import tables
 from skewlab.sources.events import CERTAIN, LIKELY, odds_of_step
-from skewlab.words import listed
 
 DIVIDEND_CURRENCY = "Dividend Currency"  # empty unless Yahoo names one
 MAJOR_UNITS = {"GBp": "GBP", "ZAc": "ZAR", "ILA": "ILS"}
@@ -99,7 +99,7 @@ def as_closes(bars: pd.DataFrame, currency: str) -> tuple[pd.DataFrame, list[str
         split=split,
     )
     return tables.conform(closes, tables.CLOSES), [
-        note.format(listed(bars["date"][rows][::-1].dt.strftime("%Y-%m-%d"), most=4))
+        note.format(format_list(bars["date"][rows][::-1].dt.strftime("%Y-%m-%d"), most=4))
         for note, rows in faults.items()
         if rows.any()
     ]

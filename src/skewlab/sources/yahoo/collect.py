@@ -10,27 +10,27 @@ from skewlab.errors import InputError
 from skewlab.sources.yahoo import failures
 from skewlab.sources.yahoo.archive import folder_of, list_pulls, symbol_of
 from skewlab.sources.yahoo.client import Client, say, show_progress
+from skewlab.sources.yahoo.gaps import EVERYTHING, NOTHING, HistoryGaps, history_gaps
 from skewlab.sources.yahoo.history import (
-    HistoryFacts,
-    Need,
+    HistoryMetadata,
+    HistoryRequest,
     history_facts,
     open_history,
     write_history,
 )
-from skewlab.sources.yahoo.notes import chain_notes, history_notes
 from skewlab.sources.yahoo.pull_chain import pull_chain
 from skewlab.sources.yahoo.pull_history import pull_history
 from skewlab.sources.yahoo.snapshots import (
-    SnapshotFacts,
+    SnapshotMetadata,
     read_snapshot,
     snapshot_facts,
     write_snapshot,
 )
-from skewlab.sources.yahoo.wanting import EVERYTHING, NOTHING, Wanting, wanting
+from skewlab.sources.yahoo.warnings import chain_notes, history_notes
 
-__all__ = ["Collected", "Need", "collect_chains", "collect_history", "take_snapshots"]
+__all__ = ["FetchResult", "HistoryRequest", "collect_chains", "collect_history", "take_snapshots"]
 
-Facts = TypeVar("Facts", SnapshotFacts, HistoryFacts)
+Facts = TypeVar("Facts", SnapshotMetadata, HistoryMetadata)
 
 # Over a long weekend Yahoo still shows the chain of the last trading day.
 _CHAIN_LINGERS = timedelta(days=5)
@@ -38,7 +38,7 @@ _TIME_ZONES_APART = timedelta(days=2)
 
 
 @dataclass
-class Collected:
+class FetchResult:
     """Each ticker, as the caller spelled it, is in either `files` or `failures`."""
 
     files: dict[str, list[Path]] = field(default_factory=dict)
@@ -49,7 +49,7 @@ class Collected:
 
 def collect_chains(
     tickers: Iterable[str], root: Path, *, start: date | None, end: date | None, offline: bool
-) -> Collected:
+) -> FetchResult:
     """The latest usable snapshot of each trading day; a ticker that has none is pulled."""
     client = Client()
 
@@ -76,7 +76,7 @@ def collect_chains(
     return _for_each(tickers, chains_of)
 
 
-def take_snapshots(tickers: Iterable[str], root: Path) -> Collected:
+def take_snapshots(tickers: Iterable[str], root: Path) -> FetchResult:
     """Add each ticker's current chain to the archive."""
     client = Client()
 
@@ -88,7 +88,7 @@ def take_snapshots(tickers: Iterable[str], root: Path) -> Collected:
     return _for_each(tickers, snapshot_of)
 
 
-def collect_history(needs: dict[str, Need], root: Path, *, offline: bool) -> Collected:
+def collect_history(needs: dict[str, HistoryRequest], root: Path, *, offline: bool) -> FetchResult:
     """The earliest stored pull of daily bars that wants for least; a new one if it may do better.
 
     Yahoo revises adjusted closes with every dividend, so only the earliest pull gives a study the
@@ -106,7 +106,7 @@ def collect_history(needs: dict[str, Need], root: Path, *, offline: bool) -> Col
                 facts, bars = pull_history(client, symbol, need.earliest)
                 if not facts.covers(need):
                     raise failures.not_covered(facts, need)
-                if (fresh := wanting(facts, bars, need)) < lack:
+                if (fresh := history_gaps(facts, bars, need)) < lack:
                     path, lack = write_history(root, facts, bars), fresh
             except (InputError, OSError) as failure:
                 if path is None:
@@ -123,12 +123,12 @@ def collect_history(needs: dict[str, Need], root: Path, *, offline: bool) -> Col
 
 
 def _best_stored(
-    root: Path, symbol: str, need: Need, notes: list[str]
-) -> tuple[Path | None, Wanting]:
+    root: Path, symbol: str, need: HistoryRequest, notes: list[str]
+) -> tuple[Path | None, HistoryGaps]:
     best, least = None, EVERYTHING
     paths = list_pulls(folder_of(root, symbol), need.last - _TIME_ZONES_APART)
     for path, facts in _sound(paths, history_facts, symbol, notes):
-        if facts.covers(need) and (lack := wanting(*open_history(path), need)) < least:
+        if facts.covers(need) and (lack := history_gaps(*open_history(path), need)) < least:
             best, least = path, lack
         if least == NOTHING:
             break
@@ -137,8 +137,8 @@ def _best_stored(
 
 def _for_each(
     tickers: Iterable[str], files_of: Callable[[str, list[str]], list[Path]]
-) -> Collected:
-    collected = Collected()
+) -> FetchResult:
+    collected = FetchResult()
     for ticker in dict.fromkeys(tickers):
         notes: list[str] = []
         try:
@@ -171,11 +171,11 @@ def _sound(
             notes.append(f"a file is skipped. {path} is about {facts.ticker}; move it there.")
 
 
-def _precedence(facts: SnapshotFacts) -> tuple[date, int, datetime, datetime]:
+def _precedence(facts: SnapshotMetadata) -> tuple[date, int, datetime, datetime]:
     return facts.quote_date, -facts.lacking, facts.quote_time, facts.fetched_at
 
 
-def _latest_of_each_day(stored: dict[Path, SnapshotFacts]) -> list[Path]:
+def _latest_of_each_day(stored: dict[Path, SnapshotMetadata]) -> list[Path]:
     in_order = sorted(stored, key=lambda path: _precedence(stored[path]))
     return list(
         {stored[path].quote_date: path for path in in_order if stored[path].usable}.values()
@@ -190,7 +190,7 @@ def _last_expiries(root: Path, symbol: str) -> set[date]:
 
 def _pull_within(
     client: Client, ticker: str, root: Path, start: date | None, end: date | None
-) -> tuple[Path, SnapshotFacts]:
+) -> tuple[Path, SnapshotMetadata]:
     """Pull and store the current chain; fail unless it is usable and within the dates."""
     symbol = symbol_of(ticker)
     if end and end < date.today() - _CHAIN_LINGERS:

@@ -6,8 +6,8 @@ from datetime import date
 from enum import Enum
 
 from skewlab.errors import InputError
-from skewlab.sources.yahoo.history import HistoryFacts, Need
-from skewlab.sources.yahoo.snapshots import SnapshotFacts
+from skewlab.sources.yahoo.history import HistoryMetadata, HistoryRequest
+from skewlab.sources.yahoo.snapshots import SnapshotMetadata
 from skewlab.sources.yahoo.transport import Exchange
 from skewlab.tickers import index_symbol
 
@@ -136,7 +136,7 @@ def cut_off(done: int, total: int, cause: InputError) -> InputError:
     )
 
 
-def zero_bids(facts: SnapshotFacts) -> InputError:
+def zero_bids(facts: SnapshotMetadata) -> InputError:
     count = f"only {facts.two_sided} of {facts.contracts} contracts have a bid and an ask"
     if facts.market_state == "REGULAR":
         cause = "Yahoo's quotes lag the open, and a thinly traded chain may never have enough"
@@ -174,7 +174,7 @@ def no_snapshot_offline(start: date | None, end: date | None) -> InputError:
     )
 
 
-def no_history_offline(need: Need) -> InputError:
+def no_history_offline(need: HistoryRequest) -> InputError:
     return InputError(
         f"No stored closes cover {need.first} to {need.last}, and `offline: true` forbids "
         "fetching them. Restore data/history, or set `offline: false`."
@@ -188,7 +188,7 @@ def no_bars(symbol: str) -> InputError:
     )
 
 
-def not_covered(facts: HistoryFacts, need: Need) -> InputError:
+def not_covered(facts: HistoryMetadata, need: HistoryRequest) -> InputError:
     """Why bars that were just fetched do not serve `need`."""
     if facts.first_close > need.last:
         return InputError(

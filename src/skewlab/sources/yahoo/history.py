@@ -21,7 +21,7 @@ CURVE_SYMBOLS = tuple(_MATURITY_YEARS)
 
 
 @dataclass(frozen=True)
-class Need:
+class HistoryRequest:
     """The days whose bars a study needs, and when the quotes of the last day were taken."""
 
     first: date
@@ -37,7 +37,7 @@ class Need:
 
 
 @dataclass(frozen=True)
-class HistoryFacts:
+class HistoryMetadata:
     ticker: str  # Yahoo's symbol
     requested_from: date
     first_close: date
@@ -49,7 +49,7 @@ class HistoryFacts:
     fetched_at: datetime
     listed_on: date | None = None  # the first day of trading, where Yahoo says
 
-    def covers(self, need: Need) -> bool:
+    def covers(self, need: HistoryRequest) -> bool:
         if self.requested_from > need.first or self.first_close > need.last:
             return False
         if self.lagging and need.last > self.last_close:
@@ -59,18 +59,18 @@ class HistoryFacts:
         return need.quote_time is not None and need.quote_time <= self.fetched_at
 
 
-_SCHEMA = TypeAdapter(HistoryFacts)
+_SCHEMA = TypeAdapter(HistoryMetadata)
 
 
-def write_history(root: Path, facts: HistoryFacts, bars: pd.DataFrame) -> Path:
+def write_history(root: Path, facts: HistoryMetadata, bars: pd.DataFrame) -> Path:
     return write_pull(folder_of(root, facts.ticker), facts.fetched_at.date(), _KIND, facts, bars)
 
 
-def history_facts(path: Path) -> HistoryFacts:
+def history_facts(path: Path) -> HistoryMetadata:
     return open_pull(path, _KIND, _SCHEMA)[0]
 
 
-def open_history(path: Path) -> tuple[HistoryFacts, pd.DataFrame]:
+def open_history(path: Path) -> tuple[HistoryMetadata, pd.DataFrame]:
     """The facts, and the bars as yfinance gave them."""
     facts, parquet = open_pull(path, _KIND, _SCHEMA)
     return facts, parquet.read().to_pandas(date_as_object=False)

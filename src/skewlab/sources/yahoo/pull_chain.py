@@ -10,7 +10,7 @@ import pandas as pd
 from skewlab.errors import InputError
 from skewlab.sources.yahoo import failures
 from skewlab.sources.yahoo.client import Client, show_progress
-from skewlab.sources.yahoo.snapshots import SnapshotFacts
+from skewlab.sources.yahoo.snapshots import SnapshotMetadata
 from skewlab.sources.yahoo.transport import Exchange
 
 _PROGRESS_EVERY = 10
@@ -28,7 +28,7 @@ _TYPES = {
 @failures.reading_replies()
 def pull_chain(
     client: Client, symbol: str, seen_before: Collection[date] = ()
-) -> tuple[SnapshotFacts, pd.DataFrame]:
+) -> tuple[SnapshotMetadata, pd.DataFrame]:
     """Every contract at every expiry, or an `InputError`: never a part of the chain.
 
     Any one reply may list too few expiries, so those of all replies are pulled. Expiries that were
@@ -97,11 +97,11 @@ def _pull_expiry(
 
 def _facts(
     symbol: str, contracts: pd.DataFrame, expiries: set[date], last_reply: Exchange
-) -> SnapshotFacts:
+) -> SnapshotMetadata:
     quote = _quote_in(last_reply)
     quote_time = _quote_time(quote)
     bid, ask, spots = contracts["bid"], contracts["ask"], contracts["underlyingPrice"]
-    return SnapshotFacts(
+    return SnapshotMetadata(
         ticker=symbol,
         quote_date=quote_time.date(),
         quote_time=quote_time,

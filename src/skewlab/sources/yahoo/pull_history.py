@@ -9,7 +9,7 @@ import pandas as pd
 from skewlab.sources.yahoo import failures
 from skewlab.sources.yahoo.bars import DIVIDEND_CURRENCY, is_price
 from skewlab.sources.yahoo.client import Client
-from skewlab.sources.yahoo.history import CURVE_SYMBOLS, HistoryFacts
+from skewlab.sources.yahoo.history import CURVE_SYMBOLS, HistoryMetadata
 
 _DAY = timedelta(days=1)
 _CLOSE_SETTLES_IN = timedelta(minutes=30)  # closing auctions, and feeds that run 20 minutes late
@@ -17,7 +17,7 @@ _LATE_BAR_ARRIVES_IN = timedelta(days=5)
 
 
 @failures.reading_replies()
-def pull_history(client: Client, symbol: str, first: date) -> tuple[HistoryFacts, pd.DataFrame]:
+def pull_history(client: Client, symbol: str, first: date) -> tuple[HistoryMetadata, pd.DataFrame]:
     def daily_bars() -> pd.DataFrame | None:
         from yfinance.exceptions import YFPricesMissingError
 
@@ -52,7 +52,7 @@ def pull_history(client: Client, symbol: str, first: date) -> tuple[HistoryFacts
     listed = meta.get("firstTradeDate")
     closed = bars.loc[bars["Close"].notna(), "date"].dt.date
     traded_lately = fetched_at - last_trade < _LATE_BAR_ARRIVES_IN
-    facts = HistoryFacts(
+    facts = HistoryMetadata(
         ticker=symbol,
         requested_from=first,
         first_close=closed.iloc[0],

@@ -22,7 +22,7 @@ _LEAST_SHARE_TWO_SIDED = 0.1
 
 
 @dataclass(frozen=True)
-class SnapshotFacts:
+class SnapshotMetadata:
     ticker: str  # Yahoo's symbol
     quote_date: date  # at the exchange
     quote_time: datetime  # of the underlying's latest regular trade
@@ -50,14 +50,14 @@ class SnapshotFacts:
         return sum(expiry > self.quote_date for expiry in self.empty_expiries)
 
 
-_SCHEMA = TypeAdapter(SnapshotFacts)
+_SCHEMA = TypeAdapter(SnapshotMetadata)
 
 
-def write_snapshot(root: Path, facts: SnapshotFacts, contracts: pd.DataFrame) -> Path:
+def write_snapshot(root: Path, facts: SnapshotMetadata, contracts: pd.DataFrame) -> Path:
     return write_pull(folder_of(root, facts.ticker), facts.quote_date, _KIND, facts, contracts)
 
 
-def snapshot_facts(path: Path) -> SnapshotFacts:
+def snapshot_facts(path: Path) -> SnapshotMetadata:
     return open_pull(path, _KIND, _SCHEMA)[0]
 
 

@@ -15,7 +15,7 @@ from pydantic import TypeAdapter
 
 from skewlab.errors import InputError
 from skewlab.sources.yahoo.archive import file_name, named_checksum
-from skewlab.storage import replacing
+from skewlab.storage import atomic_write
 
 Facts = TypeVar("Facts")
 
@@ -35,7 +35,7 @@ def write_pull(folder: Path, day: date, kind: str, facts: Any, rows: pd.DataFram
     content = buffer.getvalue().to_pybytes()
     path = folder / file_name(day, facts.fetched_at, hashlib.sha256(content).hexdigest())
     if not path.exists():
-        with replacing(path) as draft, draft.open("xb") as stream:
+        with atomic_write(path) as draft, draft.open("xb") as stream:
             stream.write(content)
             stream.flush()
             os.fsync(stream.fileno())  # else a power cut could leave the name without the bytes

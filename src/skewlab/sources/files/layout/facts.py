@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from skewlab.config.reading import Reading
-from skewlab.errors import InputError, suggestion
+from skewlab.errors import InputError, did_you_mean
 from skewlab.sources.files.layout.naming import matching_columns
 from skewlab.sources.files.layout.vocabulary import LAST_TRADE_HEADERS
 from skewlab.sources.files.table.base import FRAME_NAME, Piece, Table
@@ -74,7 +74,7 @@ def checked_facts(path: Path, facts: Mapping[str, Any], reading: Reading) -> Fac
     checked = {}
     for name, value in facts.items():
         if name not in _EXAMPLES:
-            raise InputError(f"{path}: {name!r} is not a fact. {suggestion(name, _EXAMPLES)}")
+            raise InputError(f"{path}: {name!r} is not a fact. {did_you_mean(name, _EXAMPLES)}")
         if value is None:
             continue
         mark = "." if name == "spot" and "," not in str(value) else None

@@ -1,0 +1,1 @@
+"""Measurements beside the scores: arbitrage violations, smile dynamics and hedging."""

@@ -1,0 +1,1 @@
+"""Statistical tests between models, and the verdicts that rest on them."""

@@ -1,0 +1,113 @@
+"""The table of verdicts, from which the report, the terminal and the notebook take their words."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skewlab.evaluation.inference.answers import answer, reason
+from skewlab.evaluation.inference.comparison import ModelComparison
+from skewlab.evaluation.inference.placebo import Placebo, Placebos, Signs
+from skewlab.evaluation.questions import QUESTIONS, Question, answerable
+from skewlab.evaluation.scoring.sums import POOLED, Sums, column, pool_of, scored, ticker_group
+from skewlab.frames import DAY_KEY, split_by_ticker
+from skewlab.models.base import TRADING_DAYS, Model
+
+COLUMNS = [
+    *("ticker", "question", "model", "against", "change", "p_value", "control_p"),
+    *("answer", "reason", "n", "dates", "rmse_bp", "against_rmse_bp"),
+    *("change_price", "change_volatility", "days_needed", "cause"),
+]
+_Found = Iterator[
+    tuple[str, ModelComparison, int]
+]  # with the ticker, and how many quotes were doubtful
+
+
+def _trusted(table: pd.DataFrame) -> Iterator[tuple[str | None, Sums, int]]:
+    """Each ticker's rows and then the pool's, less the doubtful ones, and how many those were."""
+    pool = pool_of(table)
+    for ticker, sums in chain(pool.split("group"), [(None, pool)]):
+        doubtful = sums["doubtful"].astype(bool)
+        yield ticker, sums.where(~doubtful) if doubtful.any() else sums, int(sums["n"] @ doubtful)
+
+
+def _name(ticker: str | None) -> str:
+    return POOLED if ticker is None else ticker_group(ticker)
+
+
+def _of_prices(
+    errors: pd.DataFrame,
+    losses: pd.DataFrame,
+    returns: pd.DataFrame,
+    questions: Sequence[Question],
+    loss: str,
+    window: int,
+) -> _Found:
+    signs, histories = Signs(returns["date"].max().to_datetime64()), split_by_ticker(returns)
+    placebos: dict[str, list[Placebo]] = {each.key: [] for each in questions}
+    for (ticker, daily, doubtful), (_, totals, _) in zip(
+        _trusted(losses), _trusted(errors), strict=True
+    ):
+        source = None if ticker is None else Placebos(daily, histories[ticker], signs, window)
+        for question in questions:
+            drawn, own = placebos[question.key], None
+            if question.control.endswith("signs") and source:
+                drawn.append(own := source.of(question))
+            elif drawn:
+                gains, memories = zip(*drawn, strict=True)
+                own = Placebo(np.sum(gains, axis=0), max(memories))
+            yield _name(ticker), ModelComparison(question, loss, daily, totals, own), doubtful
+
+
+def _of_hedges(hedges: pd.DataFrame) -> _Found:
+    hedges = hedges.assign(doubtful=hedges.get("doubtful", False))
+    keys = [*DAY_KEY, "doubtful"]
+    days = hedges.groupby([*keys, "hedge"], as_index=False)[["n", "square_bp"]].sum()
+    for question in answerable(set(days["hedge"]), hedging=True):
+        # On a day when the two followed different numbers of contracts, they share no row.
+        both = days[days["hedge"].isin([question.model, question.against])]
+        wide = both.pivot(index=[*keys, "n"], columns="hedge", values="square_bp")
+        table = wide.rename(columns=lambda name: column("square_bp", name)).reset_index()
+        for ticker, daily, doubtful in _trusted(table.assign(by="ticker", group=table["ticker"])):
+            yield _name(ticker), ModelComparison(question, "price", daily), doubtful
+
+
+def _row(ticker: str, finding: ModelComparison, doubtful: int, holdout: str) -> tuple[Any, ...]:
+    question, price = finding.question, finding.pair("group", "price")
+    word, cause, needed = answer(finding, holdout, doubtful)
+    return (
+        *(ticker, question.key, question.model, question.against),
+        *(finding.days.change, finding.p_value, finding.control_p, word),
+        reason(finding, cause, doubtful),
+        *(int(price.n.sum()), len(finding.days.n), *price.rmse, price.change),
+        finding.pair("group", "volatility").change if finding.totals else np.nan,
+        *(needed, cause or np.nan),
+    )
+
+
+def answer_questions(
+    errors: pd.DataFrame,
+    losses: pd.DataFrame,
+    returns: pd.DataFrame,
+    panel: pd.DataFrame,
+    hedges: pd.DataFrame | None = None,
+    *,
+    models: Sequence[Model],
+    loss: str = "price",
+    window: int = TRADING_DAYS,
+) -> pd.DataFrame:
+    """A row for each ticker, and the pool, and each question whose models ran.
+
+    `hedges` has `ticker, date, hedge, n, square_bp`.
+    """
+    questions = answerable([model.name for model in models])
+    sums = scored(errors, models), scored(losses, models)
+    found = [_of_prices(*sums, returns, questions, loss, window)]
+    if hedges is not None and len(hedges):
+        found.append(_of_hedges(hedges))
+    rows = [_row(*each, panel["holdout"].iloc[0]) for source in found for each in source]
+    order = list(QUESTIONS)
+    rows.sort(key=lambda row: (row[0] == POOLED, row[0], order.index(row[1])))
+    return pd.DataFrame(rows, columns=COLUMNS)

@@ -1,0 +1,1 @@
+"""Pricing errors, and the scores of each model."""

@@ -1,1 +1,1 @@
-"""Yahoo through yfinance, and the append-only stores of its chains and daily bars."""
+"""This package fetches chains and daily bars from Yahoo, and stores every download (a "pull")."""

@@ -1,6 +1,6 @@
-"""Where pulls from Yahoo lie: `ROOT/SYMBOL/DAY_FETCHED_CHECKSUM.parquet`.
+"""This module names and lists stored pulls, named `ROOT/SYMBOL/DAY_FETCHED_CHECKSUM.parquet`.
 
-Snakemake imports this module at each start, so it must stay free of pandas and PyArrow.
+Snakemake imports it at each start, so it must stay free of pandas and PyArrow.
 """
 
 import re
@@ -11,38 +11,45 @@ from pathlib import Path
 from skewlab.tickers import NEW_YORK, clean_ticker, file_stem, yahoo_symbol
 
 CHECKSUM_DIGITS = 12
-_NAME = re.compile(r"(?P<day>\d{4}-\d\d-\d\d)_\d{8}T\d{6}Z_(?P<checksum>[0-9a-f]{12})\.parquet")
+_FILE_NAME = re.compile(
+    r"(?P<day>\d{4}-\d\d-\d\d)_\d{8}T\d{6}Z_(?P<checksum>[0-9a-f]{12})\.parquet"
+)
 
 
-def symbol_of(ticker: str) -> str:
-    """Yahoo's chains are American, so here `DAX` is the fund and not the index."""
+def archive_symbol(ticker: str) -> str:
+    """Return the Yahoo symbol under which a ticker's pulls are stored.
+
+    Yahoo's chains are American, so here `DAX` is the fund and not the index.
+    """
     return yahoo_symbol(clean_ticker(ticker), NEW_YORK)
 
 
-def folder_of(root: Path, ticker: str) -> Path:
-    return root / file_stem(symbol_of(ticker))
+def symbol_folder(root: Path, ticker: str) -> Path:
+    """Return the folder under `root` that holds a ticker's pulls."""
+    return root / file_stem(archive_symbol(ticker))
 
 
-def file_name(day: date, fetched_at: datetime, sha256: str) -> str:
+def pull_file_name(day: date, fetched_at: datetime, sha256: str) -> str:
+    """Build a pull's file name from its day, the time of the fetch and its checksum."""
     return f"{day}_{fetched_at.astimezone(UTC):%Y%m%dT%H%M%SZ}_{sha256[:CHECKSUM_DIGITS]}.parquet"
 
 
-def named_checksum(path: Path) -> str | None:
-    """The start of the SHA-256 that the file was written with, unless it has been renamed."""
-    parts = _NAME.fullmatch(path.name)
+def checksum_in_name(path: Path) -> str | None:
+    """Return the SHA-256 prefix in a file's name, or None if the file was renamed."""
+    parts = _FILE_NAME.fullmatch(path.name)
     return parts["checksum"] if parts else None
 
 
 def list_pulls(folder: Path, start: date | None = None, end: date | None = None) -> list[Path]:
-    """The files of one symbol, oldest first, less those whose names put them outside the dates."""
+    """List one symbol's files, oldest first, except those named for a day outside the range."""
 
     def may_be_within(path: Path) -> bool:
-        parts = _NAME.fullmatch(path.name)
+        parts = _FILE_NAME.fullmatch(path.name)
         return not parts or str(start or date.min) <= parts["day"] <= str(end or date.max)
 
     return sorted(filter(may_be_within, folder.glob("[!.]*.parquet")))
 
 
 def list_snapshots(root: Path, tickers: Iterable[str]) -> list[Path]:
-    """Every stored pull of the tickers' chains, usable or not. No file is opened."""
-    return sorted({path for ticker in tickers for path in list_pulls(folder_of(root, ticker))})
+    """List every stored snapshot of the tickers, usable or not, without opening any."""
+    return sorted({path for ticker in tickers for path in list_pulls(symbol_folder(root, ticker))})

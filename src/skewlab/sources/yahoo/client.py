@@ -1,4 +1,4 @@
-"""Calls of yfinance, one at a time, with bounded back-off."""
+"""This module calls yfinance one request at a time, and retries failures with back-off."""
 
 import sys
 from collections.abc import Callable
@@ -7,37 +7,38 @@ from time import sleep
 from typing import Any, TypeVar
 
 from skewlab.errors import InputError
-from skewlab.sources.yahoo.failures import Outage, Trouble, fault_in, unreadable_reply
-from skewlab.sources.yahoo.transport import Exchange, Transport, shared_transport
+from skewlab.sources.yahoo.failures import Outage, OutageKind, classify_failure, unreadable_reply
+from skewlab.sources.yahoo.transport import RequestRecord, Transport, shared_transport
 
 Result = TypeVar("Result")
 
 BACK_OFF_SECONDS = {
-    Trouble.NO_NETWORK: (1, 2),
-    Trouble.RATE_LIMIT: (2, 5, 10, 20),
-    Trouble.SERVER: (1, 2, 4, 8),
-    Trouble.DROPPED: (1, 2, 4, 8),
+    OutageKind.NO_NETWORK: (1, 2),
+    OutageKind.RATE_LIMIT: (2, 5, 10, 20),
+    OutageKind.SERVER: (1, 2, 4, 8),
+    OutageKind.DROPPED: (1, 2, 4, 8),
 }
-EMPTY_ANSWER_SECONDS = (1, 2)
-LONGEST_WAIT_SECONDS = 60
-TICKERS_BEFORE_GIVING_UP = 5
+EMPTY_REPLY_SECONDS = (1, 2)
+MAX_WAIT_SECONDS = 60
+MAX_CONSECUTIVE_OUTAGES = 5
 
 
-def say(text: str) -> None:
+def log(text: str) -> None:
+    """Print a message to standard error."""
     print(text, file=sys.stderr, flush=True)
 
 
 def show_progress(text: str) -> None:
-    """Routine news is for someone who watches; a log gets only retries and failures."""
+    """Print a progress message, but only on a terminal, so that logs stay short."""
     if sys.stderr.isatty():
-        say(text)
+        log(text)
 
 
-class Client:
-    """Serves one run over a list of tickers, and remembers an outage from one to the next.
+class YahooClient:
+    """A client serves one run over a list of tickers, and remembers outages between them.
 
-    Once a trouble has outlasted the full back-off, the next tickers get one retry each. When it
-    has stopped several in a row, the rest are not tried. Any other answer restores full patience.
+    Once an outage has outlasted the full back-off, the next tickers get one retry each. When it
+    has stopped several in a row, the rest are not tried. Any other reply resets the count.
     """
 
     def __init__(self) -> None:
@@ -48,26 +49,29 @@ class Client:
         return shared_transport()
 
     def ticker(self, symbol: str) -> Any:
-        """A `yfinance.Ticker`, whose methods are to be called through `ask`."""
+        """Return a `yfinance.Ticker`, whose methods must be invoked through `call`."""
         return self._transport.ticker(symbol)
 
-    def ask(
-        self, symbol: str, call: Callable[[], Result], is_empty: Callable[[Result], bool]
-    ) -> tuple[Result, Exchange]:
-        """The result of `call` and the reply behind it; any failure is an `InputError`.
+    def call(
+        self, symbol: str, function: Callable[[], Result], is_empty: Callable[[Result], bool]
+    ) -> tuple[Result, RequestRecord]:
+        """Call `function` with retries, and return its result with the last data request made.
 
-        Yahoo now and then sends an empty answer for a full one, so such an answer is asked again.
+        Yahoo sometimes sends an empty reply by mistake, so that is retried too. Any failure
+        raises an `InputError`.
         """
-        for wait in EMPTY_ANSWER_SECONDS:
-            result, reply = self._outlast(symbol, call)
+        for wait in EMPTY_REPLY_SECONDS:
+            result, reply = self._call_with_retries(symbol, function)
             if not is_empty(result):
                 return result, reply
-            say(f"{symbol}: an empty or partial answer; retry in {wait} s")
+            log(f"{symbol}: an empty or partial answer; retry in {wait} s")
             sleep(wait)
-        return self._outlast(symbol, call)
+        return self._call_with_retries(symbol, function)
 
-    def _outlast(self, symbol: str, call: Callable[[], Result]) -> tuple[Result, Exchange]:
-        if len(self._outages) >= TICKERS_BEFORE_GIVING_UP:
+    def _call_with_retries(
+        self, symbol: str, function: Callable[[], Result]
+    ) -> tuple[Result, RequestRecord]:
+        if len(self._outages) >= MAX_CONSECUTIVE_OUTAGES:
             raise InputError(
                 f"Not tried, as {len(self._outages)} tickers in a row failed alike. "
                 f"{self._outages[-1]}"
@@ -76,26 +80,26 @@ class Client:
         retries = 0
         while True:
             try:
-                return self._attempt(symbol, call)
+                return self._attempt(symbol, function)
             except Outage as outage:
-                alike = [each for each in earlier if each.trouble is outage.trouble]
-                waits = BACK_OFF_SECONDS[outage.trouble][: 1 if alike else None]
+                same_kind = [each for each in earlier if each.kind is outage.kind]
+                waits = BACK_OFF_SECONDS[outage.kind][: 1 if same_kind else None]
                 if retries >= len(waits):
-                    self._outages = [*alike, outage]
+                    self._outages = [*same_kind, outage]
                     raise
-                asked = max((each.retry_after for each in self._transport.exchanges), default=0)
-                wait = min(max(waits[retries], asked), LONGEST_WAIT_SECONDS)
+                retry_after = max((each.retry_after for each in self._transport.records), default=0)
+                wait = min(max(waits[retries], retry_after), MAX_WAIT_SECONDS)
                 retries += 1
-                say(f"{symbol}: {outage.trouble.value}; retry {retries} in {wait:.0f} s")
+                log(f"{symbol}: {outage.kind.value}; retry {retries} in {wait:.0f} s")
                 sleep(wait)
 
-    def _attempt(self, symbol: str, call: Callable[[], Result]) -> tuple[Result, Exchange]:
+    def _attempt(self, symbol: str, function: Callable[[], Result]) -> tuple[Result, RequestRecord]:
         self._transport.begin_attempt()
-        exchanges = self._transport.exchanges
+        records = self._transport.records
         try:
-            result = call()
+            result = function()
         except Exception as error:  # yfinance lets out whatever a bad reply happens to trip
-            raise fault_in(exchanges, symbol) or unreadable_reply(error) from None
-        if fault := fault_in(exchanges, symbol):
-            raise fault
-        return result, [each for each in exchanges if each.for_data][-1]
+            raise classify_failure(records, symbol) or unreadable_reply(error) from None
+        if failure := classify_failure(records, symbol):
+            raise failure
+        return result, [each for each in records if each.for_data][-1]

@@ -1,4 +1,4 @@
-"""Choosing a study's files from the stores, and fetching from Yahoo what they lack."""
+"""This module chooses a study's files from the stores, and fetches those that are missing."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -8,13 +8,13 @@ from typing import TypeVar
 
 from skewlab.errors import InputError
 from skewlab.sources.yahoo import failures
-from skewlab.sources.yahoo.archive import folder_of, list_pulls, symbol_of
-from skewlab.sources.yahoo.client import Client, say, show_progress
-from skewlab.sources.yahoo.gaps import EVERYTHING, NOTHING, HistoryGaps, history_gaps
+from skewlab.sources.yahoo.archive import archive_symbol, list_pulls, symbol_folder
+from skewlab.sources.yahoo.client import YahooClient, log, show_progress
+from skewlab.sources.yahoo.gaps import NO_GAPS, WORST_GAPS, HistoryGaps, history_gaps
 from skewlab.sources.yahoo.history import (
     HistoryMetadata,
     HistoryRequest,
-    history_facts,
+    history_metadata,
     open_history,
     write_history,
 )
@@ -26,39 +26,41 @@ from skewlab.sources.yahoo.snapshots import (
     snapshot_facts,
     write_snapshot,
 )
-from skewlab.sources.yahoo.warnings import chain_notes, history_notes
+from skewlab.sources.yahoo.warnings import history_warnings, snapshot_warnings
 
 __all__ = ["FetchResult", "HistoryRequest", "collect_chains", "collect_history", "take_snapshots"]
 
-Facts = TypeVar("Facts", SnapshotMetadata, HistoryMetadata)
+Metadata = TypeVar("Facts", SnapshotMetadata, HistoryMetadata)
 
 # Over a long weekend Yahoo still shows the chain of the last trading day.
-_CHAIN_LINGERS = timedelta(days=5)
-_TIME_ZONES_APART = timedelta(days=2)
+_MAX_CHAIN_AGE = timedelta(days=5)
+_TIME_ZONE_MARGIN = timedelta(days=2)
 
 
 @dataclass
 class FetchResult:
-    """Each ticker, as the caller spelled it, is in either `files` or `failures`."""
+    """A fetch result lists each ticker, as the caller spelled it, in `files` or in `failures`."""
 
     files: dict[str, list[Path]] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    unsettled: list[str] = field(default_factory=list)  # served, but to be asked for again
+    unsettled: list[str] = field(default_factory=list)  # has a file, but is fetched again next time
 
 
 def collect_chains(
     tickers: Iterable[str], root: Path, *, start: date | None, end: date | None, offline: bool
 ) -> FetchResult:
-    """The latest usable snapshot of each trading day; a ticker that has none is pulled."""
-    client = Client()
+    """Choose the latest usable snapshot of each trading day; fetch one for a ticker with none."""
+    client = YahooClient()
 
-    def chains_of(ticker: str, notes: list[str]) -> list[Path]:
-        paths = list_pulls(folder_of(root, ticker), start, end)
+    def chains_of(ticker: str, warnings: list[str]) -> list[Path]:
+        paths = list_pulls(symbol_folder(root, ticker), start, end)
         stored = {
-            path: facts
-            for path, facts in _sound(paths, snapshot_facts, symbol_of(ticker), notes)
-            if (start or date.min) <= facts.quote_date <= (end or date.max)
+            path: metadata
+            for path, metadata in _valid_files(
+                paths, snapshot_facts, archive_symbol(ticker), warnings
+            )
+            if (start or date.min) <= metadata.quote_date <= (end or date.max)
         }
         if chosen := _latest_of_each_day(stored):
             show_progress(
@@ -68,143 +70,154 @@ def collect_chains(
         elif offline:
             raise failures.no_snapshot_offline(start, end)
         else:
-            path, facts = _pull_within(client, ticker, root, start, end)
-            stored[path], chosen = facts, [path]
-        notes.extend(chain_notes([stored[path] for path in chosen], [*stored.values()], start))
+            path, metadata = _fetch_snapshot(client, ticker, root, start, end)
+            stored[path], chosen = metadata, [path]
+        warnings.extend(
+            snapshot_warnings([stored[path] for path in chosen], [*stored.values()], start)
+        )
         return chosen
 
-    return _for_each(tickers, chains_of)
+    return _fetch_each_ticker(tickers, chains_of)
 
 
 def take_snapshots(tickers: Iterable[str], root: Path) -> FetchResult:
-    """Add each ticker's current chain to the archive."""
-    client = Client()
+    """Fetch each ticker's current chain and add it to the archive."""
+    client = YahooClient()
 
-    def snapshot_of(ticker: str, notes: list[str]) -> list[Path]:
-        path, facts = _pull_within(client, ticker, root, None, None)
-        notes.extend(chain_notes([facts], [facts], None))
+    def snapshot_of(ticker: str, warnings: list[str]) -> list[Path]:
+        path, metadata = _fetch_snapshot(client, ticker, root, None, None)
+        warnings.extend(snapshot_warnings([metadata], [metadata], None))
         return [path]
 
-    return _for_each(tickers, snapshot_of)
+    return _fetch_each_ticker(tickers, snapshot_of)
 
 
-def collect_history(needs: dict[str, HistoryRequest], root: Path, *, offline: bool) -> FetchResult:
-    """The earliest stored pull of daily bars that wants for least; a new one if it may do better.
+def collect_history(
+    requests: dict[str, HistoryRequest], root: Path, *, offline: bool
+) -> FetchResult:
+    """Choose each ticker's stored daily bars, and fetch new ones if those have gaps.
 
-    Yahoo revises adjusted closes with every dividend, so only the earliest pull gives a study the
-    same numbers whatever is fetched later.
+    Among the pulls with the fewest gaps the earliest is chosen. Yahoo revises adjusted closes with
+    every dividend, so only that choice keeps a study's numbers the same after later fetches.
     """
-    client, unsettled = Client(), []
+    client, unsettled = YahooClient(), []
 
-    def history_of(ticker: str, notes: list[str]) -> list[Path]:
-        need = needs[ticker]
-        symbol = need.symbol or symbol_of(ticker)
-        path, lack = _best_stored(root, symbol, need, notes)
-        if lack != NOTHING and not offline:
-            show_progress(f"{ticker}: fetching daily closes since {need.earliest} from Yahoo")
+    def history_of(ticker: str, warnings: list[str]) -> list[Path]:
+        request = requests[ticker]
+        symbol = request.symbol or archive_symbol(ticker)
+        path, gaps = _best_stored_history(root, symbol, request, warnings)
+        if gaps != NO_GAPS and not offline:
+            show_progress(f"{ticker}: fetching daily closes since {request.earliest} from Yahoo")
             try:
-                facts, bars = pull_history(client, symbol, need.earliest)
-                if not facts.covers(need):
-                    raise failures.not_covered(facts, need)
-                if (fresh := history_gaps(facts, bars, need)) < lack:
-                    path, lack = write_history(root, facts, bars), fresh
+                metadata, bars = pull_history(client, symbol, request.earliest)
+                if not metadata.covers(request):
+                    raise failures.not_covered(metadata, request)
+                if (new_gaps := history_gaps(metadata, bars, request)) < gaps:
+                    path, gaps = write_history(root, metadata, bars), new_gaps
             except (InputError, OSError) as failure:
                 if path is None:
                     raise
-                say(f"{ticker}: keeping the stored closes. {failure}")
-            if lack != NOTHING:
+                log(f"{ticker}: keeping the stored closes. {failure}")
+            if gaps != NO_GAPS:
                 unsettled.append(ticker)
         if path is None:
-            raise failures.no_history_offline(need)
-        notes.extend(history_notes(*open_history(path), need))
+            raise failures.no_history_offline(request)
+        warnings.extend(history_warnings(*open_history(path), request))
         return [path]
 
-    return replace(_for_each(needs, history_of), unsettled=unsettled)
+    return replace(_fetch_each_ticker(requests, history_of), unsettled=unsettled)
 
 
-def _best_stored(
-    root: Path, symbol: str, need: HistoryRequest, notes: list[str]
+def _best_stored_history(
+    root: Path, symbol: str, request: HistoryRequest, warnings: list[str]
 ) -> tuple[Path | None, HistoryGaps]:
-    best, least = None, EVERYTHING
-    paths = list_pulls(folder_of(root, symbol), need.last - _TIME_ZONES_APART)
-    for path, facts in _sound(paths, history_facts, symbol, notes):
-        if facts.covers(need) and (lack := history_gaps(*open_history(path), need)) < least:
-            best, least = path, lack
-        if least == NOTHING:
+    best, fewest_gaps = None, WORST_GAPS
+    paths = list_pulls(symbol_folder(root, symbol), request.last - _TIME_ZONE_MARGIN)
+    for path, metadata in _valid_files(paths, history_metadata, symbol, warnings):
+        if (
+            metadata.covers(request)
+            and (gaps := history_gaps(*open_history(path), request)) < fewest_gaps
+        ):
+            best, fewest_gaps = path, gaps
+        if fewest_gaps == NO_GAPS:
             break
-    return best, least
+    return best, fewest_gaps
 
 
-def _for_each(
-    tickers: Iterable[str], files_of: Callable[[str, list[str]], list[Path]]
+def _fetch_each_ticker(
+    tickers: Iterable[str], fetch_ticker: Callable[[str, list[str]], list[Path]]
 ) -> FetchResult:
-    collected = FetchResult()
+    result = FetchResult()
     for ticker in dict.fromkeys(tickers):
-        notes: list[str] = []
+        warnings: list[str] = []
         try:
-            collected.files[ticker] = files_of(ticker, notes)
+            result.files[ticker] = fetch_ticker(ticker, warnings)
         except InputError as failure:
-            collected.failures[ticker] = str(failure)
+            result.failures[ticker] = str(failure)
         except OSError as error:
-            collected.failures[ticker] = str(failures.not_stored(error))
-        if ticker in collected.failures:
-            for note in notes:
-                say(f"{ticker}: {note}")
-            say(f"{ticker} failed. {collected.failures[ticker]}")
-        collected.notes += [f"{ticker}: {note}" for note in notes]
-    return collected
+            result.failures[ticker] = str(failures.not_stored(error))
+        if ticker in result.failures:
+            for warning in warnings:
+                log(f"{ticker}: {warning}")
+            log(f"{ticker} failed. {result.failures[ticker]}")
+        result.notes += [f"{ticker}: {warning}" for warning in warnings]
+    return result
 
 
-def _sound(
-    paths: list[Path], facts_of: Callable[[Path], Facts], symbol: str, notes: list[str]
-) -> Iterator[tuple[Path, Facts]]:
-    """The files that are intact and are about `symbol`; each of the others leaves a note."""
+def _valid_files(
+    paths: list[Path], read_metadata: Callable[[Path], Metadata], symbol: str, warnings: list[str]
+) -> Iterator[tuple[Path, Metadata]]:
+    """Yield the files that are intact and belong to `symbol`, and warn of the others."""
     for path in paths:
         try:
-            facts = facts_of(path)
-        except InputError as fault:
-            notes.append(f"a file is skipped. {fault}")
+            metadata = read_metadata(path)
+        except InputError as error:
+            warnings.append(f"a file is skipped. {error}")
             continue
-        if facts.ticker == symbol:
-            yield path, facts
+        if metadata.ticker == symbol:
+            yield path, metadata
         else:
-            notes.append(f"a file is skipped. {path} is about {facts.ticker}; move it there.")
+            warnings.append(f"a file is skipped. {path} is about {metadata.ticker}; move it there.")
 
 
-def _precedence(facts: SnapshotMetadata) -> tuple[date, int, datetime, datetime]:
-    return facts.quote_date, -facts.lacking, facts.quote_time, facts.fetched_at
+def _preference_key(metadata: SnapshotMetadata) -> tuple[date, int, datetime, datetime]:
+    return metadata.quote_date, -metadata.missing_expiries, metadata.quote_time, metadata.fetched_at
 
 
 def _latest_of_each_day(stored: dict[Path, SnapshotMetadata]) -> list[Path]:
-    in_order = sorted(stored, key=lambda path: _precedence(stored[path]))
+    in_order = sorted(stored, key=lambda path: _preference_key(stored[path]))
     return list(
         {stored[path].quote_date: path for path in in_order if stored[path].usable}.values()
     )
 
 
-def _last_expiries(root: Path, symbol: str) -> set[date]:
-    for path, _ in _sound(list_pulls(folder_of(root, symbol))[::-1], snapshot_facts, symbol, []):
+def _previous_expiries(root: Path, symbol: str) -> set[date]:
+    for path, _ in _valid_files(
+        list_pulls(symbol_folder(root, symbol))[::-1], snapshot_facts, symbol, []
+    ):
         return set(read_snapshot(path)["expiry"].dt.date)
     return set()
 
 
-def _pull_within(
-    client: Client, ticker: str, root: Path, start: date | None, end: date | None
+def _fetch_snapshot(
+    client: YahooClient, ticker: str, root: Path, start: date | None, end: date | None
 ) -> tuple[Path, SnapshotMetadata]:
-    """Pull and store the current chain; fail unless it is usable and within the dates."""
-    symbol = symbol_of(ticker)
-    if end and end < date.today() - _CHAIN_LINGERS:
+    """Fetch and store the current chain; fail unless it is usable and within the dates."""
+    symbol = archive_symbol(ticker)
+    if end and end < date.today() - _MAX_CHAIN_AGE:
         raise failures.past_dates(start, end)
-    if start and start > date.today() + _TIME_ZONES_APART:
+    if start and start > date.today() + _TIME_ZONE_MARGIN:
         raise failures.future_dates(start)
     show_progress(f"{ticker}: fetching the option chain from Yahoo")
-    facts, contracts = pull_chain(client, symbol, _last_expiries(root, symbol))
-    path = write_snapshot(root, facts, contracts)
-    show_progress(f"{ticker}: {facts.contracts} contracts of {facts.quote_date} stored in {path}")
-    if end and facts.quote_date > end:
+    metadata, contracts = pull_chain(client, symbol, _previous_expiries(root, symbol))
+    path = write_snapshot(root, metadata, contracts)
+    show_progress(
+        f"{ticker}: {metadata.contracts} contracts of {metadata.quote_date} stored in {path}"
+    )
+    if end and metadata.quote_date > end:
         raise failures.past_dates(start, end)
-    if not facts.usable:
-        raise failures.zero_bids(facts)
-    if start and facts.quote_date < start:
+    if not metadata.usable:
+        raise failures.zero_bids(metadata)
+    if start and metadata.quote_date < start:
         raise failures.future_dates(start)
-    return path, facts
+    return path, metadata

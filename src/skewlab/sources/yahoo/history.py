@@ -1,4 +1,4 @@
-"""One pull of daily bars: what it can serve, and its reading as closes or as Treasury rates."""
+"""This module stores pulls of daily bars, and reads them as closes or as Treasury rates."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -10,8 +10,8 @@ from pydantic import TypeAdapter
 
 from skewlab.sources import tables
 from skewlab.sources.compounding import from_bond_yield, from_discount_yield
-from skewlab.sources.yahoo.archive import folder_of
-from skewlab.sources.yahoo.bars import as_closes
+from skewlab.sources.yahoo.archive import symbol_folder
+from skewlab.sources.yahoo.bars import closes_from_bars
 from skewlab.sources.yahoo.stored import open_pull, write_pull
 
 _KIND = "history"
@@ -22,7 +22,7 @@ CURVE_SYMBOLS = tuple(_MATURITY_YEARS)
 
 @dataclass(frozen=True)
 class HistoryRequest:
-    """The days whose bars a study needs, and when the quotes of the last day were taken."""
+    """A request names the days whose bars a study needs, and the time of its last quotes."""
 
     first: date
     last: date
@@ -33,11 +33,14 @@ class HistoryRequest:
 
     @property
     def earliest(self) -> date:
+        """Return the first day to ask Yahoo for."""
         return min(self.first, self.wished_from or self.first)
 
 
 @dataclass(frozen=True)
 class HistoryMetadata:
+    """This metadata describes one stored pull of daily bars."""
+
     ticker: str  # Yahoo's symbol
     requested_from: date
     first_close: date
@@ -49,41 +52,46 @@ class HistoryMetadata:
     fetched_at: datetime
     listed_on: date | None = None  # the first day of trading, where Yahoo says
 
-    def covers(self, need: HistoryRequest) -> bool:
-        if self.requested_from > need.first or self.first_close > need.last:
+    def covers(self, request: HistoryRequest) -> bool:
+        """Tell whether the pull spans the requested days, with a usable close for the last."""
+        if self.requested_from > request.first or self.first_close > request.last:
             return False
-        if self.lagging and need.last > self.last_close:
+        if self.lagging and request.last > self.last_close:
             return False
-        if need.last <= self.final_through:
+        if request.last <= self.final_through:
             return True
-        return need.quote_time is not None and need.quote_time <= self.fetched_at
+        return request.quote_time is not None and request.quote_time <= self.fetched_at
 
 
 _SCHEMA = TypeAdapter(HistoryMetadata)
 
 
-def write_history(root: Path, facts: HistoryMetadata, bars: pd.DataFrame) -> Path:
-    return write_pull(folder_of(root, facts.ticker), facts.fetched_at.date(), _KIND, facts, bars)
+def write_history(root: Path, metadata: HistoryMetadata, bars: pd.DataFrame) -> Path:
+    """Add a pull of daily bars to the store under `root`, and return its path."""
+    return write_pull(
+        symbol_folder(root, metadata.ticker), metadata.fetched_at.date(), _KIND, metadata, bars
+    )
 
 
-def history_facts(path: Path) -> HistoryMetadata:
+def history_metadata(path: Path) -> HistoryMetadata:
+    """Read the metadata of a stored pull of daily bars."""
     return open_pull(path, _KIND, _SCHEMA)[0]
 
 
 def open_history(path: Path) -> tuple[HistoryMetadata, pd.DataFrame]:
-    """The facts, and the bars as yfinance gave them."""
-    facts, parquet = open_pull(path, _KIND, _SCHEMA)
-    return facts, parquet.read().to_pandas(date_as_object=False)
+    """Read a stored pull's metadata, and its bars as yfinance gave them."""
+    metadata, parquet = open_pull(path, _KIND, _SCHEMA)
+    return metadata, parquet.read().to_pandas(date_as_object=False)
 
 
 def read_history(path: Path) -> pd.DataFrame:
-    """The bars as `tables.CLOSES`, with closes and dividends as they were on their day."""
-    facts, bars = open_history(path)
-    return as_closes(bars, facts.currency)[0]
+    """Read a stored pull as a `tables.CLOSES` table, not adjusted for later splits."""
+    metadata, bars = open_history(path)
+    return closes_from_bars(bars, metadata.currency)[0]
 
 
 def read_curve(files: dict[str, Path]) -> pd.DataFrame:
-    """`tables.RATES` from the histories of any of `CURVE_SYMBOLS`, which Yahoo gives in percent."""
+    """Read stored pulls of `CURVE_SYMBOLS`, quoted in percent, as a `tables.RATES` table."""
     points = [tables.conform(pd.DataFrame(), tables.RATES)]
     for symbol, path in files.items():
         bars = open_history(path)[1].drop_duplicates("date", keep="last")

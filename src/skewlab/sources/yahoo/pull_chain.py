@@ -1,4 +1,4 @@
-"""Pulling a whole chain from Yahoo, which takes one request per expiry."""
+"""This module downloads a whole option chain from Yahoo, with one request per expiry."""
 
 from collections.abc import Collection
 from datetime import UTC, date, datetime
@@ -9,14 +9,14 @@ import pandas as pd
 
 from skewlab.errors import InputError
 from skewlab.sources.yahoo import failures
-from skewlab.sources.yahoo.client import Client, show_progress
+from skewlab.sources.yahoo.client import YahooClient, show_progress
 from skewlab.sources.yahoo.snapshots import SnapshotMetadata
-from skewlab.sources.yahoo.transport import Exchange
+from skewlab.sources.yahoo.transport import RequestRecord
 
 _PROGRESS_EVERY = 10
 
 # A field that no contract has would otherwise get another type from one file to the next.
-_TYPES = {
+_COLUMN_TYPES = {
     **dict.fromkeys(("contractSymbol", "contractSize", "currency"), "str"),
     **dict.fromkeys(("strike", "bid", "ask", "lastPrice", "change", "percentChange"), "float64"),
     **dict.fromkeys(("volume", "openInterest", "impliedVolatility"), "float64"),
@@ -25,56 +25,58 @@ _TYPES = {
 }
 
 
-@failures.reading_replies()
+@failures.catch_malformed_reply()
 def pull_chain(
-    client: Client, symbol: str, seen_before: Collection[date] = ()
+    client: YahooClient, symbol: str, previous_expiries: Collection[date] = ()
 ) -> tuple[SnapshotMetadata, pd.DataFrame]:
-    """Every contract at every expiry, or an `InputError`: never a part of the chain.
+    """Download every contract at every expiry, or raise an `InputError`; never return a part.
 
-    Any one reply may list too few expiries, so those of all replies are pulled. Expiries that were
-    `seen_before` and that none lists are recorded as lacking.
+    Any one reply may list too few expiries, so those of all replies are fetched. Any of
+    `previous_expiries` that no reply lists is recorded as missing.
     """
     ticker = client.ticker(symbol)
 
     def list_expiries() -> list[date]:
         return [date.fromisoformat(expiry) for expiry in ticker.options]
 
-    expiries, reply = client.ask(symbol, list_expiries, is_empty=lambda listed: not listed)
-    if _quote_in(reply).get("regularMarketPrice") is None:
+    expiries, reply = client.call(symbol, list_expiries, is_empty=lambda listed: not listed)
+    if _underlying_quote(reply).get("regularMarketPrice") is None:
         raise failures.unknown_ticker(symbol)
     if not expiries:
         raise failures.no_options(symbol)
 
-    quote_date = _quote_time(_quote_in(reply)).date()
-    due = {expiry for expiry in seen_before if expiry > quote_date}
+    quote_date = _quote_time(_underlying_quote(reply)).date()
+    expected = {expiry for expiry in previous_expiries if expiry > quote_date}
     parts: dict[date, pd.DataFrame] = {}
     # yfinance adds each reply's expiries to `ticker.options`.
-    while left := sorted(set(list_expiries()) - set(parts)):
-        done, total = len(parts), len(parts) + len(left)
+    while remaining := sorted(set(list_expiries()) - set(parts)):
+        done, total = len(parts), len(parts) + len(remaining)
         if done % _PROGRESS_EVERY == 0:
             show_progress(f"{symbol}: expiry {done + 1} of {total}")
         # The last expiry's reply is the last chance to learn of others.
-        awaited = due if len(left) == 1 else set()
+        awaited = expected if len(remaining) == 1 else set()
         try:
-            parts[left[0]], reply = _pull_expiry(client, ticker, left[0], quote_date, awaited)
+            parts[remaining[0]], reply = _pull_expiry(
+                client, ticker, remaining[0], quote_date, awaited
+            )
         except InputError as cause:
             raise failures.cut_off(done, total, cause) from None
     contracts = pd.concat([parts[expiry] for expiry in sorted(parts)], ignore_index=True)
     if contracts.empty:
         raise failures.no_contracts(symbol, len(parts))
-    contracts = contracts.astype(_TYPES)
-    return _facts(symbol, contracts, {*parts, *due}, reply), contracts
+    contracts = contracts.astype(_COLUMN_TYPES)
+    return _build_metadata(symbol, contracts, {*parts, *expected}, reply), contracts
 
 
 def _pull_expiry(
-    client: Client, ticker: Any, expiry: date, quote_date: date, awaited: set[date]
-) -> tuple[pd.DataFrame, Exchange]:
+    client: YahooClient, ticker: Any, expiry: date, quote_date: date, awaited: set[date]
+) -> tuple[pd.DataFrame, RequestRecord]:
     def is_empty(chain: Any) -> bool:
         if chain.calls is None or not set(map(str, awaited)) <= set(ticker.options):
             return True
         return expiry > quote_date and chain.calls.empty and chain.puts.empty
 
-    chain, reply = client.ask(ticker.ticker, lambda: ticker.option_chain(str(expiry)), is_empty)
+    chain, reply = client.call(ticker.ticker, lambda: ticker.option_chain(str(expiry)), is_empty)
     if chain.calls is None or not (chain.underlying.get("regularMarketPrice") or 0) > 0:
         raise InputError(f"Yahoo sent no chain for {expiry}. Run again.")
     quote_time = _quote_time(chain.underlying)
@@ -84,7 +86,7 @@ def _pull_expiry(
     contracts = pd.concat(sides)
 
     # The rows carry no expiry, so a reply about another one would be mislabelled in silence.
-    sent = _result_in(reply)["options"][0].get("expirationDate")
+    sent = _reply_result(reply)["options"][0].get("expirationDate")
     if len(contracts) and sent and datetime.fromtimestamp(sent, UTC).date() != expiry:
         raise InputError(f"Yahoo sent another expiry in place of {expiry}. Run again.")
     contracts = contracts.assign(
@@ -95,10 +97,10 @@ def _pull_expiry(
     return contracts, reply
 
 
-def _facts(
-    symbol: str, contracts: pd.DataFrame, expiries: set[date], last_reply: Exchange
+def _build_metadata(
+    symbol: str, contracts: pd.DataFrame, expiries: set[date], last_reply: RequestRecord
 ) -> SnapshotMetadata:
-    quote = _quote_in(last_reply)
+    quote = _underlying_quote(last_reply)
     quote_time = _quote_time(quote)
     bid, ask, spots = contracts["bid"], contracts["ask"], contracts["underlyingPrice"]
     return SnapshotMetadata(
@@ -118,13 +120,13 @@ def _facts(
     )
 
 
-def _result_in(reply: Exchange) -> dict[str, Any]:
+def _reply_result(reply: RequestRecord) -> dict[str, Any]:
     return (reply.body["optionChain"]["result"] or [{}])[0]
 
 
-def _quote_in(reply: Exchange) -> dict[str, Any]:
-    """The underlying's quote, which yfinance withholds when there are no options."""
-    return _result_in(reply).get("quote", {})
+def _underlying_quote(reply: RequestRecord) -> dict[str, Any]:
+    """Return the underlying's quote, which yfinance withholds when there are no options."""
+    return _reply_result(reply).get("quote", {})
 
 
 def _quote_time(quote: dict[str, Any]) -> datetime:

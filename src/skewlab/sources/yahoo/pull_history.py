@@ -1,4 +1,4 @@
-"""Pulling daily bars from Yahoo, always up to today so that every later split is known."""
+"""This module downloads daily bars, always up to today so that every later split is known."""
 
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
@@ -7,17 +7,21 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from skewlab.sources.yahoo import failures
-from skewlab.sources.yahoo.bars import DIVIDEND_CURRENCY, is_price
-from skewlab.sources.yahoo.client import Client
+from skewlab.sources.yahoo.bars import DIVIDEND_CURRENCY, is_valid_price
+from skewlab.sources.yahoo.client import YahooClient
 from skewlab.sources.yahoo.history import CURVE_SYMBOLS, HistoryMetadata
 
 _DAY = timedelta(days=1)
-_CLOSE_SETTLES_IN = timedelta(minutes=30)  # closing auctions, and feeds that run 20 minutes late
-_LATE_BAR_ARRIVES_IN = timedelta(days=5)
+_CLOSE_DELAY = timedelta(minutes=30)  # closing auctions, and feeds that run 20 minutes late
+_MAX_BAR_DELAY = timedelta(days=5)
 
 
-@failures.reading_replies()
-def pull_history(client: Client, symbol: str, first: date) -> tuple[HistoryMetadata, pd.DataFrame]:
+@failures.catch_malformed_reply()
+def pull_history(
+    client: YahooClient, symbol: str, first: date
+) -> tuple[HistoryMetadata, pd.DataFrame]:
+    """Download a symbol's daily bars from `first` to today, and return them with their metadata."""
+
     def daily_bars() -> pd.DataFrame | None:
         from yfinance.exceptions import YFPricesMissingError
 
@@ -31,10 +35,10 @@ def pull_history(client: Client, symbol: str, first: date) -> tuple[HistoryMetad
             return None
 
     def has_no_close(frame: pd.DataFrame | None) -> bool:
-        is_close = pd.notna if symbol in CURVE_SYMBOLS else is_price
+        is_close = pd.notna if symbol in CURVE_SYMBOLS else is_valid_price
         return frame is None or not is_close(frame["Close"]).any()
 
-    frame, reply = client.ask(symbol, daily_bars, is_empty=has_no_close)
+    frame, reply = client.call(symbol, daily_bars, is_empty=has_no_close)
     if frame is None or has_no_close(frame):
         raise failures.no_bars(symbol)
     result = reply.body["chart"]["result"][0]
@@ -47,28 +51,28 @@ def pull_history(client: Client, symbol: str, first: date) -> tuple[HistoryMetad
     # though no price is adjusted for it yet.
     frame = frame[frame.index.date <= fetched_at.date()].sort_index()
     bars = frame.tz_localize(None).rename_axis("date").reset_index()
-    currencies = _currencies(result, zone)
+    currencies = _dividend_currencies(result, zone)
     bars[DIVIDEND_CURRENCY] = bars["date"].dt.date.map(lambda day: currencies.get(day, ""))
     listed = meta.get("firstTradeDate")
-    closed = bars.loc[bars["Close"].notna(), "date"].dt.date
-    traded_lately = fetched_at - last_trade < _LATE_BAR_ARRIVES_IN
-    facts = HistoryMetadata(
+    close_dates = bars.loc[bars["Close"].notna(), "date"].dt.date
+    traded_lately = fetched_at - last_trade < _MAX_BAR_DELAY
+    metadata = HistoryMetadata(
         ticker=symbol,
         requested_from=first,
-        first_close=closed.iloc[0],
-        last_close=closed.iloc[-1],
+        first_close=close_dates.iloc[0],
+        last_close=close_dates.iloc[-1],
         final_through=_final_through(meta, fetched_at),
-        lagging=traded_lately and closed.iloc[-1] < last_trade.date(),
+        lagging=traded_lately and close_dates.iloc[-1] < last_trade.date(),
         currency=meta.get("currency") or "",
         timezone=zone.key,
         fetched_at=fetched_at,
         listed_on=datetime.fromtimestamp(listed, zone).date() if listed else None,
     )
-    return facts, bars
+    return metadata, bars
 
 
-def _currencies(result: dict[str, Any], zone: ZoneInfo) -> dict[date, str]:
-    """Of the dividends, by ex-date. yfinance drops them."""
+def _dividend_currencies(result: dict[str, Any], zone: ZoneInfo) -> dict[date, str]:
+    """Return each dividend's currency by ex-date, which yfinance drops."""
     events = (result.get("events") or {}).get("dividends") or {}
     return {
         datetime.fromtimestamp(event["date"], zone).date(): str(event.get("currency") or "")
@@ -77,7 +81,7 @@ def _currencies(result: dict[str, Any], zone: ZoneInfo) -> dict[date, str]:
 
 
 def _final_through(meta: dict[str, Any], now: datetime) -> date:
-    """Today at the exchange if its trading is over or there is none, else yesterday."""
+    """Return today at the exchange if its trading is over or there is none, else yesterday."""
     today = now.date()
     hours = meta.get("currentTradingPeriod", {}).get("regular")
     if hours is None:
@@ -86,5 +90,5 @@ def _final_through(meta: dict[str, Any], now: datetime) -> date:
     if closes.date() < today:  # Yahoo still shows an earlier day, so today may yet open
         over = today.weekday() >= 5
     else:
-        over = opens.date() > today or now >= closes + _CLOSE_SETTLES_IN
+        over = opens.date() > today or now >= closes + _CLOSE_DELAY
     return today if over else today - _DAY

@@ -1,4 +1,4 @@
-"""The file that holds one pull: Parquet, with its facts as JSON in the metadata."""
+"""This module writes and opens the file of one pull: Parquet, with JSON metadata."""
 
 import hashlib
 import json
@@ -14,26 +14,26 @@ import pyarrow.parquet as pq
 from pydantic import TypeAdapter
 
 from skewlab.errors import InputError
-from skewlab.sources.yahoo.archive import file_name, named_checksum
+from skewlab.sources.yahoo.archive import checksum_in_name, pull_file_name
 from skewlab.storage import atomic_write
 
-Facts = TypeVar("Facts")
+Metadata = TypeVar("Facts")
 
 # Files of every earlier version must stay readable when this goes up.
 FORMAT_VERSION = 1
 _METADATA_KEY = b"skewlab"
 
 
-def write_pull(folder: Path, day: date, kind: str, facts: Any, rows: pd.DataFrame) -> Path:
-    """Add a file to `folder`. Its name holds its checksum, so no other pull can claim that name."""
-    header = {"format": kind, "version": FORMAT_VERSION, **asdict(facts)}
+def write_pull(folder: Path, day: date, kind: str, metadata: Any, rows: pd.DataFrame) -> Path:
+    """Add a file to `folder`. Its name holds its checksum, so it cannot replace another pull."""
+    header = {"format": kind, "version": FORMAT_VERSION, **asdict(metadata)}
     table = pa.Table.from_pandas(rows, preserve_index=False).replace_schema_metadata(
         {_METADATA_KEY: json.dumps(header, default=_iso_format)}
     )
     buffer = pa.BufferOutputStream()
     pq.write_table(table, buffer, compression="zstd")
     content = buffer.getvalue().to_pybytes()
-    path = folder / file_name(day, facts.fetched_at, hashlib.sha256(content).hexdigest())
+    path = folder / pull_file_name(day, metadata.fetched_at, hashlib.sha256(content).hexdigest())
     if not path.exists():
         with atomic_write(path) as draft, draft.open("xb") as stream:
             stream.write(content)
@@ -42,14 +42,16 @@ def write_pull(folder: Path, day: date, kind: str, facts: Any, rows: pd.DataFram
     return path
 
 
-def open_pull(path: Path, kind: str, schema: TypeAdapter[Facts]) -> tuple[Facts, pq.ParquetFile]:
-    """The facts of a file and a handle on its rows, once its checksum and version are checked."""
+def open_pull(
+    path: Path, kind: str, schema: TypeAdapter[Metadata]
+) -> tuple[Metadata, pq.ParquetFile]:
+    """Check a file's checksum and version, and return its metadata and a handle on its rows."""
     try:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     damaged = InputError(f"{path} is damaged or is no {kind} of skewlab. Restore it from a backup.")
-    if not hashlib.sha256(content).hexdigest().startswith(named_checksum(path) or ""):
+    if not hashlib.sha256(content).hexdigest().startswith(checksum_in_name(path) or ""):
         raise damaged
     try:
         parquet = pq.ParquetFile(pa.BufferReader(content))

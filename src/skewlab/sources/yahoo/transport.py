@@ -1,4 +1,4 @@
-"""yfinance's HTTP session, watched.
+"""This module records the requests and replies of yfinance's HTTP session.
 
 yfinance reports a refused request as a ticker without options, and an outage as a parsing error.
 Only the replies themselves say what happened.
@@ -18,8 +18,8 @@ _CONNECT_AND_READ_SECONDS = (10, 30)
 
 
 @dataclass(frozen=True)
-class Exchange:
-    """One request, and its reply or the error that took the reply's place."""
+class RequestRecord:
+    """A record holds the reply to one request, or the error that came instead."""
 
     for_data: bool  # else for a cookie, a crumb or a consent page
     time: datetime  # by Yahoo's clock where it says, as this machine's may be wrong
@@ -30,6 +30,8 @@ class Exchange:
 
 
 class Transport:
+    """The transport configures yfinance, and records every request of its session."""
+
     def __init__(self) -> None:
         import yfinance
         from yfinance.data import YfData, new_session
@@ -40,43 +42,46 @@ class Transport:
         yfinance.config.debug.hide_exceptions = False
         logging.getLogger("yfinance").setLevel(logging.CRITICAL)
 
-        self.exchanges: list[Exchange] = []
+        self.records: list[RequestRecord] = []
         self._ticker_class = yfinance.Ticker
-        self._forget_replies = YfData.cache_get.cache_clear
+        self._clear_cache = YfData.cache_get.cache_clear
         self._session = new_session()
         self._send = self._session.request
         self._session.request = self._send_and_record
 
     def ticker(self, symbol: str) -> Any:
+        """Return a `yfinance.Ticker` that uses the recorded session."""
         return self._ticker_class(symbol, session=self._session)
 
     def begin_attempt(self) -> None:
-        """yfinance memoises bad replies too, and would answer a retry from memory."""
-        self._forget_replies()
-        self.exchanges.clear()
+        """Clear the records and yfinance's cache, which would answer a retry with the bad reply."""
+        self._clear_cache()
+        self.records.clear()
 
     def _send_and_record(self, method: str, url: str, **options: Any) -> Any:
         for_data = any(path in url for path in _DATA_PATHS)
         try:
             reply = self._send(method, url, **{**options, "timeout": _CONNECT_AND_READ_SECONDS})
         except OSError as error:
-            self.exchanges.append(Exchange(for_data, datetime.now(UTC), error=error))
+            self.records.append(RequestRecord(for_data, datetime.now(UTC), error=error))
             raise
         time = _http_time(reply.headers.get("Date")) or datetime.now(UTC)
-        retry_after = _seconds(reply.headers.get("Retry-After") or "", time)
-        self.exchanges.append(
-            Exchange(for_data, time, reply.status_code, _json(reply.content), retry_after)
+        retry_after = _retry_after_seconds(reply.headers.get("Retry-After") or "", time)
+        self.records.append(
+            RequestRecord(
+                for_data, time, reply.status_code, _parse_json(reply.content), retry_after
+            )
         )
         return reply
 
 
 @cache
 def shared_transport() -> Transport:
-    """yfinance keeps one cookie and one crumb for a process, so the session is one too."""
+    """Return the process's one transport, as yfinance keeps one cookie and crumb per process."""
     return Transport()
 
 
-def _json(content: bytes) -> Any:
+def _parse_json(content: bytes) -> Any:
     try:
         return json.loads(content)
     except ValueError:
@@ -91,7 +96,7 @@ def _http_time(text: str | None) -> datetime | None:
     return time if time.tzinfo else time.replace(tzinfo=UTC)
 
 
-def _seconds(retry_after: str, now: datetime) -> float:
+def _retry_after_seconds(retry_after: str, now: datetime) -> float:
     if retry_after.isdecimal():
         return float(retry_after)
     return ((_http_time(retry_after) or now) - now).total_seconds()

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from skewlab.papers.publish import publish_audit
 from skewlab.report.page import Page
-from tests.papers import made_up
+from tests.papers import synthetic_closes
 
 
 def publish_undrawn(folder, *arguments):
@@ -32,7 +32,7 @@ def prose(folder):
 @pytest.fixture(scope="module")
 def with_closes(tmp_path_factory):
     folder = tmp_path_factory.mktemp("with") / "papers"
-    publish_audit(folder, made_up.like_the_real_ones())
+    publish_audit(folder, synthetic_closes.like_the_real_ones())
     return folder
 
 
@@ -53,23 +53,23 @@ def test_cells_name_each_printed_figure_once(without_closes):
 
 
 def test_findings_are_tidy(with_closes):
-    findings = pd.read_csv(with_closes / "findings.csv")
-    assert not findings.duplicated(["paper", "finding", "subject", "quantity"]).any()
-    assert findings.notna().all(axis=None)
-    assert len(findings.groupby(["paper", "finding"])) == 21
+    results = pd.read_csv(with_closes / "findings.csv")
+    assert not results.duplicated(["paper", "finding", "subject", "quantity"]).any()
+    assert results.notna().all(axis=None)
+    assert len(results.groupby(["paper", "finding"])) == 21
 
 
 @pytest.mark.parametrize("run", ["with_closes", "without_closes"])
 def test_every_number_in_the_text_is_in_the_findings(run, request):
     folder = request.getfixturevalue(run)
-    findings = pd.read_csv(folder / "findings.csv")
+    results = pd.read_csv(folder / "findings.csv")
     text = prose(folder)
-    for subject in sorted(set(findings["subject"]), key=len, reverse=True):
+    for subject in sorted(set(results["subject"]), key=len, reverse=True):
         text = re.sub(rf"\b{re.escape(subject)}(?!\w)", " ", text)
     names = r"\d{4}-\d\d-\d\d|(tables?|equation) \d+( and \d)?|GC-3|Q3|/3!|--cores 4|, 2021"
     numbers = re.findall(r"(\d[\d,]*(?:\.(\d+))?)(%?)", re.sub(names, " ", text, flags=re.I))
     assert len(numbers) > 100
-    values = findings["value"].abs()
+    values = results["value"].abs()
     for number, decimals, percent in numbers:
         gaps = (values * (100 if percent else 1) - float(number.replace(",", ""))).abs()
         assert gaps.min() <= 0.5001 * 10 ** -len(decimals), number + percent
@@ -94,8 +94,8 @@ def test_doubtful_and_unavailable_closes_are_explained(tmp_path):
     stale = tmp_path / "figures" / "utama-first-close-AXP.pdf"
     stale.parent.mkdir()
     stale.touch()
-    adjusted = made_up.as_printed("C").assign(close=lambda given: given["close"] * 0.8)
-    gapped = made_up.as_printed("SPG")
+    adjusted = synthetic_closes.as_printed("C").assign(close=lambda given: given["close"] * 0.8)
+    gapped = synthetic_closes.as_printed("SPG")
     gapped.loc[0, ["date", "close"]] = pd.Timestamp("2016-11-09"), 180.0
     gapped.loc[50, "close"] *= 1.05
     publish_undrawn(tmp_path, {"SPG": gapped, "C": adjusted}, {"AXP": "<b>No reply</b> came."})
@@ -108,7 +108,7 @@ def test_doubtful_and_unavailable_closes_are_explained(tmp_path):
 
 
 def test_two_runs_write_the_same_csv_files(with_closes, tmp_path):
-    publish_undrawn(tmp_path, made_up.like_the_real_ones())
+    publish_undrawn(tmp_path, synthetic_closes.like_the_real_ones())
     for name in ("cells.csv", "findings.csv"):
         assert (tmp_path / name).read_bytes() == (with_closes / name).read_bytes()
 

@@ -19,20 +19,20 @@ def audit():
 
 
 def test_as_printed_panel_d_is_the_closer(audit):
-    verdicts = audit.findings["verdicts"]
+    verdicts = audit.results["verdicts"]
     errors = [each[f"{name}_mse"] for each in verdicts.facts.values() for name in pricing.MODELS]
     assert errors == approx([6.51, 1.82, 11.36, 2.06, 10.21, 7.06], abs=0.005)
     assert verdicts.answer == "Yes"
 
 
 def test_panel_d_is_below_panel_c_where_the_formula_cannot_be(audit):
-    ordering = audit.findings["ordering"]
+    ordering = audit.results["ordering"]
     assert (ordering.failed, ordering.tested) == (11, 25)
     assert ordering.facts["all"]["smallest_excess"] >= 0
 
 
 def test_the_appendix_does_not_give_panel_d(audit):
-    appendix = audit.findings["appendix"]
+    appendix = audit.results["appendix"]
     assert (appendix.passed, appendix.tested) == (0, 25)
     for call, printed, recomputed in (
         ("IBM 115 (2021-03-23)", 16.49, 49.90),
@@ -44,17 +44,17 @@ def test_the_appendix_does_not_give_panel_d(audit):
 
 
 def test_panels_that_the_appendix_did_give_would_pass(audit):
-    consistent = pricing.by_appendix(audit.calls).round({"bs": 2, "third_moment": 2})
+    consistent = pricing.price_with_appendix_inputs(audit.calls).round({"bs": 2, "third_moment": 2})
     assert checks.check_appendix(consistent).answer == "Yes"
     assert checks.check_ordering(consistent).answer == "Yes"
 
 
 def test_the_sigmas_give_back_the_market_prices(audit):
-    circularity = audit.findings["circularity"]
+    circularity = audit.results["circularity"]
     assert circularity.answer == "No"
     assert circularity.facts["all"]["matching_in_days"] == 11
     assert not circularity.facts["IBM 240 (July)"]["matches"]
-    one_sigma = pricing.with_expiry(audit.calls).assign(sigma=0.02)
+    one_sigma = pricing.calls_with_expiry(audit.calls).assign(sigma=0.02)
     assert checks.check_circularity(one_sigma).answer == "Yes"
 
 
@@ -69,11 +69,11 @@ def test_the_solver_finds_the_printed_sigmas(audit, table):
 def test_the_expiries_are_saturdays_after_a_third_friday(audit):
     expiries = audit.calls["expiry"].dropna().dt
     assert (expiries.day_name() == "Saturday").all() and expiries.day.between(16, 22).all()
-    assert (expiries.month_name() == pricing.with_expiry(audit.calls)["month"]).all()
+    assert (expiries.month_name() == pricing.calls_with_expiry(audit.calls)["month"]).all()
 
 
 def test_panel_c_has_one_sigma_and_one_misprint(audit):
-    panel_c = audit.findings["panel_c"]
+    panel_c = audit.results["panel_c"]
     assert panel_c.passed == 0
     assert list(panel_c.facts) == ["all", "IBM 220 (July)"]
     assert panel_c.facts["IBM 220 (July)"]["recomputed"] == approx(41.36, abs=0.005)
@@ -82,28 +82,30 @@ def test_panel_c_has_one_sigma_and_one_misprint(audit):
 
 
 def test_only_the_new_formula_depends_on_the_unit_of_time(audit):
-    call = audit.findings["time_unit"].facts["IBM 240 (January)"]
+    call = audit.results["time_unit"].facts["IBM 240 (January)"]
     assert (call["price_in_days"], call["price_in_years"]) == approx((36.59, 38.46), abs=0.005)
-    dated = pricing.with_expiry(audit.calls)
-    assert pricing.in_unit(dated, 365)["bs"].to_numpy() == approx(pricing.in_unit(dated, 1)["bs"])
+    dated = pricing.calls_with_expiry(audit.calls)
+    assert pricing.price_in_time_unit(dated, 365)["bs"].to_numpy() == approx(
+        pricing.price_in_time_unit(dated, 1)["bs"]
+    )
 
 
 def test_cubes_vanish_while_squares_add_up_to_time(audit):
     fine = audit.variations[audit.variations["steps"] >= 64]
     assert fine["quadratic_mean"].to_numpy() == approx(1, abs=0.05)
     assert fine["cubic_rms"].to_numpy() == approx(np.sqrt(15) / fine["steps"], rel=0.2)
-    assert audit.findings["cubic_variation"].answer == "No"
+    assert audit.results["cubic_variation"].answer == "No"
 
 
 def test_intrinsic_value_is_judged_only_with_the_days_stock_price(audit):
-    market = audit.findings["market_prices"]
+    market = audit.results["market_prices"]
     assert list(market.facts) == ["all", "IBM 114 (2021-03-24)", "AT&T 20 (2021-03-24)"]
     assert market.facts["AT&T 20 (2021-03-24)"]["intrinsic"] == approx(9.99)
     assert (market.tested, market.facts["all"]["other_day"]) == (14, 11)
 
 
 def test_on_equal_inputs_the_unit_of_time_picks_the_winner(audit):
-    facts = audit.findings["conclusion"].facts
+    facts = audit.results["conclusion"].facts
     days, years = (facts[f"table 2, panel C's one sigma, time in {u}"] for u in ("days", "years"))
     assert days == approx({"bs_mse": 3.16, "third_moment_mse": 3.13}, abs=0.005)
     assert years == approx({"bs_mse": 3.16, "third_moment_mse": 3.56}, abs=0.005)
@@ -134,15 +136,15 @@ def test_the_variants_are_the_published_formula_in_years_or_in_days():
 
 
 def test_with_its_sign_mended_the_formula_is_almost_black_scholes(audit):
-    derivation = audit.findings["derivation"]
+    derivation = audit.results["derivation"]
     assert (derivation.answer, derivation.facts["all"]["rows"]) == ("No", 60541)
     assert derivation.facts["equation 50"]["from_bs"] == approx(82, abs=0.5)
     assert derivation.facts["sign mended"]["from_bs"] == approx(0.16, abs=0.005)
 
 
 def test_higher_terms_only_raise_the_price_further(audit):
-    found = audit.findings["higher_terms"]
-    bs_error = audit.findings["derivation"].facts["Black-Scholes"]["rmse_bp"]
+    found = audit.results["higher_terms"]
+    bs_error = audit.results["derivation"].facts["Black-Scholes"]["rmse_bp"]
     for unit, excess in (("years", 0.808), ("days", 0.037)):
         rows = [row for name, row in found.facts.items() if name.endswith(unit)]
         assert np.diff([row["from_bs"] for row in rows]).min() > 0
@@ -151,9 +153,9 @@ def test_higher_terms_only_raise_the_price_further(audit):
 
 
 def test_a_dividend_yield_taken_for_the_rate_raises_every_call(audit):
-    rate = audit.findings["rate"]
+    rate = audit.results["rate"]
     assert (rate.passed, list(rate.facts)) == (1, ["table 3", "table 4"])
     assert all(table["smallest_excess"] > 0 for table in rate.facts.values())
     # With a sigma of zero, the call is worth the discounted forward less the discounted strike.
-    call = pricing.with_rate_as_yield(audit.calls).loc["IBM 114 (2021-03-24)"]
+    call = pricing.price_with_rate_as_yield(audit.calls).loc["IBM 114 (2021-03-24)"]
     assert call["bs"] == approx(131.27 * np.exp(-0.06) - 114)

@@ -14,8 +14,8 @@ def audit():
     return checks.audit({})
 
 
-def by_stock(finding, quantity):
-    return [finding.facts[ticker][quantity] for ticker in STOCKS]
+def by_stock(result, quantity):
+    return [result.facts[ticker][quantity] for ticker in STOCKS]
 
 
 def test_the_transcribed_columns_agree_with_each_other(audit):
@@ -25,12 +25,12 @@ def test_the_transcribed_columns_agree_with_each_other(audit):
     for model in pricing.MODELS:
         squares = (puts[model] - puts["market"]) ** 2
         assert puts[f"{model}_squared_error"].to_numpy() == approx(squares, abs=1e-3)
-        means = pricing.scores(puts)[f"{model}_mse"]
+        means = pricing.mean_squared_errors(puts)[f"{model}_mse"]
         assert means.to_numpy() == approx(stocks[f"{model}_mse"], abs=1e-6)
 
 
 def test_the_formula_follows_from_its_density(audit):
-    formula = audit.findings["formula"]
+    formula = audit.results["formula"]
     assert (formula.answer, formula.passed) == ("Yes", 42)
 
 
@@ -44,7 +44,7 @@ def test_all_42_rows_reproduce(audit):
     prices = audit.cells[audit.cells["quantity"].isin(["bs", "gc3", "q3"])]
     assert len(prices) == 3 * 42
     assert prices["recomputed"].to_numpy() == approx(prices["printed"], abs=0.002)
-    tables = audit.findings["tables"]
+    tables = audit.results["tables"]
     assert (tables.answer, tables.tested) == ("Yes", 5 * 42 + 6)
 
 
@@ -58,15 +58,15 @@ def test_a_price_that_is_off_by_a_cent_does_not_reproduce(audit):
 
 
 def test_two_verdicts_are_the_reverse_of_their_tables(audit):
-    verdicts = audit.findings["verdicts"]
+    verdicts = audit.results["verdicts"]
     assert by_stock(verdicts, "matches") == [False, True, False]
     assert verdicts.facts["C"]["gc3_advantage"] == approx(0.0002, abs=5e-5)
-    mended = pricing.printed_stocks().assign(stated_winner=["bs", "gc3", "gc3"])
-    assert checks.check_verdicts(mended).answer == "Yes"
+    corrected = pricing.printed_stocks().assign(stated_winner=["bs", "gc3", "gc3"])
+    assert checks.check_verdicts(corrected).answer == "Yes"
 
 
 def test_the_stated_expiry_cuts_the_errors_and_changes_one_winner(audit):
-    maturity = audit.findings["maturity"]
+    maturity = audit.results["maturity"]
     assert maturity.passed == 0
     assert maturity.facts["printed"]["days"] == 100
     assert maturity.facts["2017-11-10 to 2019-01-18"]["days"] == 434
@@ -81,20 +81,20 @@ def test_another_day_count_is_not_a_wrong_maturity(audit):
 
 
 def test_the_first_closes_are_implied_without_any_closes(audit):
-    moments = audit.findings["moments"]
+    moments = audit.results["moments"]
     assert moments.answer == "Not run"
     assert by_stock(moments, "implied_first_close") == [182.29, 53.61, 59.43]
 
 
 def test_six_prices_are_negative(audit):
-    signs = audit.findings["negative_prices"]
+    signs = audit.results["negative_prices"]
     assert by_stock(signs, "negative_prices") == [0, 0, 6]
     mass, _ = quad(lambda z: max(0, -pricing.density(z, 7.791851308)), -10, 10, points=[-2, 0, 2])
     assert signs.facts["AXP"]["negative_mass"] == approx(mass, abs=1e-5)
 
 
 def test_the_horizons_skewness_leaves_no_negative_price(audit):
-    horizon = audit.findings["horizon"]
+    horizon = audit.results["horizon"]
     assert horizon.passed == 0
     scaled = 7.791851308 / np.sqrt(252 * 434 / 365)
     assert horizon.facts["AXP"]["horizon_skewness"] == approx(scaled)
@@ -111,13 +111,13 @@ def test_the_horizons_skewness_leaves_no_negative_price(audit):
     ],
 )
 def test_market_prices_that_break_a_bound(audit, fault, puts):
-    facts = dict(audit.findings["market_prices"].facts)
+    facts = dict(audit.results["market_prices"].facts)
     assert facts.pop("all")[fault] == len(puts)
-    assert [put for put, faults in facts.items() if faults[fault]] == puts
+    assert [put for put, violations in facts.items() if violations[fault]] == puts
 
 
 def test_without_closes_the_conclusion_corrects_the_expiry_alone(audit):
-    conclusion = audit.findings["conclusion"]
+    conclusion = audit.results["conclusion"]
     assert list(audit.corrections) == ["as printed", "stated expiry"]
     assert by_stock(conclusion, "matches") == [False, True, True]
     assert conclusion.untested == 3

@@ -1,1 +1,1 @@
-"""The replication and audit of the two papers that the study starts from."""
+"""Replicate and audit the two papers that skewlab's published models come from."""

@@ -1,4 +1,4 @@
-"""What the papers print, as data/papers holds it."""
+"""Read the numbers that the papers print, as transcribed in data/papers."""
 
 from datetime import date
 from typing import TYPE_CHECKING
@@ -17,7 +17,7 @@ RETURNS = 252
 
 
 def read(name: str, dates: tuple[str, ...] = ()) -> "DataFrame":
-    """One of the CSV files in data/papers, by its name without the extension."""
+    """Read a CSV file in data/papers by its name without the extension, parsing `dates`."""
     import pandas as pd  # late, because the workflow reads the constants above on every start
 
     return pd.read_csv(shipped("data/papers") / f"{name}.csv", parse_dates=list(dates))

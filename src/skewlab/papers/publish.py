@@ -1,4 +1,4 @@
-"""Runs both audits and writes their report."""
+"""Run both audits and write their report."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,7 +7,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from skewlab.papers import printed
-from skewlab.papers.finding import Finding, tidy
+from skewlab.papers.result import AuditResult, results_table
 from skewlab.papers.shahrezaei import audit as shahrezaei
 from skewlab.papers.shahrezaei.exhibits import exhibits as shahrezaei_exhibits
 from skewlab.papers.utama import audit as utama
@@ -24,16 +24,23 @@ def publish_audit(
     closes: dict[str, pd.DataFrame] | None,
     unavailable: dict[str, str] | None = None,
 ) -> None:
-    """Write report.html, cells.csv, findings.csv, figures/ and tables/ into `folder`.
+    """Audit both papers, and write the report and its result files.
 
-    `closes` maps a ticker to its daily closes. `unavailable` maps a ticker whose closes could not
-    be had to the reason. Checks that need absent closes are reported as not run.
+    Parameters
+    ----------
+    folder
+        Where to write report.html, cells.csv, findings.csv, figures/ and tables/.
+    closes
+        The daily closes of the first paper's stocks, by ticker. Checks that need missing closes
+        are reported as not run.
+    unavailable
+        The reason why a ticker's closes could not be fetched, by ticker.
     """
     first, second = utama.audit(closes or {}), shahrezaei.audit()
-    findings = {"utama": first.findings, "shahrezaei": second.findings}
+    results = {"utama": first.results, "shahrezaei": second.results}
     cells = pd.concat({"utama": first.cells, "shahrezaei": second.cells}, names=["paper", None])
     _write_csv(folder / "cells.csv", cells.reset_index("paper"))
-    _write_csv(folder / "findings.csv", tidy(findings))
+    _write_csv(folder / "findings.csv", results_table(results))
 
     # Which exhibits exist depends on the closes, so an earlier run's could outlive their report.
     for earlier in (*folder.glob("figures/utama-*.pdf"), *folder.glob("tables/utama-*.tex")):
@@ -41,8 +48,8 @@ def publish_audit(
     page = Page(folder, _TEMPLATES)
     page.write(
         "papers.html",
-        findings=findings,
-        overview={paper: _overview(page, paper, found) for paper, found in findings.items()},
+        findings=results,
+        overview={paper: _overview(page, paper, checks) for paper, checks in results.items()},
         exhibits={
             "utama": utama_exhibits(page, first),
             "shahrezaei": shahrezaei_exhibits(page, second),
@@ -59,14 +66,14 @@ def _write_csv(path: Path, frame: pd.DataFrame) -> None:
         frame.to_csv(draft, index=False, float_format="%.10g", lineterminator="\n")
 
 
-def _overview(page: Page, paper: str, findings: Mapping[str, Finding]) -> Markup:
+def _overview(page: Page, paper: str, results: Mapping[str, AuditResult]) -> Markup:
     rows = [
         (
-            finding.question,
-            finding.answer,
-            f"{finding.passed} of {finding.tested} {finding.things}" if finding.tested else None,
+            result.question,
+            result.answer,
+            f"{result.passed} of {result.tested} {result.case_name}" if result.tested else None,
         )
-        for finding in findings.values()
+        for result in results.values()
     ]
     frame = pd.DataFrame(rows, columns=["Check", "Answer", "Holds for"])
     return page.table(f"{paper}-checks", frame, f"{_NAMES[paper]}. Yes needs every case.")

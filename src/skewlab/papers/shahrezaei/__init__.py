@@ -1,1 +1,1 @@
-"""Shahrezaei: calls priced with a cubic term in the volatility."""
+"""Audit Shahrezaei's paper, which prices calls with a cubic term in the volatility."""

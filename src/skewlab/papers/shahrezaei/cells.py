@@ -1,26 +1,27 @@
-"""The cells of the paper's tables that its own figures allow one to recompute."""
+"""Recompute the cells of the second paper's tables for which it prints enough inputs."""
 
 import pandas as pd
 
 from skewlab.papers import printed
-from skewlab.papers.cells import judged
+from skewlab.papers.cells import mark_reproduced
 from skewlab.papers.shahrezaei import pricing
 
 _APPENDIX = "the appendix's inputs"
 
 
-def cells(calls: pd.DataFrame) -> pd.DataFrame:
-    dated = pricing.with_expiry(calls)
+def recompute_cells(calls: pd.DataFrame) -> pd.DataFrame:
+    """Return each printed sigma and price beside its recomputed value and tolerance."""
+    dated = pricing.calls_with_expiry(calls)
     undated = calls.drop(dated.index)
-    one_sigma = pricing.in_unit(pricing.with_panel_c_sigma(dated), 1)
+    one_sigma = pricing.price_in_time_unit(pricing.with_panel_c_sigma(dated), 1)
     parts = [
         _sigma_cells(_in_table_1(dated)),
         _sigma_cells(dated),
         _price_cells(dated, one_sigma, "bs", "one daily sigma, recovered from panel C"),
-        _price_cells(undated, pricing.by_appendix(undated), "bs", _APPENDIX),
-        _price_cells(calls, pricing.by_appendix(calls), "third_moment", _APPENDIX),
+        _price_cells(undated, pricing.price_with_appendix_inputs(undated), "bs", _APPENDIX),
+        _price_cells(calls, pricing.price_with_appendix_inputs(calls), "third_moment", _APPENDIX),
     ]
-    return judged(pd.concat(parts, ignore_index=True).sort_values("table", kind="stable"))
+    return mark_reproduced(pd.concat(parts, ignore_index=True).sort_values("table", kind="stable"))
 
 
 def _in_table_1(calls: pd.DataFrame) -> pd.DataFrame:
@@ -31,12 +32,13 @@ def _in_table_1(calls: pd.DataFrame) -> pd.DataFrame:
 
 
 def _sigma_cells(calls: pd.DataFrame) -> pd.DataFrame:
-    implied = pricing.daily_sigma(calls, calls["market"])
+    implied = pricing.implied_daily_sigma(calls, calls["market"])
     return calls[["table", "row"]].assign(
         quantity="sigma",
         printed=calls["sigma"],
         recomputed=implied,
-        tolerance=implied - pricing.daily_sigma(calls, calls["market"] - pricing.PRICE_TOLERANCE),
+        tolerance=implied
+        - pricing.implied_daily_sigma(calls, calls["market"] - pricing.PRICE_TOLERANCE),
         basis="implied from the market price, per calendar day",
     )
 

@@ -1,4 +1,4 @@
-"""Whether equation 50 follows from the paper's own steps, and where those steps lead next."""
+"""Check the derivation of equation 50, and the higher terms that the paper proposes."""
 
 import math
 from collections.abc import Callable
@@ -9,19 +9,20 @@ import pandas as pd
 from skewlab.models import third_moment_variants as variants
 from skewlab.models.base import Array, Contracts
 from skewlab.models.black import black_scholes
-from skewlab.papers.finding import ALL, Facts, Finding
-from skewlab.papers.shahrezaei.pricing import DAYS_IN_YEAR, agree
-from skewlab.papers.shahrezaei.sample import Quotes
+from skewlab.papers.result import ALL, AuditResult, Facts
+from skewlab.papers.shahrezaei.pricing import DAYS_IN_YEAR, prices_agree
+from skewlab.papers.shahrezaei.sample import SampleQuotes
 
 _ORDERS = {"up to the third": 3, "up to the fourth": 4, "up to the fifth": 5, "all": math.inf}
 _UNITS = {"years": 1, "days": DAYS_IN_YEAR}
 
 
-def check_derivation(dated: pd.DataFrame, sample: Quotes) -> Finding:
-    """Equation 49 has no drift if ln S drifts at r - sigma^2/2 - sigma^3/6.
+def check_derivation(dated: pd.DataFrame, sample: SampleQuotes) -> AuditResult:
+    """Check that equation 50 follows from equation 49.
 
-    That lowers d1 and d2 alike, and the mean price by the factor exp(-sigma^3 T / 6). The paper
-    takes the mean to be the forward, which leaves the one sign.
+    Equation 49 has no drift if ln S drifts at r - sigma^2/2 - sigma^3/6. That lowers d1 and d2
+    alike, and the mean price by the factor exp(-sigma^3 T / 6). The paper takes the mean to be the
+    forward, so its formula differs from the derived one only by the sign in d1.
     """
     years = dated["days"].to_numpy() / DAYS_IN_YEAR
     discount = np.exp(-dated["rate"].to_numpy() * years)
@@ -37,20 +38,28 @@ def check_derivation(dated: pd.DataFrame, sample: Quotes) -> Finding:
     prices = {name: pd.Series(formula(calls, volatility)) for name, formula in formulas.items()}
     facts: Facts = {ALL: {"rows": len(sample.market)}}
     for name, formula in formulas.items():
-        facts[name] = sample.scored(formula(sample.contracts, sample.volatility))
-    follows = agree(prices["equation 50"], prices["sign mended"])
-    return Finding.of("Does equation 50 follow from equation 49?", "rows", follows, facts)
+        facts[name] = sample.distances(formula(sample.contracts, sample.volatility))
+    follows = prices_agree(prices["equation 50"], prices["sign mended"])
+    return AuditResult.from_cases(
+        "Does equation 50 follow from equation 49?", "rows", follows, facts
+    )
 
 
-def check_higher_terms(sample: Quotes) -> Finding:
-    """The paper's proposal: its step to (dB)^3 = dt gives (dB)^k = dt for every k."""
+def check_higher_terms(sample: SampleQuotes) -> AuditResult:
+    """Check whether terms beyond the third bring the formula closer to the market.
+
+    The paper proposes them as future work. Its argument for (dB)^3 = dt gives (dB)^k = dt for
+    every k.
+    """
     facts: Facts = {}
     gains = []
     for unit, per_year in _UNITS.items():
         errors = []
         for name, order in _ORDERS.items():
             prices = variants.as_published(sample.contracts, sample.volatility, order, per_year)
-            facts[f"{name}, in {unit}"] = scored = sample.scored(prices)
-            errors.append(scored["rmse_bp"])
+            facts[f"{name}, in {unit}"] = distances = sample.distances(prices)
+            errors.append(distances["rmse_bp"])
         gains += [error < errors[0] for error in errors[1:]]
-    return Finding.of("Do the terms beyond the third bring it closer?", "comparisons", gains, facts)
+    return AuditResult.from_cases(
+        "Do the terms beyond the third bring it closer?", "comparisons", gains, facts
+    )

@@ -1,23 +1,24 @@
-"""The second paper's tables and figures, placed on the page."""
+"""Build the report's tables and figures for the second paper."""
 
 import pandas as pd
 from markupsafe import Markup
 
-from skewlab.papers.finding import ALL, Facts
-from skewlab.papers.formats import decimals, label, numeric
+from skewlab.papers.formats import fixed_formats, float_columns, model_label
+from skewlab.papers.result import ALL, Facts
 from skewlab.papers.shahrezaei import figures, pricing
 from skewlab.papers.shahrezaei.audit import Audit
 from skewlab.report.page import Page
 
 
 def exhibits(page: Page, audit: Audit) -> dict[str, Markup]:
-    dated = pricing.with_expiry(audit.calls)
+    """Write each table and figure, and return its HTML by name."""
+    dated = pricing.calls_with_expiry(audit.calls)
     return {
         "verdicts": _scores(
-            page, "verdicts", audit.findings["verdicts"].facts, "of the prices as printed"
+            page, "verdicts", audit.results["verdicts"].facts, "of the prices as printed"
         ),
         "conclusion": _scores(
-            page, "equal-inputs", audit.findings["conclusion"].facts, "on equal inputs"
+            page, "equal-inputs", audit.results["conclusion"].facts, "on equal inputs"
         ),
         "derivation": _on_sample(page, audit, "derivation", "Formula"),
         "higher_terms": _on_sample(page, audit, "higher_terms", "Terms"),
@@ -42,30 +43,37 @@ def exhibits(page: Page, audit: Audit) -> dict[str, Markup]:
     }
 
 
-def _scores(page: Page, name: str, facts: Facts, which: str) -> Markup:
+def _scores(page: Page, name: str, facts: Facts, description: str) -> Markup:
     rows = [
-        (subject, scored["bs_mse"], scored["third_moment_mse"], label(pricing.winner(scored)))
-        for subject, scored in facts.items()
+        (
+            subject,
+            errors["bs_mse"],
+            errors["third_moment_mse"],
+            model_label(pricing.closer_model(errors)),
+        )
+        for subject, errors in facts.items()
     ]
-    frame = pd.DataFrame(rows, columns=["In the paper", *map(label, pricing.MODELS), "Closer"])
-    caption = f"Mean squared errors {which}, in dollars squared."
-    return page.table(f"shahrezaei-{name}", frame, caption, decimals(4, numeric(frame)))
+    frame = pd.DataFrame(
+        rows, columns=["In the paper", *map(model_label, pricing.MODELS), "Closer"]
+    )
+    caption = f"Mean squared errors {description}, in dollars squared."
+    return page.table(f"shahrezaei-{name}", frame, caption, fixed_formats(4, float_columns(frame)))
 
 
 def _on_sample(page: Page, audit: Audit, name: str, heading: str) -> Markup:
     rows = [
-        (subject, scored["from_bs"], scored["rmse_bp"])
-        for subject, scored in audit.findings[name].facts.items()
+        (subject, errors["from_bs"], errors["rmse_bp"])
+        for subject, errors in audit.results[name].facts.items()
         if subject != ALL
     ]
     frame = pd.DataFrame(rows, columns=[heading, "From Black-Scholes", "From the market"])
     caption = "Root mean square distances on skewlab's sample, in basis points of spot."
     slug = name.replace("_", "-")
-    return page.table(f"shahrezaei-{slug}", frame, caption, decimals(2, numeric(frame)))
+    return page.table(f"shahrezaei-{slug}", frame, caption, fixed_formats(2, float_columns(frame)))
 
 
 def _appendix(page: Page, calls: pd.DataFrame) -> Markup:
-    recomputed = pricing.by_appendix(calls)
+    recomputed = pricing.price_with_appendix_inputs(calls)
     frame = pd.DataFrame(
         {
             "Table": calls["table"],
@@ -75,11 +83,11 @@ def _appendix(page: Page, calls: pd.DataFrame) -> Markup:
             "BS recomputed": recomputed["bs"],
             "D printed": calls["third_moment"],
             "D recomputed": recomputed["third_moment"],
-            "D agrees": pricing.agree(calls["third_moment"], recomputed["third_moment"]),
+            "D agrees": pricing.prices_agree(calls["third_moment"], recomputed["third_moment"]),
         }
     )
     caption = "Panels C and D in dollars: printed, and recomputed from the appendix's inputs."
-    return page.table("shahrezaei-appendix", frame, caption, decimals(2, numeric(frame)))
+    return page.table("shahrezaei-appendix", frame, caption, fixed_formats(2, float_columns(frame)))
 
 
 def _sigmas(page: Page, dated: pd.DataFrame) -> Markup:
@@ -87,13 +95,15 @@ def _sigmas(page: Page, dated: pd.DataFrame) -> Markup:
         {
             "Call": dated.index,
             "Sigma printed": dated["sigma"],
-            "Sigma implied": pricing.daily_sigma(dated, dated["market"]),
+            "Sigma implied": pricing.implied_daily_sigma(dated, dated["market"]),
             "Market": dated["market"],
-            "BS, printed sigma": pricing.in_unit(dated, 1)["bs"],
+            "BS, printed sigma": pricing.price_in_time_unit(dated, 1)["bs"],
             "C printed": dated["bs"],
-            "BS, one sigma": pricing.in_unit(pricing.with_panel_c_sigma(dated), 1)["bs"],
+            "BS, one sigma": pricing.price_in_time_unit(pricing.with_panel_c_sigma(dated), 1)["bs"],
         }
     )
-    formats = decimals(2, numeric(frame)) | decimals(6, ["Sigma printed", "Sigma implied"])
+    formats = fixed_formats(2, float_columns(frame)) | fixed_formats(
+        6, ["Sigma printed", "Sigma implied"]
+    )
     caption = "The paper's table 2, read in calendar days. Sigmas are daily; prices are in dollars."
     return page.table("shahrezaei-sigmas", frame, caption, formats)

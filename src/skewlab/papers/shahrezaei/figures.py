@@ -1,4 +1,4 @@
-"""The second paper's figures."""
+"""Draw the figures for the second paper."""
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ _UNITS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 365 / 12, "year": 365}
 
 
 def ordering(calls: pd.DataFrame) -> Figure:
+    """Plot the printed third-moment price minus the printed Black-Scholes price of each call."""
     figure, (axes,) = new_figure(height=3.9)
     excess = calls["third_moment"] - calls["bs"]
     for rows, shade, name in (
@@ -27,9 +28,9 @@ def ordering(calls: pd.DataFrame) -> Figure:
 
 
 def time_unit(call: pd.DataFrame) -> Figure:
-    """`call` has one row."""
+    """Plot both models' prices of one call, given as a one-row table, in each unit of time."""
     figure, (axes,) = new_figure(height=2.9)
-    priced = pd.concat(pricing.in_unit(call, days) for days in _UNITS.values())
+    priced = pd.concat(pricing.price_in_time_unit(call, days) for days in _UNITS.values())
     for name in pricing.MODELS:
         axes.plot(list(_UNITS), priced[name], **line_style(name))
     axes.set(title=call.index[0], xlabel="Unit of time", ylabel="Call price ($)")
@@ -38,6 +39,7 @@ def time_unit(call: pd.DataFrame) -> Figure:
 
 
 def variations(simulated: pd.DataFrame) -> Figure:
+    """Plot the sums of squared and cubed Brownian increments against the number of steps."""
     figure, (axes,) = new_figure(height=3.1)
     steps = simulated["steps"]
     cubes = line_style("third_moment") | {"label": "Sum of cubes (root mean square)", "ls": ""}

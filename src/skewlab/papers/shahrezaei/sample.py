@@ -1,4 +1,4 @@
-"""The sample's quotes, on which a formula's size can be seen at the volatilities of real stocks."""
+"""Load the bundled sample's quotes, to measure a formula at the volatilities of real stocks."""
 
 from typing import NamedTuple
 
@@ -14,14 +14,16 @@ from skewlab.sources.rate_curve import curve_as_of
 from skewlab.sources.sample import sample_chain, sample_closes, sample_rates
 
 
-class Quotes(NamedTuple):
+class SampleQuotes(NamedTuple):
+    """`SampleQuotes` holds the sample's contracts, volatilities and prices as arrays."""
+
     contracts: Contracts
     volatility: Array  # historical
     spot: Array
     market: Array
 
-    def scored(self, prices: Array) -> dict[str, float]:
-        """Root mean squares of the distance from Black-Scholes, and from the market."""
+    def distances(self, prices: Array) -> dict[str, float]:
+        """Compute the RMSE of `prices` against Black-Scholes and the market, in basis points."""
         others = {"from_bs": black_scholes(self.contracts, self.volatility), "rmse_bp": self.market}
         return {
             name: 1e4 * float(np.sqrt(np.mean(((prices - other) / self.spot) ** 2)))
@@ -34,18 +36,20 @@ def _with_volatility(ticker: str, rows: pd.DataFrame) -> pd.DataFrame:
     return rows.merge(window_moments(returns, rows["date"].drop_duplicates(), TRADING_DAYS))
 
 
-def sample_quotes() -> Quotes:
-    """Those that the default study prices."""
+def sample_quotes() -> SampleQuotes:
+    """Load the sample's quotes that the default study prices."""
     chain, rates, filters = sample_chain(), sample_rates(), Filters()
     rows = pd.concat(_with_volatility(*each) for each in split_by_ticker(chain).items())
-    sign, away = np.where(rows["kind"] == "call", 1.0, -1.0), rows["strike"] / rows["forward"]
+    sign, moneyness = np.where(rows["kind"] == "call", 1.0, -1.0), rows["strike"] / rows["forward"]
     rows = rows.assign(sign=sign, years=(rows["expiry"] - rows["date"]).dt.days / 365)[
-        ((sign > 0) == (away >= 1)) & (np.abs(away - 1) <= filters.moneyness)
+        ((sign > 0) == (moneyness >= 1)) & (np.abs(moneyness - 1) <= filters.moneyness)
     ]
     years, rate = rows["years"].to_numpy(), np.full(len(rows), np.nan)
-    for date, own in rows.groupby("date").indices.items():
+    for date, positions in rows.groupby("date").indices.items():
         if curve := curve_as_of(rates, date):
-            rate[own] = curve.at(years[own])
+            rate[positions] = curve.at(years[positions])
     terms = (rows[name].to_numpy() for name in ("sign", "forward", "strike"))
     contracts = Contracts._make([*terms, years, np.exp(-rate * years)])
-    return Quotes(contracts, *(rows[name].to_numpy() for name in ("volatility", "spot", "price")))
+    return SampleQuotes(
+        contracts, *(rows[name].to_numpy() for name in ("volatility", "spot", "price"))
+    )

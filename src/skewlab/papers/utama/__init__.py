@@ -1,1 +1,1 @@
-"""Utama, Hilnie and Siswahyudi: puts priced by a Gram-Charlier density."""
+"""Audit Utama, Hilnie and Siswahyudi's paper, which prices puts with a Gram-Charlier density."""

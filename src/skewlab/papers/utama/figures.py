@@ -1,19 +1,20 @@
-"""The first paper's figures."""
+"""Draw the figures for the first paper."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from skewlab.papers.printed import STOCKS
-from skewlab.papers.utama import closes, pricing
+from skewlab.papers.utama import moments, pricing
 from skewlab.report.style import GREY, INK, colour, legend_above, line_style, new_figure
 
 
-def prices(as_printed: pd.DataFrame, put_right: pd.DataFrame) -> Figure:
+def prices(as_printed: pd.DataFrame, corrected: pd.DataFrame) -> Figure:
+    """Plot market and model prices against strike, with the printed and the corrected inputs."""
     figure, axes = new_figure(len(STOCKS), 2, height=5.4)
     panels = [
         (f"{ticker}, {inputs}", puts[puts["ticker"] == ticker])
-        for inputs, puts in (("as printed", as_printed), ("corrected", put_right))
+        for inputs, puts in (("as printed", as_printed), ("corrected", corrected))
         for ticker in STOCKS
     ]
     for panel, (title, puts) in zip(axes, panels, strict=True):
@@ -28,6 +29,7 @@ def prices(as_printed: pd.DataFrame, put_right: pd.DataFrame) -> Figure:
 
 
 def densities(stocks: pd.DataFrame) -> Figure:
+    """Plot each stock's Gram-Charlier density beside the normal, shading its negative part."""
     figure, axes = new_figure(len(stocks), height=2.9, sharey=True)
     z = np.linspace(-4.5, 4.5, 181)
     for panel, (ticker, skewness) in zip(axes, stocks["skewness"].items(), strict=True):
@@ -42,6 +44,7 @@ def densities(stocks: pd.DataFrame) -> Figure:
 
 
 def first_close(ticker: str, window: pd.DataFrame, implied: float) -> Figure:
+    """Plot a stock's closes, and how its skewness depends on the first of them."""
     figure, (path, sensitivity) = new_figure(2, height=3.2)
     start, real = window["date"].iloc[0], window["close"].iloc[0]
     path.plot(window["date"], window["close"], color=GREY, linewidth=1.1)
@@ -49,7 +52,7 @@ def first_close(ticker: str, window: pd.DataFrame, implied: float) -> Figure:
     path.set(title=f"{ticker}: daily closes", xlabel="Date", ylabel="Close ($)")
 
     def skewness(close: float) -> float:
-        return closes.moments(closes.with_first_close(window, close))["skewness"]
+        return moments.estimate_moments(moments.with_first_close(window, close))["skewness"]
 
     trials = np.linspace(0.97 * min(real, implied), 1.03 * max(real, implied), 30)
     sensitivity.plot(trials, [skewness(close) for close in trials], color=GREY)

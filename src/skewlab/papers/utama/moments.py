@@ -1,4 +1,4 @@
-"""The paper's moments, taken again from daily closes."""
+"""Recompute the first paper's moments from daily closes."""
 
 from collections.abc import Mapping
 
@@ -7,9 +7,9 @@ import pandas as pd
 
 from skewlab.errors import InputError
 from skewlab.estimation.moments import log_returns, window_moments
-from skewlab.papers.cells import judged
-from skewlab.papers.finding import ALL, Facts, Finding
+from skewlab.papers.cells import mark_reproduced
 from skewlab.papers.printed import FIRST_CLOSE, LAST_CLOSE, RETURNS, STOCKS
+from skewlab.papers.result import ALL, AuditResult, Facts
 from skewlab.papers.utama import pricing
 
 # Half a printed digit, but looser for skewness: vendors store a close of 70.11 as 70.110001.
@@ -20,8 +20,8 @@ _REMEDY = (
 )
 
 
-def windows(closes: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """The closes behind the paper's moments, for each of its stocks that `closes` holds."""
+def select_windows(closes: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Select the year of closes behind the paper's moments, for each of its stocks in `closes`."""
     return {ticker: _window(ticker, closes[ticker]) for ticker in STOCKS if ticker in closes}
 
 
@@ -35,42 +35,47 @@ def _window(ticker: str, closes: pd.DataFrame) -> pd.DataFrame:
             f"{ticker} has only {len(window)} of the {RETURNS + 1} closes that end on "
             f"{LAST_CLOSE}. {_REMEDY}"
         )
-    if np.isnan(moments(window)["skewness"]):
+    if np.isnan(estimate_moments(window)["skewness"]):
         raise InputError(f"The returns of {ticker} never vary, so they have no skewness. {_REMEDY}")
     return window
 
 
-def moments(window: pd.DataFrame) -> dict[str, float]:
-    found = window_moments(log_returns(window, "close"), window["date"].tail(1), RETURNS)
-    return {name: float(found[name].iloc[0]) for name in _TOLERANCES}
+def estimate_moments(window: pd.DataFrame) -> dict[str, float]:
+    """Estimate the mean, volatility and skewness of the log-returns in a window of closes."""
+    estimates = window_moments(log_returns(window, "close"), window["date"].tail(1), RETURNS)
+    return {name: float(estimates[name].iloc[0]) for name in _TOLERANCES}
 
 
 def moments_by_stock(windows: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    rows = [moments(window) for window in windows.values()]
+    """Tabulate the moments of each window, indexed by ticker."""
+    rows = [estimate_moments(window) for window in windows.values()]
     return pd.DataFrame(rows, index=list(windows), columns=list(_TOLERANCES), dtype=float)
 
 
 def implied_first_close(stock: pd.Series) -> float:
-    """Log-returns add up, so their mean and the last close fix the first close."""
+    """Compute the first close that a stock's printed mean return and last close imply."""
     return round(float(stock["spot"] * np.exp(-RETURNS * stock["mean_return"])), 2)
 
 
 def with_first_close(window: pd.DataFrame, close: float) -> pd.DataFrame:
+    """Return a copy of `window` with its first close replaced."""
     return window.assign(close=[close, *window["close"].iloc[1:]])
 
 
 def moment_cells(windows: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Return each printed moment beside the one that the closes give."""
     stocks = pricing.printed_stocks()
     rows = [
         (ticker, "inputs", name, stocks.at[ticker, name], value, _TOLERANCES[name], "daily closes")
         for ticker, window in windows.items()
-        for name, value in moments(window).items()
+        for name, value in estimate_moments(window).items()
     ]
     columns = ["table", "row", "quantity", "printed", "recomputed", "tolerance", "basis"]
-    return judged(pd.DataFrame(rows, columns=columns))
+    return mark_reproduced(pd.DataFrame(rows, columns=columns))
 
 
-def check_moments(puts: pd.DataFrame, windows: Mapping[str, pd.DataFrame]) -> Finding:
+def check_moments(puts: pd.DataFrame, windows: Mapping[str, pd.DataFrame]) -> AuditResult:
+    """Check the printed moments against the closes, and whether one wrong close explains a gap."""
     facts: Facts = {ALL: {"returns": RETURNS}}
     for ticker, stock in pricing.printed_stocks().iterrows():
         facts[ticker] = {
@@ -79,8 +84,10 @@ def check_moments(puts: pd.DataFrame, windows: Mapping[str, pd.DataFrame]) -> Fi
             "implied_first_close": implied_first_close(stock),
         }
         if ticker in windows:
-            facts[ticker] |= _compared(stock, windows[ticker], puts[puts["ticker"] == ticker])
-    return Finding.of(
+            facts[ticker] |= _compare_with_printed(
+                stock, windows[ticker], puts[puts["ticker"] == ticker]
+            )
+    return AuditResult.from_cases(
         "Are the moments those of the stocks' closes?",
         "stocks",
         (facts[ticker]["matches"] for ticker in windows),
@@ -89,15 +96,20 @@ def check_moments(puts: pd.DataFrame, windows: Mapping[str, pd.DataFrame]) -> Fi
     )
 
 
-def _compared(stock: pd.Series, window: pd.DataFrame, puts: pd.DataFrame) -> dict[str, float]:
-    def as_printed(found: dict[str, float]) -> bool:
-        return all(abs(found[name] - stock[name]) <= most for name, most in _TOLERANCES.items())
+def _compare_with_printed(
+    stock: pd.Series, window: pd.DataFrame, puts: pd.DataFrame
+) -> dict[str, float]:
+    def as_printed(estimates: dict[str, float]) -> bool:
+        return all(
+            abs(estimates[name] - stock[name]) <= tolerance
+            for name, tolerance in _TOLERANCES.items()
+        )
 
-    def price_gap(found: dict[str, float]) -> float:
-        return pricing.largest_gap(puts, pricing.repriced(puts.assign(**found))).item()
+    def price_gap(estimates: dict[str, float]) -> float:
+        return pricing.largest_gap(puts, pricing.reprice(puts.assign(**estimates))).item()
 
     altered = with_first_close(window, implied_first_close(stock))
-    real, implied = moments(window), moments(altered)
+    real, implied = estimate_moments(window), estimate_moments(altered)
     returns = log_returns(window, "close")["log_return"]
     return {
         **real,

@@ -1,4 +1,4 @@
-"""Sums of squared and cubed increments of Brownian motion, simulated over one unit of time."""
+"""Simulate the quadratic and cubic variation of Brownian motion over one unit of time."""
 
 import numpy as np
 import pandas as pd
@@ -7,8 +7,8 @@ PATHS = 200
 _STEPS = [4**power for power in range(8)]
 
 
-def simulate() -> pd.DataFrame:
-    """A row for each number of steps, all cut from the same seeded paths.
+def simulate_variations() -> pd.DataFrame:
+    """Sum the squared and cubed increments of the same seeded paths, for each number of steps.
 
     One cube has mean 0 and variance 15 dt^3, so a sum of n has root mean square sqrt(15) / n.
     """

@@ -1,4 +1,4 @@
-"""The result of one check. The report's sentences take their numbers from here alone."""
+"""Hold the result of one audit check. The report's sentences take all their numbers from here."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-Facts = dict[str, dict[str, Any]]  # subject, then quantity, then a number
-ALL = "all"
+Facts = dict[str, dict[str, Any]]  # {subject: {quantity: number}}
+ALL = "all"  # the subject of numbers that describe a whole check
 
 _QUANTITIES = {
     "dollars": (
@@ -47,29 +47,36 @@ UNITS = {quantity: unit for unit, quantities in _QUANTITIES.items() for quantity
 
 
 @dataclass(frozen=True)
-class Finding:
-    """A question whose answer is yes where the paper holds, asked of several `things`."""
+class AuditResult:
+    """An `AuditResult` answers one question about a paper. The answer is yes where the paper holds.
+
+    `case_name` is the plural noun for the cases that were tested, such as "rows" or "stocks".
+    `facts` holds the numbers that the report quotes.
+    """
 
     question: str
-    things: str
+    case_name: str
     passed: int
     tested: int
     facts: Facts
-    untested: int = 0  # for want of closes
+    untested: int = 0  # cases that could not be checked, because their closes are missing
 
     @classmethod
-    def of(
-        cls, question: str, things: str, passes: Iterable[Any], facts: Facts, untested: int = 0
-    ) -> "Finding":
-        results = [bool(result) for result in passes]
-        return cls(question, things, sum(results), len(results), facts, untested)
+    def from_cases(
+        cls, question: str, case_name: str, passes: Iterable[Any], facts: Facts, untested: int = 0
+    ) -> "AuditResult":
+        """Build a result by counting the true values in `passes`, which has one for each case."""
+        passed = [bool(case) for case in passes]
+        return cls(question, case_name, sum(passed), len(passed), facts, untested)
 
     @property
     def failed(self) -> int:
+        """Count the cases that did not pass."""
         return self.tested - self.passed
 
     @property
     def answer(self) -> str:
+        """Return "Yes" only if every case was tested and passed, and "No" if any failed."""
         if self.failed:
             return "No"
         if self.untested:
@@ -77,20 +84,20 @@ class Finding:
         return "Yes"
 
 
-def facts_of(frame: pd.DataFrame) -> Facts:
-    """A frame's index as the subjects, and its columns as the quantities."""
+def frame_to_facts(frame: pd.DataFrame) -> Facts:
+    """Convert a table to facts, with its index as subjects and its columns as quantities."""
     return {str(subject): row for subject, row in frame.to_dict("index").items()}
 
 
-def tidy(papers: Mapping[str, Mapping[str, Finding]]) -> pd.DataFrame:
-    """One row for each number in each finding."""
+def results_table(papers: Mapping[str, Mapping[str, AuditResult]]) -> pd.DataFrame:
+    """Build the table of findings.csv, which has one row for each number in each result."""
     rows = []
-    for paper, findings in papers.items():
-        for name, finding in findings.items():
-            tally = {"passed": finding.passed, "tested": finding.tested}
+    for paper, results in papers.items():
+        for name, result in results.items():
+            counts = {"passed": result.passed, "tested": result.tested}
             rows += [
                 (paper, name, subject, quantity, float(value), UNITS[quantity])
-                for subject, values in {"check": tally, **finding.facts}.items()
+                for subject, values in {"check": counts, **result.facts}.items()
                 for quantity, value in values.items()
             ]
     return pd.DataFrame(rows, columns=["paper", "finding", "subject", "quantity", "value", "unit"])

@@ -6,7 +6,7 @@ import pytest
 
 import skewlab
 from skewlab.formatting import format_significant
-from skewlab.report.study.skewness import Skewness
+from skewlab.report.study.skewness import SkewnessMeasures
 from skewlab.report.study.skewness_figures import by_horizon, by_ticker
 from skewlab.report.study.view import View
 from skewlab.report.style import styled
@@ -114,7 +114,7 @@ def test_the_third_moment_is_repriced_with_time_in_days(full):
 
 
 def test_the_pictures_of_skewness_draw_the_tables(full):
-    skewness = Skewness(View(full))
+    skewness = SkewnessMeasures(View(full))
     with styled():
         figures = by_horizon(skewness), by_ticker(skewness)
     horizon, tickers = ({line.get_label(): line for line in f.axes[0].lines} for f in figures)

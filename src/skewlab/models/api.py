@@ -1,4 +1,4 @@
-"""The public pricing functions."""
+"""Price single options, and compute their Greeks and implied volatilities."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from skewlab.errors import InputError, did_you_mean
 from skewlab.models import sensitivities
-from skewlab.models.arguments import evaluate, terms_of, volatilities
+from skewlab.models.arguments import check_terms, check_volatility, evaluate
 from skewlab.models.base import Array, Contracts
 from skewlab.models.black import black_scholes
 from skewlab.models.gc3 import gc3
@@ -17,16 +17,16 @@ from skewlab.models.third_moment import third_moment
 
 _Formula = tuple[Callable[..., Array], Callable[..., sensitivities.Partials]]
 _FORMULAS: dict[str, _Formula] = {
-    "bs": (black_scholes, sensitivities.of_black_scholes),
-    "gc3": (gc3, sensitivities.of_gc3),
-    "third_moment": (third_moment, sensitivities.of_third_moment),
-    "gc4": (gc4, sensitivities.of_gc4),
+    "bs": (black_scholes, sensitivities.black_scholes_partials),
+    "gc3": (gc3, sensitivities.gc3_partials),
+    "third_moment": (third_moment, sensitivities.third_moment_partials),
+    "gc4": (gc4, sensitivities.gc4_partials),
 }
 _GREEKS = ("delta", "gamma", "vega", "theta", "skewness")
 
 
 class Greeks(dict[str, Any]):
-    """A dict whose entries are attributes too."""
+    """Holds the Greeks by name. It is a dict whose entries are also attributes."""
 
     def __getattr__(self, name: str) -> Any:
         if name not in self:
@@ -54,7 +54,7 @@ def price(
     excess_kurtosis: ArrayLike = 0,
     dividend_yield: ArrayLike = 0,
 ) -> Any:
-    """The price of a European option under "bs", "gc3", "third_moment" or "gc4".
+    """Price a European option under "bs", "gc3", "third_moment" or "gc4".
 
     Give `spot` or `forward`. Arguments broadcast; scalars give a float. `rate` and
     `dividend_yield` are continuously compounded decimals. `skewness` and `excess_kurtosis` are used
@@ -66,8 +66,8 @@ def price(
     10.4506
     """
     formula, _ = _formula(model)
-    terms = terms_of(kind, spot, forward, strike, years, rate, dividend_yield)
-    return evaluate(formula, terms, volatilities(volatility), skewness, excess_kurtosis)[0]
+    terms = check_terms(kind, spot, forward, strike, years, rate, dividend_yield)
+    return evaluate(formula, terms, check_volatility(volatility), skewness, excess_kurtosis)[0]
 
 
 def greeks(
@@ -84,7 +84,7 @@ def greeks(
     excess_kurtosis: ArrayLike = 0,
     dividend_yield: ArrayLike = 0,
 ) -> Greeks:
-    """The derivatives of `price`, each with its other arguments held.
+    """Compute the derivatives of `price`, each with its other arguments held.
 
     `delta` and `gamma` are by `spot` or `forward`, whichever is given. `vega` and `skewness` are
     per unit of volatility and of skewness, and `theta` is per year that passes.
@@ -94,7 +94,7 @@ def greeks(
     (0.6368, -6.414)
     """
     formula, partials = _formula(model)
-    terms = terms_of(kind, spot, forward, strike, years, rate, dividend_yield)
+    terms = check_terms(kind, spot, forward, strike, years, rate, dividend_yield)
 
     def derivatives(contracts: Contracts, s: Array, r: Array, q: Array, *moments: Array) -> Any:
         by, growth = partials(contracts, *moments), contracts.forward / s
@@ -102,10 +102,10 @@ def greeks(
         delta, gamma = by.forward * growth, by.forward_twice * growth**2
         return delta, gamma, by.volatility, carry - by.years, by.skewness
 
-    moments = volatilities(volatility), skewness, excess_kurtosis
+    moments = check_volatility(volatility), skewness, excess_kurtosis
     carried = terms.underlying, terms.rate, terms.dividend_yield
-    found = evaluate(derivatives, terms, *carried, *moments, count=len(_GREEKS))
-    return Greeks(zip(_GREEKS, found, strict=True))
+    values = evaluate(derivatives, terms, *carried, *moments, count=len(_GREEKS))
+    return Greeks(zip(_GREEKS, values, strict=True))
 
 
 def implied_volatility(
@@ -119,7 +119,7 @@ def implied_volatility(
     rate: ArrayLike,
     dividend_yield: ArrayLike = 0,
 ) -> Any:
-    """The volatility at which Black-Scholes gives `price`.
+    """Find the volatility at which Black-Scholes gives `price`.
 
     It is 0 at the lower no-arbitrage bound, and NaN below it, at or above the upper bound, and at
     expiry.
@@ -128,5 +128,5 @@ def implied_volatility(
     ...                                rate=0.05)), 4)
     0.2
     """
-    terms = terms_of(kind, spot, forward, strike, years, rate, dividend_yield)
+    terms = check_terms(kind, spot, forward, strike, years, rate, dividend_yield)
     return evaluate(black_volatility, terms, price)[0]

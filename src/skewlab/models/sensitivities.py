@@ -1,4 +1,4 @@
-"""The derivatives of the four public formulas, in closed form."""
+"""Compute the derivatives of the four public formulas in closed form."""
 
 from math import comb
 from typing import NamedTuple
@@ -10,12 +10,12 @@ from skewlab.models.base import Array, Contracts
 from skewlab.models.black import black_d1, normal_density
 from skewlab.models.gc3 import q3
 
-_FAR = 40.0  # n(z) is zero in floating point beyond this, and He_k(z) is still finite
+_MAX_Z = 40.0  # n(z) is zero in floating point beyond this, and He_k(z) is still finite
 _TINY = 1e-100
 
 
 class Partials(NamedTuple):
-    """A price's derivatives by each of these, with the others and the discount held."""
+    """Holds a price's partial derivatives, each with the others and the discount factor fixed."""
 
     forward: Array
     forward_twice: Array
@@ -32,23 +32,26 @@ def _hermite(z: Array) -> list[Array]:
 
 
 def _deviation(contracts: Contracts, volatility: Array) -> tuple[Array, Array, Array]:
-    """v, d1 and the growth of ln v with time. At v = 0 and F = K, a kink has no derivative."""
+    """Return v, d1 and d(ln v)/dT. At v = 0 and F = K the price has a kink, so d1 is NaN."""
     v = volatility * np.sqrt(contracts.years)
     d1 = black_d1(contracts.forward, contracts.strike, v)
     kink = (v == 0) & (contracts.forward == contracts.strike)
     return v, np.where(kink, np.nan, d1), 0.5 / np.maximum(contracts.years, _TINY)
 
 
-def _series(contracts: Contracts, volatility: Array, skewness: Array, kurtosis: Array) -> Partials:
-    """Under n(z) p(z), with p = 1 + s He_3/6 + k He_4/24, and no shift of the drift.
+def _hermite_series_partials(
+    contracts: Contracts, volatility: Array, skewness: Array, kurtosis: Array
+) -> Partials:
+    """Differentiate the price under n(z) p(z), with p = 1 + s He_3/6 + k He_4/24.
 
-    Weighted by the final price, the density is n(y) p(y + v), and p(y + v) = sum(b_j He_j(y)).
+    The drift is not shifted. Weighted by the final price, the density is n(y) p(y + v), and p(y +
+    v) = sum(b_j He_j(y)).
     """
     sign, forward, _, years, discount = contracts
     v, d1, growth = _deviation(contracts, volatility)
     c = {0: np.ones(()), 3: skewness / 6, 4: kurtosis / 24}
     b = [sum(c[k] * comb(k, j) * v ** (k - j) for k in c if k >= j) for j in range(5)]
-    at_strike = [normal_density(d1) * each for each in _hermite(np.clip(-d1, -_FAR, _FAR))]
+    at_strike = [normal_density(d1) * each for each in _hermite(np.clip(-d1, -_MAX_Z, _MAX_Z))]
     tails = [sign * ndtr(sign * d1), *at_strike]  # of n(y) He_j(y), where the option pays
     by_v = forward * discount * sum(b[j] * (tails[j + 1] + j * tails[j - 1]) for j in range(5))
     density = sum(b[j] * at_strike[j] for j in range(5))
@@ -61,22 +64,30 @@ def _series(contracts: Contracts, volatility: Array, skewness: Array, kurtosis: 
     )
 
 
-def of_gc3(contracts: Contracts, volatility: Array, skewness: Array, _: Array) -> Partials:
-    return _series(contracts, volatility, skewness, np.zeros(()))
+def gc3_partials(contracts: Contracts, volatility: Array, skewness: Array, _: Array) -> Partials:
+    """Return the partial derivatives of the GC-3 price."""
+    return _hermite_series_partials(contracts, volatility, skewness, np.zeros(()))
 
 
-def of_black_scholes(contracts: Contracts, volatility: Array, *_moments: Array) -> Partials:
+def black_scholes_partials(contracts: Contracts, volatility: Array, *_moments: Array) -> Partials:
+    """Return the partial derivatives of the Black-Scholes price."""
     zero = np.zeros(())
-    return _series(contracts, volatility, zero, zero)._replace(skewness=zero)
+    return _hermite_series_partials(contracts, volatility, zero, zero)._replace(skewness=zero)
 
 
-def of_gc4(contracts: Contracts, volatility: Array, skewness: Array, kurtosis: Array) -> Partials:
-    """The shift is the same series on the forward F / M, and M moves with v and the skewness."""
+def gc4_partials(
+    contracts: Contracts, volatility: Array, skewness: Array, kurtosis: Array
+) -> Partials:
+    """Return the partial derivatives of the GC-4 price.
+
+    Its drift correction is the same series on the forward F / M, where M depends on v and the
+    skewness.
+    """
     v, _, growth = _deviation(contracts, volatility)
     mean = 1 + v**3 * (skewness / 6 + kurtosis * v / 24)
     mean = np.where(mean > 0, mean, np.nan)
     shifted = contracts._replace(forward=contracts.forward / mean)
-    held = _series(shifted, volatility, skewness, kurtosis)
+    held = _hermite_series_partials(shifted, volatility, skewness, kurtosis)
     by_mean = -held.forward * shifted.forward / mean
     by_v = by_mean * v * v * (skewness / 2 + kurtosis * v / 6)
     return Partials(
@@ -88,8 +99,11 @@ def of_gc4(contracts: Contracts, volatility: Array, skewness: Array, kurtosis: A
     )
 
 
-def of_third_moment(contracts: Contracts, volatility: Array, *_moments: Array) -> Partials:
-    """F N(d1 + e) - K N(d2 - e), where e = sigma v / 6, like v, grows as the root of time."""
+def third_moment_partials(contracts: Contracts, volatility: Array, *_moments: Array) -> Partials:
+    """Return the partial derivatives of the third-moment Black-Scholes price.
+
+    The price is F N(d1 + e) - K N(d2 - e), where e = sigma v / 6 grows with the root of time.
+    """
     sign, forward, strike, years, discount = contracts
     v, d1, growth = _deviation(contracts, volatility)
     d2, e, floored = d1 - v, volatility * v / 6, np.maximum(v, _TINY)

@@ -1,1 +1,1 @@
-"""Reports: HTML pages, with their figures as PDF and their tables as LaTeX."""
+"""This package writes reports as HTML pages, with figures as PDF and tables as LaTeX."""

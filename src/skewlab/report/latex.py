@@ -1,13 +1,13 @@
-"""Tables as LaTeX, for `\\usepackage{booktabs}`."""
+"""Write tables as LaTeX, for use with the booktabs package."""
 
 import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-_LONGEST_CELL = 40
-_PARAGRAPH = "p{6cm}"
-_COMMANDS = {
+_MAX_UNWRAPPED_LENGTH = 40
+_WRAPPED_COLUMN = "p{6cm}"
+_ESCAPES = {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
@@ -28,10 +28,10 @@ _COMMANDS = {
 
 
 def escape(text: str) -> str:
-    """Text that any TeX engine prints as it is. Letters outside ASCII lose their accents."""
-    escaped = "".join(_COMMANDS.get(character, character) for character in text)
+    """Escape text so that any TeX engine prints it. Letters outside ASCII lose their accents."""
+    escaped = "".join(_ESCAPES.get(character, character) for character in text)
     plain = "".join(
-        _COMMANDS.get(part, part) if part != character else part
+        _ESCAPES.get(part, part) if part != character else part
         for character in escaped
         for part in unicodedata.normalize("NFKD", character)
         if not unicodedata.combining(part)
@@ -40,7 +40,7 @@ def escape(text: str) -> str:
 
 
 def _heading(text: str, side: str, width: int) -> str:
-    """Broken into lines, so that a long heading does not widen a column of short numbers."""
+    """Break a heading into lines, so that it does not widen a column of short numbers."""
     lines = [escape(line) for line in textwrap.wrap(text, max(width, 9), break_long_words=False)]
     return rf"\shortstack[{side}]{{" + r"\\".join(lines) + "}" if len(lines) > 1 else escape(text)
 
@@ -48,7 +48,10 @@ def _heading(text: str, side: str, width: int) -> str:
 def tabular(
     header: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[bool], caption: str
 ) -> str:
-    """A bare `tabular`, so that a manuscript chooses the float; the caption is a comment."""
+    """Return the source of a `tabular` environment, with the caption as a comment.
+
+    There is no surrounding float, so that the manuscript can choose its own.
+    """
 
     def line(cells: Iterable[str]) -> str:
         return " & ".join(cells) + r" \\"
@@ -56,7 +59,7 @@ def tabular(
     longest = [max((len(row[at]) for row in rows), default=0) for at in range(len(header))]
     sides = ["r" if is_number else "l" for is_number in numeric]
     columns = [
-        _PARAGRAPH if size > _LONGEST_CELL else side
+        _WRAPPED_COLUMN if size > _MAX_UNWRAPPED_LENGTH else side
         for side, size in zip(sides, longest, strict=True)
     ]
     lines = [

@@ -1,4 +1,4 @@
-"""A self-contained HTML page, whose figures and tables are also saved for a manuscript."""
+"""Write a self-contained HTML page, and save its figures and tables for a manuscript."""
 
 import base64
 import io
@@ -16,7 +16,7 @@ from skewlab.report import latex
 from skewlab.storage import atomic_write
 
 _TEMPLATES = Path(__file__).parent / "templates"
-_MOST_ROWS = 250  # on the page; the LaTeX file holds them all
+_MAX_ROWS = 250  # on the page; the LaTeX file holds them all
 
 
 class Page:
@@ -47,8 +47,11 @@ class Page:
             if folder:
                 (folder / name).mkdir(parents=True, exist_ok=True)
 
-    def figure(self, name: str, figure: Figure | None, caption: str) -> Markup:
-        """Save `figures/<name>.pdf`, and return the figure's HTML."""
+    def figure(self, name: str, figure: Figure | None, caption: str, source: str = "") -> Markup:
+        """Save `figures/<name>.pdf`, and return the figure's HTML.
+
+        `source` names the result files behind it, separated by spaces.
+        """
         if figure is None:
             return Markup()
         if layout := figure.get_layout_engine():
@@ -61,7 +64,9 @@ class Page:
                 self._folder / "figures" / f"{name}.pdf", metadata={"CreationDate": None}
             )
         encoded = base64.b64encode(image.getvalue()).decode()
-        return self._render("figure.html", name=name, image=encoded, caption=caption)
+        return self.render(
+            "figure.html", name=name, image=encoded, caption=caption, sources=source.split()
+        )
 
     def table(
         self,
@@ -71,27 +76,32 @@ class Page:
         formats: Mapping[str, Callable[[Any], str]] | None = None,
         bold: pd.DataFrame | None = None,
         shade: pd.DataFrame | None = None,
+        source: str = "",
     ) -> Markup:
         """Save `tables/<name>.tex`, and return the table's HTML. The index is not shown.
 
         A column without an entry in `formats` is shown by its type. On the page, `bold` marks
-        cells, and `shade` tints them by a number from 0 to 1.
+        cells, and `shade` tints them by a number from 0 to 1. `source` is as for `figure`.
         """
         formats = formats or {}
         header = [str(column) for column in frame.columns]
-        cells = [map(formats.get(title, _default(own)), own) for title, own in frame.items()]
+        cells = [
+            map(formats.get(title, _default_format(column)), column)
+            for title, column in frame.items()
+        ]
         rows = list(zip(*cells, strict=True))
         numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
-        source = latex.tabular(header, rows, numeric, caption)
+        tex = latex.tabular(header, rows, numeric, caption)
         if self._folder:
-            (self._folder / "tables" / f"{name}.tex").write_text(source, encoding="ascii")
-        return self._render(
+            (self._folder / "tables" / f"{name}.tex").write_text(tex, encoding="ascii")
+        return self.render(
             "table.html",
             name=name,
             caption=caption,
+            sources=source.split(),
             header=header,
-            rows=rows[:_MOST_ROWS],
-            hidden=max(0, len(rows) - _MOST_ROWS),
+            rows=rows[:_MAX_ROWS],
+            hidden=max(0, len(rows) - _MAX_ROWS),
             numeric=numeric,
             bold=None if bold is None else bold.reindex_like(frame).eq(True).to_numpy(),
             shade=None if shade is None else shade.reindex_like(frame).astype(float).to_numpy(),
@@ -99,15 +109,16 @@ class Page:
         )
 
     def write(self, template: str, path: Path | None = None, /, **context: Any) -> None:
-        """Without a path, the page is the folder's `report.html`."""
+        """Render a template and write it to `path`, by default the folder's `report.html`."""
         with atomic_write(path or (self._folder or Path()) / "report.html") as draft:
-            draft.write_text(self._render(template, **context), encoding="utf-8")
+            draft.write_text(self.render(template, **context), encoding="utf-8")
 
-    def _render(self, template: str, **context: Any) -> Markup:
+    def render(self, template: str, /, **context: Any) -> Markup:
+        """Render a template, and return its HTML."""
         return Markup(self._environment.get_template(template).render(context))
 
 
-def _default(column: pd.Series) -> Callable[[Any], str]:
+def _default_format(column: pd.Series) -> Callable[[Any], str]:
     if pd.api.types.is_bool_dtype(column):
         return lambda value: "yes" if value else "no"
     if pd.api.types.is_integer_dtype(column):

@@ -1,4 +1,4 @@
-"""One look for every figure, and one colour for each model."""
+"""Give every figure the same look, and each model its own colour."""
 
 import io
 import zlib
@@ -23,10 +23,10 @@ _COLOURS = [
     *("#117733", "#CC6677", "#6699CC", "#661100", "#EE3377", "#555555"),
     *("#EE7733", "#33BBEE", "#7F3C8D", "#80BA5A", "#A5761D", "#004488"),
 ]
-_WIDTH, _COLUMN = 9, 5.2  # inches
+_PAGE_WIDTH, _COLUMN_WIDTH = 9, 5.2  # inches
 _MARKERS = "os^Dv<>PXph*"
 
-_SETTINGS: Any = {
+_RC_PARAMS: Any = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],  # ships with Matplotlib, and embeds quickly
     "font.size": 11,
     "axes.titlesize": 11.5,
@@ -50,66 +50,73 @@ _SETTINGS: Any = {
 
 
 def styled() -> AbstractContextManager[None]:
-    """The look of `column_figure`, for a block only: a notebook keeps its own settings."""
+    """Apply the report's Matplotlib settings inside a `with` block, and restore them after it."""
     usual = {key: value for key, value in mpl.rcParamsDefault.items() if "backend" not in key}
-    return mpl.rc_context(usual | _SETTINGS)
+    return mpl.rc_context(usual | _RC_PARAMS)
 
 
 class _Figure(Figure):
     def savefig(self, *args: Any, **kwargs: Any) -> None:
-        with mpl.rc_context(_SETTINGS):
+        with mpl.rc_context(_RC_PARAMS):
             super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:
-        """A notebook draws a plain Figure only once pyplot has been imported."""
+        """Draw the figure in a notebook, even if pyplot has not been imported."""
         image = io.BytesIO()
         self.savefig(image, format="png", dpi=110)
         return image.getvalue()
 
 
-def _number(name: str) -> int:
+def _style_index(name: str) -> int:
     return list(MODULES).index(name) if name in MODULES else zlib.crc32(name.encode())
 
 
 def colour(name: str) -> str:
-    return _COLOURS[_number(name) % len(_COLOURS)]
+    """Return a model's colour, which is the same in every figure."""
+    return _COLOURS[_style_index(name) % len(_COLOURS)]
 
 
 def line_style(name: str) -> dict[str, Any]:
-    """Keyword arguments that draw and label a model in `Axes.plot`."""
-    marker = _MARKERS[_number(name) % len(_MARKERS)]
+    """Return the keyword arguments that draw and label a model in `Axes.plot`."""
+    marker = _MARKERS[_style_index(name) % len(_MARKERS)]
     return {"color": colour(name), "marker": marker, "label": model(name).label}
 
 
 def new_figure(
     columns: int = 1, rows: int = 1, *, height: float = 3.4, **sharing: Any
 ) -> tuple[Figure, list[Any]]:
-    """A figure as wide as the page's text, and its axes in reading order."""
-    mpl.rcParams.update(_SETTINGS)
-    figure = _Figure(figsize=(_WIDTH, height), layout="constrained")
+    """Create a figure as wide as the page's text, and return it with its axes in reading order."""
+    mpl.rcParams.update(_RC_PARAMS)
+    figure = _Figure(figsize=(_PAGE_WIDTH, height), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
 
 
-def shortened(label: str, most: int = 26) -> str:
-    return label if len(label) <= most else label[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
+def shorten_label(label: str, limit: int = 26) -> str:
+    """Cut a label to `limit` characters, ending it with an ellipsis."""
+    return label if len(label) <= limit else label[: limit - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
 
 def column_figure(
     height: float, *, left: float = 0.65, top: float = 0.1, right: float = 0.15
 ) -> tuple[Figure, Any]:
-    """One panel, narrow enough to be read on a phone or in a journal's column.
+    """Create a one-panel figure, narrow enough for a phone or a journal's column.
 
-    Its margins are given in inches, as measuring the labels would double the time.
+    The margins are given in inches, because measuring the labels would double the drawing time.
     """
-    figure = _Figure(figsize=(_COLUMN, height))
-    box = left / _COLUMN, 0.5 / height, 1 - (left + right) / _COLUMN, 1 - (top + 0.5) / height
+    figure = _Figure(figsize=(_COLUMN_WIDTH, height))
+    box = (
+        left / _COLUMN_WIDTH,
+        0.5 / height,
+        1 - (left + right) / _COLUMN_WIDTH,
+        1 - (top + 0.5) / height,
+    )
     axes = figure.add_axes(box)
     axes.locator_params(nbins=6)
     return figure, axes
 
 
 def legend_on_top(axes: Any) -> None:
-    """The axes of a `column_figure` shrink to make room, so that the legend covers no data."""
+    """Put a legend above the axes of a `column_figure`, and shrink them to make room."""
     handles, labels = axes.get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
     columns = 3 if max(map(len, entries)) < 14 else 2
@@ -122,7 +129,7 @@ def legend_on_top(axes: Any) -> None:
 
 
 def legend_above(figure: Figure, columns: int = 5) -> None:
-    """One legend for all axes, where it covers no data."""
+    """Put one legend for all of a figure's axes above them."""
     entries = {
         label: handle
         for axes in figure.axes

@@ -1,1 +1,1 @@
-"""The report of a study."""
+"""This package writes a study's report and its summary for the terminal."""

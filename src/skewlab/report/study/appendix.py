@@ -1,4 +1,4 @@
-"""The report's long tables. Each function saves one on a page and returns its HTML."""
+"""Build the tables of the report's appendix. Each function saves one and returns its HTML."""
 
 from functools import partial
 
@@ -12,26 +12,27 @@ from skewlab.evaluation.scoring.sums import ticker_group
 from skewlab.formatting import format_fixed, format_list, format_percent, format_significant
 from skewlab.frames import rows_on_days
 from skewlab.report.page import Page
-from skewlab.report.study.sample import Curves, evenly
-from skewlab.report.study.skewness import Skewness
+from skewlab.report.study.sample import SliceCurves, evenly_spaced
+from skewlab.report.study.skewness import SkewnessMeasures
 from skewlab.report.study.tables import signed
 from skewlab.report.study.view import View
 from skewlab.results.curves import day_conditions
 from skewlab.tickers import file_stem
 
-_MOST_STRIKES = 20
+_MAX_STRIKES = 20
 
 
-def _share(value: float) -> str:
-    """Rounding must not turn some into none."""
+def _format_share(value: float) -> str:
+    """Format a share as a percentage, without rounding a small one to zero."""
     return "<0.1%" if 0 < value < 0.001 else format_percent(value)
 
 
-def _p(value: float) -> str:
+def _format_p_value(value: float) -> str:
     return "<0.001" if value < 0.001 else format_fixed(value, 3)
 
 
 def verdicts(page: Page, view: View) -> Markup:
+    """Tabulate each question's answer and p-values for all tickers together."""
     rows = pd.DataFrame(view.verdicts.values())
     table = pd.DataFrame(
         {
@@ -42,11 +43,12 @@ def verdicts(page: Page, view: View) -> Markup:
             "p of the control": rows["control_p"].astype(float),
         }
     )
-    formats = {"Change in error": signed, "p": _p, "p of the control": _p}
+    formats = {"Change in error": signed, "p": _format_p_value, "p of the control": _format_p_value}
     return page.table("verdicts", table, "The verdicts on all tickers together.", formats)
 
 
 def ranking(page: Page, view: View) -> Markup:
+    """Tabulate every model's rank, error and confidence interval."""
     rows, tests = view.overall, view.pooled("tests")
     kept = tests.groupby("model")["in_confidence_set"].first().map({True: "yes", False: "no"})
     limits = rows[["rmse_bp_low", "rmse_bp_high"]].dropna().map(format_significant).astype("str")
@@ -73,6 +75,7 @@ def ranking(page: Page, view: View) -> Markup:
 
 
 def ranking_by(page: Page, view: View, by: str) -> Markup:
+    """Tabulate each model's error by "ticker", "moneyness" or "maturity"."""
     order, heading = {
         "ticker": (list(map(ticker_group, view.shown)), "ticker, for those with the most quotes"),
         "moneyness": (MONEYNESS, "strike / forward"),
@@ -89,6 +92,7 @@ def ranking_by(page: Page, view: View, by: str) -> Markup:
 
 
 def level_and_shape(page: Page, view: View) -> Markup:
+    """Tabulate each model's error, split into the volatility level and the smile's shape."""
     rows = view.pooled("carrying").query("scored and n > 0").sort_values("rmse_bp", kind="stable")
     titles = {"rmse_bp": "Error", "level_bp": "Level", "shape_bp": "Shape"}
     table = rows[list(titles)].rename(columns=titles)
@@ -97,7 +101,8 @@ def level_and_shape(page: Page, view: View) -> Markup:
     return page.table("level_and_shape", table, caption)
 
 
-def moments(page: Page, view: View, skewness: Skewness) -> Markup:
+def moments(page: Page, view: View, skewness: SkewnessMeasures) -> Markup:
+    """Tabulate the return moments of the largest tickers on their last quote date."""
     days = view.days.groupby("ticker")["date"].max()[view.shown].reset_index()
     last = rows_on_days(view.results.table("moments", day_conditions(days)), days)
     table = pd.DataFrame(
@@ -121,8 +126,8 @@ def moments(page: Page, view: View, skewness: Skewness) -> Markup:
     return page.table("moments", table, caption, formats)
 
 
-def by_strike(page: Page, view: View, example: Curves) -> Markup:
-    """The first paper's kind of table."""
+def by_strike(page: Page, view: View, example: SliceCurves) -> Markup:
+    """Tabulate one expiry's prices and squared errors by strike, as the first paper does."""
     quotes, names = example.whole, view.opening_models
     squares = quotes[names].sub(quotes["market"], axis=0) ** 2
     table = pd.concat(
@@ -134,7 +139,7 @@ def by_strike(page: Page, view: View, example: Curves) -> Markup:
         ],
         axis=1,
     )
-    shown = table.iloc[evenly(len(table), _MOST_STRIKES)]
+    shown = table.iloc[evenly_spaced(len(table), _MAX_STRIKES)]
     mean = table.iloc[:, -len(names) :].mean().to_frame().T.assign(Strike="Mean", Kind="all")
     count = f"{len(shown)} of {len(table)} quotes, and the mean of all"
     caption = f"{example.title}, in price units: {count}."
@@ -144,6 +149,7 @@ def by_strike(page: Page, view: View, example: Curves) -> Markup:
 
 
 def soundness(page: Page, view: View) -> Markup:
+    """Tabulate each model's negative prices, negative densities and failed fits."""
     counts = view.results.soundness
     slices = counts["slices"].where(counts["slices"] > 0)
     shares = {
@@ -166,10 +172,11 @@ def soundness(page: Page, view: View) -> Markup:
         "forward; a dash means that it was not checked. A fit is too thin with too few strikes or, "
         "for Heston, one expiry."
     )
-    return page.table("soundness", table, caption, dict.fromkeys(shares, _share))
+    return page.table("soundness", table, caption, dict.fromkeys(shares, _format_share))
 
 
 def input_effects(page: Page, view: View) -> Markup:
+    """Tabulate how far the forward, early exercise and the papers' terms each move a price."""
     titles = {
         "forward": "Forward, against no dividends",
         "early_exercise": "Early exercise",
@@ -186,6 +193,7 @@ def input_effects(page: Page, view: View) -> Markup:
 
 
 def coverage(page: Page, view: View) -> Markup:
+    """Tabulate each ticker's quote dates and exercise style."""
     days = view.days.groupby("ticker")
     table = days["date"].agg(["size", "min", "max"]).reset_index()
     table.columns = ["Ticker", "Quote dates", "First", "Last"]
@@ -194,6 +202,7 @@ def coverage(page: Page, view: View) -> Markup:
 
 
 def dropped(page: Page, view: View) -> Markup:
+    """Tabulate the dropped rows by reason."""
     reasons = view.results.dropped.groupby("reason")
     rows = reasons.agg(n=("n", "sum"), tickers=("ticker", partial(format_list, most=4)))
     rows = rows.sort_values("n", ascending=False, kind="stable")
@@ -202,6 +211,7 @@ def dropped(page: Page, view: View) -> Markup:
 
 
 def glossary(page: Page, view: View) -> Markup:
+    """Tabulate each model's label, its name in the result files, and its description."""
     rows = [(card.label, name, card.summary) for name, card in view.results.model_info.items()]
     table = pd.DataFrame(rows, columns=["Model", "Name in the results", "What it is"])
     return page.table("models", table, "The models.")

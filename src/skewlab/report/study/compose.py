@@ -15,15 +15,16 @@ from skewlab.report.study import (
     tables,
 )
 from skewlab.report.study.answer import answer
-from skewlab.report.study.sample import MOST_STRIKES, examples, sample_curves
-from skewlab.report.study.skewness import Skewness
+from skewlab.report.study.sample import MAX_STRIKES, example_by_ticker, sample_curves
+from skewlab.report.study.sections import SECTIONS
+from skewlab.report.study.skewness import SkewnessMeasures
 from skewlab.report.study.view import View
 from skewlab.report.style import styled
 from skewlab.results.study_tables import StudyTables
 
 
 def write_report(results: StudyTables, page: Path, folder: Path | None = None) -> None:
-    """The HTML goes to `page`; `figures/*.pdf` and `tables/*.tex` to `folder`, if there is one."""
+    """Write a study's report to `page`, and its PDF figures and LaTeX tables to `folder`."""
     view, writer = View(results), Page(folder, Path(__file__).parent / "templates")
     sample = sample_curves(view)
     forwards = {source: view.days[f"from_{source}"].sum() for source in FORWARD_SOURCES}
@@ -34,11 +35,12 @@ def write_report(results: StudyTables, page: Path, folder: Path | None = None) -
             page=writer,
             view=view,
             answer=answer(view),
-            skewness=Skewness(view),
+            skewness=SkewnessMeasures(view),
             sample=sample,
-            examples=examples(sample),
+            examples=example_by_ticker(sample),
             warnings=list(results.warnings["message"]),
             forwards={source: count for source, count in forwards.items() if count},
+            sections=SECTIONS,
             tables=tables,
             appendix=appendix,
             explorer=explorer,
@@ -47,5 +49,5 @@ def write_report(results: StudyTables, page: Path, folder: Path | None = None) -
             skewness_figures=skewness_figures,
             QUESTIONS=QUESTIONS,
             MIN_DATES=MIN_DATES,
-            MOST_STRIKES=MOST_STRIKES,
+            MAX_STRIKES=MAX_STRIKES,
         )

@@ -1,4 +1,4 @@
-"""The study's several measures of skewness, set side by side."""
+"""Collect the study's measures of skewness, so that they can be compared."""
 
 from functools import cached_property
 
@@ -9,31 +9,34 @@ from skewlab.estimation.horizon import HORIZONS
 from skewlab.estimation.moments import skewness_interval, windows_ending
 from skewlab.evaluation.scoring.sums import ticker_group
 from skewlab.frames import DAY_KEY, split_by_ticker
-from skewlab.report.study.sample import evenly
+from skewlab.report.study.sample import evenly_spaced
 from skewlab.report.study.view import View
 
 MONTH = 21  # trading days
-_MOST_DATES = 300
+_MAX_DATES = 300
 KINDS = {
     "daily_skewness": "One day's",
     "horizon_skewness": "GARCH's",
     "implied_skewness": "Implied",
 }
 # A question, and the column of `monthly` that its model draws on.
-_OWN_SKEWNESS = {
+_SKEWNESS_COLUMNS = {
     "daily_skewness": "daily",
     "horizon_skewness": "garch",
     "implied_skewness": "implied",
 }
 
 
-class Skewness:
-    """On up to 300 evenly spaced dates, which bounds the memory and the figures' size."""
+class SkewnessMeasures:
+    """Holds the historical, GARCH and implied skewness of each ticker and date.
+
+    It uses up to 300 evenly spaced dates, which bounds the memory and the figures' size.
+    """
 
     def __init__(self, view: View) -> None:
         self._view = view
         dates = view.days["date"].drop_duplicates().sort_values()
-        self.dates = dates.iloc[evenly(len(dates), _MOST_DATES)]
+        self.dates = dates.iloc[evenly_spaced(len(dates), _MAX_DATES)]
         where = [("date", "in", list(self.dates))]
         moments = view.results.table("moments", where, [*DAY_KEY, "skewness", "days_per_year"])
         self.daily = moments.merge(view.days[DAY_KEY])
@@ -47,7 +50,7 @@ class Skewness:
 
     @cached_property
     def monthly(self) -> pd.DataFrame:
-        """By ticker and date: `daily`, `garch` over a month, and `implied` nearest a month."""
+        """Return the `daily`, one-month `garch` and one-month `implied` skewness of each day."""
         near = self.implied[self.implied["days"].between(MONTH / 2, 2 * MONTH)]
         near = near.iloc[(near["days"] - MONTH).abs().argsort(kind="stable")].drop_duplicates(
             DAY_KEY
@@ -59,17 +62,19 @@ class Skewness:
 
     @cached_property
     def gains(self) -> pd.DataFrame:
-        """`ticker, question, change, answer`, and the median of the ticker's own `skewness`."""
-        medians = self.monthly.groupby("ticker")[list(_OWN_SKEWNESS.values())].median()
-        medians = medians.set_axis(list(_OWN_SKEWNESS), axis=1).rename(index=ticker_group)
-        own = medians.reset_index().melt("ticker", var_name="question", value_name="skewness")
+        """Return each ticker's change in error for each question, beside its median skewness."""
+        medians = self.monthly.groupby("ticker")[list(_SKEWNESS_COLUMNS.values())].median()
+        medians = medians.set_axis(list(_SKEWNESS_COLUMNS), axis=1).rename(index=ticker_group)
+        long_form = medians.reset_index().melt("ticker", var_name="question", value_name="skewness")
         verdicts = self._view.results.verdicts[["ticker", "question", "change", "answer"]]
-        gains = own.merge(verdicts.astype({"ticker": "str", "question": "str", "change": float}))
+        gains = long_form.merge(
+            verdicts.astype({"ticker": "str", "question": "str", "change": float})
+        )
         return gains[np.isfinite(gains["skewness"] + gains["change"])]
 
     @cached_property
     def windows(self) -> dict[str, np.ndarray]:
-        """The returns of each shown ticker's last window."""
+        """Return the daily returns in each shown ticker's last estimation window."""
         view = self._view
         returns = split_by_ticker(view.results.table("returns", [("ticker", "in", view.shown)]))
         days, window = (
@@ -83,4 +88,5 @@ class Skewness:
 
     @cached_property
     def intervals(self) -> dict[str, tuple[float, float]]:
+        """Return a 95% bootstrap interval for the skewness of each of `windows`."""
         return {ticker: skewness_interval(returns) for ticker, returns in self.windows.items()}

@@ -1,4 +1,4 @@
-"""Figures of skewness itself. Each is None where the study has nothing to show."""
+"""Draw figures of skewness. A function returns None if the study has nothing to show."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from skewlab.estimation.horizon import HORIZONS
 from skewlab.estimation.moments import sample_moments
 from skewlab.models.black import normal_density
-from skewlab.report.study.skewness import KINDS, Skewness
+from skewlab.report.study.skewness import KINDS, SkewnessMeasures
 from skewlab.report.style import (
     BLUE,
     GREEN,
@@ -28,6 +28,7 @@ _TERMS = [0, 7.5, 15, 31, 52, 90, 180, np.inf]  # trading days; an expiry's grou
 
 
 def returns(window: np.ndarray) -> Figure:
+    """Draw a histogram of daily returns, with the normal and Gram-Charlier densities."""
     figure, axes = column_figure(3.1)
     percents, skewness = 100 * window, sample_moments(window)["skewness"]
     deviation = percents.std(ddof=1)
@@ -48,7 +49,8 @@ def _implied_style(truncated: bool) -> dict[str, Any]:
     return {"color": _IMPLIED, "mfc": "white" if truncated else _IMPLIED, "label": label}
 
 
-def by_horizon(skewness: Skewness) -> Figure:
+def by_horizon(skewness: SkewnessMeasures) -> Figure:
+    """Draw each measure of skewness against the horizon in trading days."""
     figure, axes = column_figure(3.7)
     daily, implied = skewness.daily["skewness"].median(), skewness.implied
     days = np.geomspace(1, HORIZONS[-1], 60)
@@ -72,7 +74,8 @@ def by_horizon(skewness: Skewness) -> Figure:
     return figure
 
 
-def through_time(skewness: Skewness) -> Figure | None:
+def through_time(skewness: SkewnessMeasures) -> Figure | None:
+    """Draw historical and implied skewness against the quote date."""
     days = skewness.monthly.drop(columns="ticker").groupby("date").median()
     if len(days) < 2:
         return None
@@ -95,7 +98,8 @@ def through_time(skewness: Skewness) -> Figure | None:
     return figure
 
 
-def by_ticker(skewness: Skewness) -> Figure | None:
+def by_ticker(skewness: SkewnessMeasures) -> Figure | None:
+    """Draw each ticker's change in error against its own skewness."""
     gains = skewness.gains
     count = gains["ticker"].nunique()
     if count < 2:

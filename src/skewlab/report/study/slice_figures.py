@@ -1,9 +1,9 @@
-"""Figures of one slice."""
+"""Draw figures of one slice: the quotes of one ticker, date and expiry."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from skewlab.report.study.sample import Curves
+from skewlab.report.study.sample import SliceCurves
 from skewlab.report.study.view import View
 from skewlab.report.style import (
     BLUE,
@@ -15,19 +15,19 @@ from skewlab.report.style import (
     colour,
     column_figure,
     legend_on_top,
-    shortened,
+    shorten_label,
 )
 
 
-def smile(view: View, example: Curves) -> Figure:
-    """The papers' models use no quote, so their own prices are the ones that were scored."""
+def smile(view: View, example: SliceCurves) -> Figure:
+    """Draw the market's implied volatilities by strike, with those of the papers' models."""
     figure, axes = column_figure(3.3)
     strikes = example.quotes["strike"]
     dashes = ["-", "--", ":"]
     for name, dash in zip(view.opening_models, dashes, strict=False):
         if name in example.scored:
             style = {"color": colour(name), "marker": "." if len(strikes) < 4 else ""}
-            label = shortened(view.label(name))
+            label = shorten_label(view.label(name))
             axes.plot(strikes, 100 * example.scored[name], linestyle=dash, label=label, **style)
     axes.plot(strikes, 100 * example.market["market"], "o", color=INK, mfc="none", label="Market")
     axes.axvline(example.quotes["forward"].iloc[0], color=GREY, linewidth=0.8)
@@ -36,7 +36,8 @@ def smile(view: View, example: Curves) -> Figure:
     return figure
 
 
-def densities(view: View, example: Curves) -> Figure | None:
+def densities(view: View, example: SliceCurves) -> Figure | None:
+    """Draw up to four models' risk-neutral densities, and mark where they are negative."""
     wanted = ("bs_implied", "gc3_implied", "gc4_implied", "snp_implied", "gc3", "bs")
     names = [name for name in wanted if name in example.densities][:4]
     if not names:

@@ -1,4 +1,4 @@
-"""A study in brief, for the terminal and for a notebook."""
+"""Summarise a study for the terminal and for a notebook."""
 
 import textwrap
 from html import escape
@@ -15,25 +15,27 @@ from skewlab.results.study_tables import StudyTables
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_COLUMNS, _LINES = 100, 31
-_LEADERS, _MOST_WARNINGS = 4, 12
+_MAX_WIDTH, _MAX_LINES = 100, 31
+_LEADERS, _MAX_WARNINGS = 4, 12
 
 
 def _printable(text: str) -> str:
-    """A ticker or a file's name may hold characters that a terminal would obey."""
+    """Replace control characters, which a terminal would obey, with spaces."""
     return "".join(character if character.isprintable() else " " for character in text)
 
 
 def _wrapped(text: str, most: int) -> list[str]:
     text = _printable(text)
-    return textwrap.wrap(text, _COLUMNS, subsequent_indent="  ", max_lines=most, placeholder=" ...")
+    return textwrap.wrap(
+        text, _MAX_WIDTH, subsequent_indent="  ", max_lines=most, placeholder=" ..."
+    )
 
 
 def _warnings(results: StudyTables) -> list[str]:
-    """Each is whole and on one line, so that a search of a log finds it."""
+    """Put each warning whole on one line, so that a search of a log finds it."""
     messages = results.warnings["message"]
-    lines = [f"{WARNING_MARK}{_printable(message)}" for message in messages[:_MOST_WARNINGS]]
-    if len(messages) > _MOST_WARNINGS:
+    lines = [f"{WARNING_MARK}{_printable(message)}" for message in messages[:_MAX_WARNINGS]]
+    if len(messages) > _MAX_WARNINGS:
         lines.append(f"All {len(messages):,} warnings are in warnings.csv, or result.warnings.")
     return lines
 
@@ -51,13 +53,13 @@ def _ranking(view: View, names: list[str]) -> pd.DataFrame:
 
 
 def summary_text(results: StudyTables) -> str:
-    """The warnings, then the answer and the leading models within 100 columns: 31 lines at most."""
+    """Return the warnings, the answer and the leading models, in at most 31 lines of text."""
     view, warnings = View(results), _warnings(results)
     headline, points, _ = answer(view)
     leaders = [*view.errors.index[:_LEADERS], "walk"]
     ranking = _ranking(view, leaders).to_string(index=False).splitlines()
     said = _wrapped(f"Does the third moment price options better? {headline}", 3)
-    room = _LINES - len(warnings) - len(said) - len(ranking) - 2
+    room = _MAX_LINES - len(warnings) - len(said) - len(ranking) - 2
     for point in points:
         text = " ".join(filter(None, ["-", point.claim, point.evidence, point.cause]))
         said += _wrapped(text, room // len(points))
@@ -65,6 +67,7 @@ def summary_text(results: StudyTables) -> str:
 
 
 def summary_html(results: StudyTables) -> str:
+    """Return the warnings, the answer and the ranking as HTML for a notebook."""
     view, warnings = View(results), _warnings(results)
     headline, points, _ = answer(view)
     items = (
@@ -82,6 +85,7 @@ def summary_html(results: StudyTables) -> str:
 
 
 def opening_figure(results: StudyTables) -> "Figure":
+    """Draw the figure that opens the report."""
     from skewlab.report.study.error_figures import ranking  # Matplotlib takes a second
     from skewlab.report.style import styled
 

@@ -1,4 +1,4 @@
-"""The tables of the report's text. Each function saves one on a page and returns its HTML."""
+"""Build the tables in the report's text. Each function saves one and returns its HTML."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -11,11 +11,11 @@ from skewlab.evaluation.questions import QUESTIONS
 from skewlab.evaluation.scoring.sums import POOLED, ticker_group
 from skewlab.formatting import format_fixed, format_list, format_percent, format_significant
 from skewlab.report.page import Page
-from skewlab.report.study.skewness import KINDS, Skewness
+from skewlab.report.study.skewness import KINDS, SkewnessMeasures
 from skewlab.report.study.view import View
 
 ANSWERS = ["yes", "slightly", "mixed", "unclear", "no"]
-_MOST_LISTED = 10
+_MAX_LISTED_TICKERS = 10
 _INGREDIENTS = pd.DataFrame(
     [
         ("bs", "gc3", "gc3_scaled", None),
@@ -28,11 +28,12 @@ _INGREDIENTS = pd.DataFrame(
 
 
 def signed(change: float) -> str:
+    """Format a relative change as a percentage with its sign."""
     return ("+" if 0.0005 <= change < np.inf else "") + format_percent(change)
 
 
 def mse(page: Page, view: View) -> Markup:
-    """The papers' own measure, which has no meaning across tickers."""
+    """Tabulate the mean squared error of the papers' models for each ticker."""
     names, order = view.opening_models, list(map(ticker_group, view.tickers))
     scores = view.results.scores.set_index(["ticker", "model"])
     squares = scores["mse"].unstack().loc[order, names].rename(columns=view.label)
@@ -50,7 +51,7 @@ def mse(page: Page, view: View) -> Markup:
 
 
 def ingredients(page: Page, view: View) -> Markup:
-    """What the level of volatility is worth, down, and what skewness is worth, across."""
+    """Tabulate errors by the source of volatility (rows) and of skewness (columns)."""
     errors = _INGREDIENTS.map(lambda name: view.errors.get(name, np.nan))
     changes = errors.div(errors.iloc[:, 0], axis=0) - 1
     changes.iloc[:, 0] = np.nan
@@ -75,7 +76,7 @@ def ingredients(page: Page, view: View) -> Markup:
 
 
 def carrying(page: Page, view: View) -> Markup:
-    """Each shape under each way of carrying it overnight."""
+    """Tabulate each smile model's next-day error under each rule for carrying it overnight."""
     ways = {"moneyness": "Fixed in moneyness", "strike": "Fixed in strike", "dynamic": "Dynamic"}
     rows = view.pooled("carrying")
     rows = rows[rows["carry"].isin(ways) & (rows["n"] > 0)]
@@ -95,11 +96,12 @@ def carrying(page: Page, view: View) -> Markup:
 
 
 def _closeness(errors: pd.DataFrame) -> pd.DataFrame:
-    """From 0 for the largest error towards 1 for a fifth of it, or less."""
+    """Scale errors for shading: 0 for the largest, and 1 for a fifth of it or less."""
     return (errors.max().max() / errors).clip(upper=5).map(np.log) / np.log(5)
 
 
 def partial_note(view: View, names: Iterable[str] | None = None) -> str:
+    """Return a sentence naming the models that priced only some of the scored quotes."""
     few = view.overall[view.overall["n"] < view.scored]
     few = few if names is None else few[few.index.isin(names)]
     counts = (f"{view.label(name)} on {n:,}" for name, n in few["n"].items())
@@ -107,6 +109,7 @@ def partial_note(view: View, names: Iterable[str] | None = None) -> str:
 
 
 def answers_by_ticker(page: Page, view: View) -> Markup:
+    """Tabulate how many tickers give each answer to each question."""
     rows = view.results.verdicts[view.results.verdicts["ticker"] != POOLED]
     counts = pd.crosstab(rows["question"], rows["answer"])
     counts = counts.reindex(index=list(view.verdicts), columns=ANSWERS, fill_value=0)
@@ -119,20 +122,23 @@ def answers_by_ticker(page: Page, view: View) -> Markup:
     return page.table("answers_by_ticker", table, caption)
 
 
-def gains_by_skewness(page: Page, skewness: Skewness) -> Markup:
-    """Ticker by ticker or, where they are many, in thirds by their own skewness."""
+def gains_by_skewness(page: Page, skewness: SkewnessMeasures) -> Markup:
+    """Tabulate the change in error by ticker or, for many tickers, by third of skewness."""
     gains = skewness.gains
     if gains.empty:
         return Markup()
-    if gains["ticker"].nunique() <= _MOST_LISTED:
+    if gains["ticker"].nunique() <= _MAX_LISTED_TICKERS:
         gains = gains.assign(group=gains["ticker"], answer=" (" + gains["answer"] + ")")
         heading, caption = "Ticker", "The change in error, its verdict, and the ticker's skewness."
     else:
-        own = gains.groupby("question")["skewness"]
-        third = 3 * (own.rank(method="first") - 1) // own.transform("size")
+        by_question = gains.groupby("question")["skewness"]
+        third = 3 * (by_question.rank(method="first") - 1) // by_question.transform("size")
         groups = gains.groupby(["question", third.astype(int).rename("group")])
         gains = groups[["change", "skewness"]].median().reset_index().assign(answer="")
-        heading, caption = "Skewness", "Tickers in thirds: median change in error, and skewness."
+        heading, caption = (
+            "Skewness",
+            "Tickers in thirds: median change in error, and skewness.",
+        )
     text = (
         gains["change"].map(signed)
         + gains["answer"]

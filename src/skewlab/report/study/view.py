@@ -1,4 +1,4 @@
-"""A study's results, as its report asks about them."""
+"""Give the report convenient access to a study's results."""
 
 from functools import cached_property
 from typing import Any
@@ -19,7 +19,10 @@ _UNITS = {
 
 
 class View:
-    """Every error that it gives is a root mean square, in the one unit of the study's loss."""
+    """Wraps a study's results with the selections and labels that the report needs.
+
+    Every error is a root mean square, in the unit of the study's loss.
+    """
 
     def __init__(self, results: StudyTables) -> None:
         self.results, self.manifest = results, results.manifest
@@ -34,29 +37,33 @@ class View:
         self.scored, self.scored_dates = (int(self.overall[key].max()) for key in ("n", "dates"))
 
     def label(self, name: str) -> str:
+        """Return the name under which a model is shown."""
         return self.results.model_info[name].label
 
     def among(self, *names: str) -> list[str]:
-        """Those of `names` that were scored."""
+        """Return those of `names` that were scored."""
         return [name for name in names if name in self.errors]
 
     def family(self, family: str) -> list[str]:
+        """Return the names of the scored models in a family."""
         model_info = self.results.model_info
         return self.among(*(name for name in model_info if model_info[name].family == family))
 
     @property
     def opening_models(self) -> list[str]:
-        """The papers' models, or whatever the study has in their place."""
+        """Return the papers' models or, if the study has none, its first three."""
         return self.among("bs", "gc3", "third_moment") or self.among(*self.results.model_info)[:3]
 
     def error_of(self, rows: pd.DataFrame) -> pd.Series:
+        """Return the errors in rows of the ranking, in the report's unit."""
         return self._factor * rows[self._column]
 
     def with_unit(self, error: float) -> str:
+        """Format an error with its unit."""
         return f"{format_significant(error)} {self.short_unit}"
 
     def ranked(self, by: str, group: str) -> pd.DataFrame:
-        """Rows of the ranking by model, best first, with `error`."""
+        """Return one group's rows of the ranking, indexed by model, best first, with `error`."""
         ranking = self.results.ranking
         rows = ranking[(ranking["by"] == by) & (ranking["group"] == group) & (ranking["n"] > 0)]
         rows = rows.sort_values("rank", kind="stable").set_index("model")
@@ -64,28 +71,29 @@ class View:
 
     @property
     def time_units(self) -> pd.Series:
-        """How `third_moment` changes the error of `bs`, with time in years and in days."""
+        """Return how `third_moment` changes the error of `bs`, with time in years and in days."""
         sums = self.results.effects[["error_in_years", "error_in_days", "bs_error"]].sum()
         return (sums.iloc[:2] / sums["bs_error"]) ** 0.5 - 1
 
     def optional(
         self, name: str, where: RowConditions | None = None, columns: list[str] | None = None
     ) -> pd.DataFrame:
-        """A table that only some models give; empty without them."""
+        """Read a table that not every study has. It is empty if this study lacks it."""
         if name not in self.results.table_names:
             return pd.DataFrame(columns=columns)
         return self.results.table(name, where, columns)
 
     def pooled(self, name: str) -> pd.DataFrame:
+        """Read a table's rows for all tickers together."""
         return self.results.table(name, [("ticker", "==", POOLED)])
 
     @cached_property
     def verdicts(self) -> dict[str, Any]:
-        """The rows that speak for the whole study, by question."""
+        """Return the verdicts for all tickers together, by question."""
         return {row.question: row for row in self.pooled("verdicts").itertuples()}
 
     @cached_property
     def hedges(self) -> pd.DataFrame:
-        """The hedges that followed any contract, by name."""
+        """Return the results of each hedge that was tested on any contract, by name."""
         rows = self.pooled("hedging")
         return rows[rows["n"] > 0].set_index("hedge")

@@ -1,0 +1,14 @@
+"""List the sections of a study's report, in the order in which they appear."""
+
+from collections.abc import Callable
+
+from markupsafe import Markup
+
+from skewlab.report.page import Page
+from skewlab.report.study.view import View
+
+# A section returns the HTML that goes under its title, or nothing if the study has nothing for it.
+Section = Callable[[Page, View], Markup]
+
+# Each entry is the section's id on the page, its title, and the function that writes it.
+SECTIONS: list[tuple[str, str, Section]] = []

@@ -6,7 +6,7 @@ from scipy import signal, stats
 
 from skewlab.evaluation.inference.mean_test import (
     AutocorrelatedMeanTest,
-    _waves,
+    _cosine_basis,
     confidence_set,
     independent_p_value,
     rmse_interval,
@@ -37,7 +37,7 @@ def test_it_finds_a_real_difference():
 
 
 def test_the_waves_variances_are_those_of_the_covariance_matrix():
-    weights, variances = _waves(30, 0.98, 12)
+    weights, variances = _cosine_basis(30, 0.98, 12)
     covariance = 0.98 ** np.abs(np.subtract.outer(np.arange(30), np.arange(30)))
     assert variances[-1] == pytest.approx(np.diag(weights @ covariance @ weights.T))
 
@@ -45,7 +45,7 @@ def test_the_waves_variances_are_those_of_the_covariance_matrix():
 def test_without_persistence_both_tests_are_students():
     values = 0.5 + persistent(0, 1, 13)[0]
     statistic, p_value = stats.ttest_1samp(values, 0)
-    mean = AutocorrelatedMeanTest.of(values, highest=0)
+    mean = AutocorrelatedMeanTest.of(values, max_persistence=0)
     assert (mean.statistic, mean.p_value) == pytest.approx((statistic, p_value))
     assert mean.margin == pytest.approx(stats.t.isf(0.025, 12) * stats.sem(values), rel=1e-3)
     assert independent_p_value(values) == pytest.approx(p_value)

@@ -1,1 +1,1 @@
-"""Out-of-sample prices, their scores, and the tests that compare them."""
+"""This package scores the models' out-of-sample prices, and tests the differences."""

@@ -1,4 +1,4 @@
-"""The questions that a study answers. Each is a model, its rival and its control."""
+"""Define the questions that a study answers."""
 
 from collections.abc import Collection
 from typing import Literal, NamedTuple
@@ -11,6 +11,8 @@ Control = Literal["none", "daily_signs", "horizon_signs", "level"]
 
 
 class Question(NamedTuple):
+    """A question asks whether `model` beats `against`, and whether a `control` explains why."""
+
     key: str
     wording: str
     model: str
@@ -20,7 +22,7 @@ class Question(NamedTuple):
     overnight: bool = False  # it is about the move from one day to the next
 
 
-_ASKED = (
+_ALL_QUESTIONS = (
     Question(
         "daily_skewness",
         "Does one day's skewness from history help, used as published?",
@@ -79,9 +81,13 @@ _ASKED = (
         hedging=True,
     ),
 )
-QUESTIONS = {question.key: question for question in _ASKED}
+QUESTIONS = {question.key: question for question in _ALL_QUESTIONS}
 
 
 def answerable(names: Collection[str], *, hedging: bool = False) -> list[Question]:
-    """The questions whose two models, or two hedges, are among `names`."""
-    return [q for q in _ASKED if q.hedging == hedging and q.model in names and q.against in names]
+    """Return the questions whose two models, or two hedges, are among `names`."""
+    return [
+        q
+        for q in _ALL_QUESTIONS
+        if q.hedging == hedging and q.model in names and q.against in names
+    ]

@@ -1,1 +1,1 @@
-"""Pricing formulas on arrays: no pandas, no files."""
+"""This package holds the pricing formulas. They work on arrays, and use no tables or files."""

@@ -1,26 +1,27 @@
-"""The practitioner's benchmark: Black-Scholes with a volatility quadratic in ln(K/F) / sqrt(T)."""
+"""Price with the ad hoc Black-Scholes model, whose volatility is quadratic in ln(K/F) / sqrt(T)."""
 
 import numpy as np
 
 from skewlab.models.base import UNBOUNDED, Array, Contracts, Fit, Model, Smiles
 from skewlab.models.black import black_scholes, price_and_vega
 
-_FLOOR = 0.01
+_MIN_VOLATILITY = 0.01
 
 
 def _volatility(x: Array, level: Array, slope: Array, curvature: Array) -> Array:
-    return np.maximum(level + x * (slope + x * curvature), _FLOOR)
+    return np.maximum(level + x * (slope + x * curvature), _MIN_VOLATILITY)
 
 
 def adhoc(contracts: Contracts, *parameters: Array) -> Array:
+    """Return Black-Scholes prices on the smile with the given level, slope and curvature."""
     return black_scholes(contracts, _volatility(contracts.smile_position(), *parameters))
 
 
-def _slopes(contracts: Contracts, *parameters: Array) -> tuple[Array, Array]:
+def _price_and_jacobian(contracts: Contracts, *parameters: Array) -> tuple[Array, Array]:
     x = contracts.smile_position()
     volatility = _volatility(x, *parameters)
     price, vega = price_and_vega(contracts, volatility)
-    slope = vega * (volatility > _FLOOR)
+    slope = vega * (volatility > _MIN_VOLATILITY)
     return price, np.stack([slope, slope * x, slope * x * x], 1)
 
 
@@ -35,5 +36,7 @@ ADHOC_IMPLIED = Model(
     summary="The practitioner's benchmark: a fitted parabola for volatility.",
     family="implied",
     price=adhoc,
-    fit=Fit(dict.fromkeys(("level", "slope", "curvature"), UNBOUNDED), _starts, _slopes),
+    fit=Fit(
+        dict.fromkeys(("level", "slope", "curvature"), UNBOUNDED), _starts, _price_and_jacobian
+    ),
 )

@@ -1,4 +1,4 @@
-"""The early-exercise premium, by the method of Andersen, Lake and Offengenden (2016).
+"""Compute the early-exercise premium by the method of Andersen, Lake and Offengenden (2016).
 
 The exercise boundary solves an integral equation, by fixed-point iteration on Chebyshev nodes in
 sqrt(time); the premium is then one more integral. Here all options are solved at once. A call is
@@ -20,6 +20,8 @@ from skewlab.models.inversion import black_volatility
 
 
 class Scheme(NamedTuple):
+    """A scheme sets the accuracy of the solver: its numbers of nodes, points and iterations."""
+
     nodes: int
     boundary_points: int
     iterations: int
@@ -29,13 +31,13 @@ class Scheme(NamedTuple):
 _QUICK = Scheme(5, 5, 5, 12)
 _FINE = Scheme(10, 12, 14, 40)
 _LARGE_PREMIUM = 2e-3  # of the strike; from here on the quick scheme's error would matter
-_BLOCK = 512
-_LOWEST_VOLATILITY, _HIGHEST_VOLATILITY = 0.005, 10.0
+_BLOCK_SIZE = 512
+_MIN_VOLATILITY, _MAX_VOLATILITY = 0.005, 10.0
 _TOLERANCE = 1e-7  # of the strike
 _LAST_STEP = 1e-5  # of the strike; a change of premium this small is taken from its slope
-_OUT_OF_REACH = 5.0  # standard deviations
-_LEAST_TIME_VALUE = 1e-6  # of the strike; less than this cannot be told from none
-_LEAST_AT_EX_DATE = 5e-5  # the same on the lattices, which are coarser
+_MAX_EXERCISE_DISTANCE = 5.0  # standard deviations
+_MIN_TIME_VALUE = 1e-6  # of the strike; less than this is treated as none
+_MIN_TIME_VALUE_AT_EX_DATE = 5e-5  # the same for the coarser lattices
 _MAX_STEPS = 40
 
 
@@ -65,7 +67,7 @@ def _grids(scheme: Scheme) -> tuple[Array, tuple[Array, ...], tuple[Array, ...]]
     )
 
 
-def _between_nodes(matrix: Array, depth: Array) -> Array:
+def _interpolate_boundary(matrix: Array, depth: Array) -> Array:
     """ln(X/B) grows like a square root, so its square is what a polynomial fits."""
     squares = depth[:, 0] ** 2
     total = matrix[..., 0, None] * squares[0]
@@ -74,7 +76,7 @@ def _between_nodes(matrix: Array, depth: Array) -> Array:
     return np.sqrt(np.maximum(total, 0, out=total), out=total)
 
 
-def _total(terms: Array) -> Array:
+def _sum_over_points(terms: Array) -> Array:
     """The sum over quadrature points, in an order that the number of options cannot change."""
     return sum(terms[:, 1:].swapaxes(0, 1), terms[:, 0])[:, None]
 
@@ -92,16 +94,18 @@ def _put_premium(s: Array, r: Array, q: Array, sigma: Array, scheme: Scheme) -> 
     depth = deviation * sigma / (sigma + 4 * np.maximum(np.abs(r - q), r) * nodes)
     for _ in range(scheme.iterations):
         d1 = (log_limit - depth + drift * tau) / deviation
-        lag_d1 = (_between_nodes(matrix, depth) - depth + drift * lag) / lag_deviation
+        lag_d1 = (_interpolate_boundary(matrix, depth) - depth + drift * lag) / lag_deviation
         top = np.exp(-r * tau) * ndtr(d1 - deviation)
-        top += _total(rate_weights * ndtr(lag_d1 - lag_deviation))
-        bottom = np.exp(-q * tau) * ndtr(d1) + _total(yield_weights * ndtr(lag_d1))
+        top += _sum_over_points(rate_weights * ndtr(lag_d1 - lag_deviation))
+        bottom = np.exp(-q * tau) * ndtr(d1) + _sum_over_points(yield_weights * ndtr(lag_d1))
         depth = np.fmax(log_limit - np.log(top / bottom), 0)
 
     t, t_deviation = last_sine * last_sine, sigma * last_sine
-    d1 = (np.log(s) - log_limit + _between_nodes(last_matrix, depth) + drift * t) / t_deviation
+    d1 = (
+        np.log(s) - log_limit + _interpolate_boundary(last_matrix, depth) + drift * t
+    ) / t_deviation
     flow = r * np.exp(-r * t) * ndtr(t_deviation - d1) - q * s * np.exp(-q * t) * ndtr(-d1)
-    premium = np.maximum(_total(last_weights * flow)[0, 0], 0)
+    premium = np.maximum(_sum_over_points(last_weights * flow)[0, 0], 0)
     one = np.ones_like(s)
     european = black_scholes(Contracts(-one, s * np.exp(r - q), one, one, np.exp(-r)), sigma)
     exercised = np.log(s) <= log_limit - depth[-1, 0]
@@ -131,10 +135,10 @@ def _yield_premium(contracts: Contracts, spot: Array, volatility: Array) -> Arra
     with np.errstate(all="ignore"):
         # Exercise needs a spot under r/q. That spares most calls on a stock with a small yield.
         distance = np.log(s * np.fmax(q / r, 1)) - np.abs(r - q) - deviation**2 / 2
-        rows = np.flatnonzero(_may_exercise(r, q) & (distance < _OUT_OF_REACH * deviation))
+        rows = np.flatnonzero(_may_exercise(r, q) & (distance < _MAX_EXERCISE_DISTANCE * deviation))
         for scheme in (_QUICK, _FINE):
-            for start in range(0, len(rows), _BLOCK):
-                at = rows[start : start + _BLOCK]
+            for start in range(0, len(rows), _BLOCK_SIZE):
+                at = rows[start : start + _BLOCK_SIZE]
                 premium[at] = _put_premium(s[at], r[at], q[at], deviation[at], scheme)
             # In the money, price barely moves with volatility, so a small error weighs more.
             rows = rows[premium[rows] > np.where(s[rows] < 0.97, 0.1, 1) * _LARGE_PREMIUM]
@@ -144,7 +148,7 @@ def _yield_premium(contracts: Contracts, spot: Array, volatility: Array) -> Arra
 def early_exercise_premium(
     contracts: Contracts, spot: Array, volatility: Array, dividends: Dividends | None = None
 ) -> Array:
-    """The American price less the European one. All arrays are flat and of one length."""
+    """Return the American price less the European one. All arrays are flat and of one length."""
     if dividends is None or not dividends.value.any():
         return _yield_premium(contracts, spot, volatility)
     premium = dividend_premium(contracts, spot, volatility, dividends)
@@ -160,49 +164,53 @@ def early_exercise_premium(
 def european_equivalent(
     contracts: Contracts, spot: Array, quote: Array, dividends: Dividends | None = None
 ) -> Array:
-    """The European price at the volatility for which the American price equals `quote`.
+    """Convert American quotes to European prices at the same volatility (de-Americanisation).
 
-    NaN where no volatility does, or many do: when exercise now or at an ex-date is certain.
+    The result is NaN where no volatility matches the quote, or where many do because exercise,
+    now or at an ex-dividend date, is certain.
     """
     dividends = dividends or Dividends.none(len(spot))
     unit, s, r, q = _as_puts(contracts, spot)
     exercisable = _may_exercise(r, q) | ((contracts.sign > 0) & (dividends.counts() > 0))
     result = np.where(exercisable, np.nan, quote)
     floor = np.maximum(
-        unit * (1 - s + _LEAST_TIME_VALUE),
-        ex_date_value(contracts, spot, dividends) + unit * _LEAST_AT_EX_DATE,
+        unit * (1 - s + _MIN_TIME_VALUE),
+        ex_date_value(contracts, spot, dividends) + unit * _MIN_TIME_VALUE_AT_EX_DATE,
     )
     rows = np.flatnonzero(exercisable & (quote > floor))
 
     # American prices are never below European ones, so the European volatility is a ceiling.
-    low = np.full(len(rows), _LOWEST_VOLATILITY)
+    low = np.full(len(rows), _MIN_VOLATILITY)
     volatility = high = np.fmin(
-        black_volatility(contracts.take(rows), quote[rows]), _HIGHEST_VOLATILITY
+        black_volatility(contracts.take(rows), quote[rows]), _MAX_VOLATILITY
     )
     last_volatility = last_target = np.full(len(rows), np.nan)
     for _ in range(_MAX_STEPS):
-        some, size = contracts.take(rows), unit[rows]
+        subset, size = contracts.take(rows), unit[rows]
         volatility = np.maximum(volatility, low)
-        premium = early_exercise_premium(some, spot[rows], volatility, dividends.take(rows))
+        premium = early_exercise_premium(subset, spot[rows], volatility, dividends.take(rows))
         target = quote[rows] - premium
-        miss = black_scholes(some, volatility) - target
-        low, high = np.where(miss < 0, volatility, low), np.where(miss < 0, high, volatility)
+        residual = black_scholes(subset, volatility) - target
+        low, high = (
+            np.where(residual < 0, volatility, low),
+            np.where(residual < 0, high, volatility),
+        )
         with np.errstate(all="ignore"):
             slope = (target - last_target) / (volatility - last_volatility)
-            step = miss / (slope - vega(some, volatility))
+            step = residual / (slope - vega(subset, volatility))
             near = (np.abs(slope * step) < _LAST_STEP * size) & (np.abs(step) < volatility / 200)
             target_next = np.where(near, target + slope * step, target)
         # The bracket can close on the small step between the two schemes.
         closed = high - low < 1e-7
-        solved = near | (np.abs(miss) <= np.where(closed, 100, 1) * _TOLERANCE * size)
+        solved = near | (np.abs(residual) <= np.where(closed, 100, 1) * _TOLERANCE * size)
         result[rows[solved]] = np.minimum(target_next, quote[rows])[solved]
 
-        going = ~solved & ~closed
-        if not going.any():
+        active = ~solved & ~closed
+        if not active.any():
             break
-        guess, first = volatility + step, going & np.isnan(last_target)
-        guess[first] = black_volatility(some.take(first), target[first])
+        guess, first = volatility + step, active & np.isnan(last_target)
+        guess[first] = black_volatility(subset.take(first), target[first])
         guess = np.where((guess > low) & (guess < high), guess, np.sqrt(low * high))
-        rows, low, high = rows[going], low[going], high[going]
-        last_volatility, last_target, volatility = volatility[going], target[going], guess[going]
+        rows, low, high = rows[active], low[active], high[active]
+        last_volatility, last_target, volatility = volatility[active], target[active], guess[active]
     return result

@@ -1,4 +1,4 @@
-"""Options as arrays, which is how every formula takes them."""
+"""Represent options as arrays, which is how every formula takes them."""
 
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ Array = NDArray[np.float64]
 
 
 class Contracts(NamedTuple):
-    """European options, as arrays that broadcast against each other."""
+    """A set of European options is held as arrays that broadcast against each other."""
 
     sign: Array  # +1 for a call, -1 for a put
     forward: Array
@@ -18,8 +18,9 @@ class Contracts(NamedTuple):
     discount: Array
 
     def take(self, rows: Any) -> "Contracts":
+        """Return the contracts that the NumPy index `rows` selects."""
         return Contracts(*(field[rows] for field in self))
 
     def smile_position(self) -> Array:
-        """ln(K/F) / sqrt(T), in which smiles of different maturities look alike."""
+        """Return the moneyness ln(K/F) / sqrt(T), in which all maturities' smiles look alike."""
         return np.log(self.strike / self.forward) / np.sqrt(self.years)

@@ -1,4 +1,4 @@
-"""Black-Scholes, and the pieces of it that the other models share."""
+"""Price with Black-Scholes, and provide the parts of it that the other models share."""
 
 import numpy as np
 from scipy.special import ndtr
@@ -10,33 +10,37 @@ _TINY = 1e-100
 
 
 def normal_density(z: Array) -> Array:
+    """Return the standard normal density at `z`."""
     return np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi)
 
 
 def black_d1(forward: Array, strike: Array, deviation: Array) -> Array:
-    """d1 = ln(F/K) / v + v/2, where the deviation v is sigma sqrt(T)."""
+    """Return d1 = ln(F/K) / v + v/2, where the standard `deviation` v is sigma sqrt(T)."""
     return np.log(forward / strike) / np.maximum(deviation, _TINY) + 0.5 * deviation
 
 
 def black_legs(contracts: Contracts, d1: Array, d2: Array) -> Array:
-    """exp(-rT) (F N(d1) - K N(d2)) for a call, and its mirror image for a put."""
+    """Return exp(-rT) (F N(d1) - K N(d2)) for a call, and its mirror image for a put."""
     sign, forward, strike, _, discount = contracts
     return sign * discount * (forward * ndtr(sign * d1) - strike * ndtr(sign * d2))
 
 
 def black_scholes(contracts: Contracts, volatility: Array, *_higher_moments: Array) -> Array:
+    """Return Black-Scholes prices at an annual `volatility`. Any higher moments are ignored."""
     deviation = volatility * np.sqrt(contracts.years)
     d1 = black_d1(contracts.forward, contracts.strike, deviation)
     return black_legs(contracts, d1, d1 - deviation)
 
 
 def vega(contracts: Contracts, volatility: Array) -> Array:
+    """Return the derivative of the Black-Scholes price with respect to volatility."""
     root_years = np.sqrt(contracts.years)
     d1 = black_d1(contracts.forward, contracts.strike, volatility * root_years)
     return contracts.discount * contracts.forward * root_years * normal_density(d1)
 
 
 def price_and_vega(contracts: Contracts, volatility: Array) -> tuple[Array, Array]:
+    """Return the Black-Scholes price and vega, computing d1 only once."""
     root_years = np.sqrt(contracts.years)
     deviation = volatility * root_years
     d1 = black_d1(contracts.forward, contracts.strike, deviation)
@@ -44,7 +48,7 @@ def price_and_vega(contracts: Contracts, volatility: Array) -> tuple[Array, Arra
     return black_legs(contracts, d1, d1 - deviation), slope
 
 
-def _slopes(contracts: Contracts, volatility: Array) -> tuple[Array, Array]:
+def _price_and_jacobian(contracts: Contracts, volatility: Array) -> tuple[Array, Array]:
     price, slope = price_and_vega(contracts, volatility)
     return price, slope[:, None, :]
 
@@ -63,5 +67,5 @@ BS_IMPLIED = Model(
     summary="One fitted volatility per slice.",
     family="implied",
     price=black_scholes,
-    fit=Fit({"volatility": VOLATILITY_BOUNDS}, scaled_starts((1.0,)), _slopes),
+    fit=Fit({"volatility": VOLATILITY_BOUNDS}, scaled_starts((1.0,)), _price_and_jacobian),
 )

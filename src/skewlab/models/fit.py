@@ -1,4 +1,4 @@
-"""What an implied model says about how it is fitted."""
+"""Describe how an implied model's parameters are fitted to option prices."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,17 +13,21 @@ Bounds = Mapping[str, tuple[Limit, Limit]]
 
 
 class Smiles(NamedTuple):
-    """Market volatilities, a row per slice, from which a fit takes its starting points."""
+    """The market's implied volatilities, with a row per slice, give a fit its starting points.
+
+    A slice is one expiry's quotes for one ticker and date.
+    """
 
     position: Array
     volatility: Array
-    weight: Array  # squared vega, summing to one in a row: what a loss on price cares about
+    weight: Array  # squared vega, scaled to sum to one in each row
 
     def level(self) -> Array:
+        """Return each slice's weighted mean implied volatility."""
         return (self.weight * self.volatility).sum(axis=1)
 
     def regress(self, target: Array, regressors: list[Array]) -> Array:
-        """Weighted least-squares coefficients, shaped (slices, regressors)."""
+        """Return weighted least-squares coefficients, shaped (slices, regressors)."""
         design = np.stack(regressors, axis=1)
         weighted = design * self.weight[:, None, :]
         normal = weighted @ design.transpose(0, 2, 1) + 1e-12 * np.eye(len(regressors))
@@ -31,7 +35,7 @@ class Smiles(NamedTuple):
 
 
 class Coordinates(NamedTuple):
-    """A box to search in place of the parameters, where those have curved limits or valleys."""
+    """A change of variables lets the solver search a box where the constraints are curved."""
 
     bounds: Bounds
     parameters: Callable[..., Sequence[Array]]  # of a point in the box
@@ -39,7 +43,7 @@ class Coordinates(NamedTuple):
 
 @dataclass(frozen=True)
 class Fit:
-    """How a model's parameters are found from the prices of a slice, or of a ticker's whole day.
+    """A fit says how to find parameters from the prices of a slice, or of a ticker's whole day.
 
     `starts` returns (starts, slices, parameters); a day starts from the mean over its slices.
     `slopes` takes contracts shaped (slices, quotes) and parameters shaped (slices, 1), and returns
@@ -62,7 +66,7 @@ class Fit:
     ceilings: Mapping[str, float] = field(default_factory=dict)  # as multiples of the smile's level
 
     def box(self, years: Array, level: Array | float = np.inf) -> Array:
-        """The lower and upper limits of the search, shaped (2, slices, parameters)."""
+        """Return the lower and upper bounds of the search, shaped (2, slices, parameters)."""
         limits = []
         for name, pair in (self.coordinates or self).bounds.items():
             low, high = (
@@ -72,7 +76,7 @@ class Fit:
         return np.array(limits).transpose(1, 2, 0)
 
     def parameters_at(self, *point: Array) -> Array:
-        """The parameters side by side, from a column for each coordinate of the search."""
+        """Convert a point of the search, given as one column per coordinate, to parameters."""
         return np.hstack(self.coordinates.parameters(*point) if self.coordinates else point)
 
 
@@ -81,7 +85,7 @@ UNBOUNDED = (-np.inf, np.inf)
 
 
 def scaled_starts(*shapes: tuple[float, ...]) -> Callable[[Smiles], Array]:
-    """Fixed starting points, whose first parameter is a multiple of the smile's level."""
+    """Build fixed starting points whose first parameter is a multiple of the smile's level."""
 
     def starts(smiles: Smiles) -> Array:
         level = smiles.level()

@@ -1,4 +1,4 @@
-"""Prices from a characteristic function, by Lewis's integral and a Filon rule.
+"""Price from a characteristic function, by Lewis's integral and Filon quadrature.
 
 With k = ln(F/K), and f(u) the characteristic function of ln(S/F) at u - i/2, a price is that of
 Black-Scholes plus
@@ -29,9 +29,9 @@ Exponent = Callable[..., Complex]
 _PANELS, _TERMS = 10, 8
 _FIRST_EDGE = 0.7  # like the next two, in units of one over the deviation
 _NORMAL_ENDS = 6.0
-_LADDER = 2.0 ** np.arange(3, 15)
+_TRIAL_CUTOFFS = 2.0 ** np.arange(3, 15)
 _NEGLIGIBLE = 1e-8  # of the forward
-_BLOCK = 512  # quotes at a time, so that their weights stay in the processor's cache
+_BLOCK_SIZE = 512  # quotes at a time, so that their weights stay in the processor's cache
 
 _NODES, _GAUSS = leggauss(_TERMS)
 _ORDERS = np.arange(_TERMS)
@@ -46,36 +46,36 @@ class _Panels(NamedTuple):
     deviation: Array  # of the Black-Scholes price that is corrected
     middle: Array
     half: Array  # of the width
-    turning: Array  # how fast the phase of f moves, which the weights take over from g
+    phase_rate: Array  # how fast the phase of f moves, which the weights take over from g
 
 
 def _panels(exponent: Callable[[Array], Complex], zero: Array) -> _Panels:
     deviation = np.sqrt(np.maximum(-8 * exponent(zero).real, 1e-16))  # so that g(0) = 0
-    ladder = _LADDER / deviation
+    cutoffs = _TRIAL_CUTOFFS / deviation
     # The integral ends where its tail becomes negligible. Interpolation keeps prices continuous.
-    excess = exponent(ladder).real - np.log(np.pi * _NEGLIGIBLE * ladder)
+    excess = exponent(cutoffs).real - np.log(np.pi * _NEGLIGIBLE * cutoffs)
     above, below = np.maximum(excess[:, :-1], 0), np.maximum(-excess[:, 1:], 1e-300)
-    last = ladder[:, :1] * 2 ** (above / (above + below)).sum(axis=1, keepdims=True)
+    last = cutoffs[:, :1] * 2 ** (above / (above + below)).sum(axis=1, keepdims=True)
     first = np.minimum(_FIRST_EDGE / deviation, 2.0)
     edges = np.hstack([zero, first * (last / first) ** np.linspace(0, 1, _PANELS)])
     starts, widths = edges[:, :-1], np.diff(edges)
-    turning = np.diff(exponent(edges).imag) / widths * (starts * deviation > _NORMAL_ENDS)
-    return _Panels(deviation, starts + widths / 2, widths / 2, turning)
+    phase_rate = np.diff(exponent(edges).imag) / widths * (starts * deviation > _NORMAL_ENDS)
+    return _Panels(deviation, starts + widths / 2, widths / 2, phase_rate)
 
 
 def _nodes(panels: _Panels) -> tuple[Array, Array, Complex]:
     """u; f of Black-Scholes; and the factor from a difference in f to the smooth part of g."""
     half = panels.half[..., None]
     u = (panels.middle[..., None] + half * _NODES).reshape(len(half), -1)
-    unturned = np.exp(-1j * panels.turning[..., None] * half * _NODES).reshape(u.shape)
+    unturned = np.exp(-1j * panels.phase_rate[..., None] * half * _NODES).reshape(u.shape)
     square = u * u + 0.25
     return u, np.exp(-0.5 * panels.deviation**2 * square), np.divide(unturned, square)
 
 
 def _series(values: Complex) -> Array:
     """Values shaped (slices, any, nodes) as series, with real and imaginary parts in turn."""
-    found = values.reshape(len(values), -1, _TERMS) @ _TO_SERIES
-    return found.view(float).reshape(*values.shape[:2], -1)
+    result = values.reshape(len(values), -1, _TERMS) @ _TO_SERIES
+    return result.view(float).reshape(*values.shape[:2], -1)
 
 
 def _bessel(x: Array) -> Array:
@@ -99,12 +99,15 @@ def _strike_terms(contracts: Contracts, panels: _Panels) -> tuple[Array, Array, 
     k = np.log(contracts.forward / contracts.strike)
     size = contracts.discount * np.sqrt(contracts.forward * contracts.strike) / np.pi * panels.half
     black = black_scholes(contracts._replace(years=np.ones(())), panels.deviation)
-    bessel, phase = _bessel((k + panels.turning) * panels.half), k * panels.middle
+    bessel, phase = _bessel((k + panels.phase_rate) * panels.half), k * panels.middle
     return black, bessel, size * np.cos(phase), -size * np.sin(phase)
 
 
 class Integral(NamedTuple):
-    """Slices' prices as a linear function of f at the nodes `u`, for parameters near given ones."""
+    """This quadrature rule gives prices as a linear function of f at the nodes `u`.
+
+    It is accurate for parameters near those that it was built for.
+    """
 
     years: Array
     u: Array
@@ -114,24 +117,25 @@ class Integral(NamedTuple):
     weights: Array
 
     def prices(self, f: Complex, slopes: Sequence[Complex]) -> tuple[Array, Array]:
-        """The prices, and their derivatives from those of ln f."""
+        """Return the prices from f, and their derivatives from the derivatives of ln f."""
         values = np.empty((len(f), 1 + len(slopes), f.shape[1]), complex)
         values[:, 0], scale = self.factor * (self.normal - f), -self.factor * f
         for index, slope in enumerate(slopes, 1):
             np.multiply(slope, scale, out=values[:, index])
-        found = _series(values) @ self.weights
-        return self.black + found[:, 0], found[:, 1:]
+        result = _series(values) @ self.weights
+        return self.black + result[:, 0], result[:, 1:]
 
 
 def integral(exponent: Exponent, contracts: Contracts, *parameters: Array) -> Integral:
+    """Build the quadrature rule for these slices, which the steps of a fit then share."""
     years, (count, width) = contracts.years, contracts.strike.shape
     panels = _panels(partial(exponent, years, *parameters), np.zeros_like(years))
     black, weights = np.empty((count, 1, width)), np.empty((count, _PANELS, _TERMS, 2, width))
-    size = max(1, _BLOCK // width)
+    size = max(1, _BLOCK_SIZE // width)
     for start in range(0, count, size):
         at = slice(start, start + size)
-        own = _Panels(*(each[at, :, None] for each in panels))
-        black[at], bessel, *parts = _strike_terms(contracts.take((at, None)), own)
+        block_panels = _Panels(*(each[at, :, None] for each in panels))
+        black[at], bessel, *parts = _strike_terms(contracts.take((at, None)), block_panels)
         for index, part in enumerate(parts):
             np.multiply(bessel, part, out=weights[at, :, :, index].transpose(2, 0, 1, 3))
     return Integral(years, *_nodes(panels), black[:, 0], weights.reshape(count, -1, width))
@@ -145,17 +149,22 @@ def _grouped(exponent: Exponent, contracts: Contracts, shared: Array, group: np.
     series = _series((factor * (normal - np.exp(given(u))))[:, None])
     series = np.ascontiguousarray(series.reshape(-1, _PANELS, _TERMS, 2).transpose(3, 2, 0, 1))
     prices = np.empty(len(group))
-    for start in range(0, len(group), _BLOCK):
-        at = slice(start, start + _BLOCK)
-        own = _Panels(*(each.take(group[at], axis=0) for each in panels))
-        black, bessel, by_real, by_imaginary = _strike_terms(contracts.take((at, None)), own)
+    for start in range(0, len(group), _BLOCK_SIZE):
+        at = slice(start, start + _BLOCK_SIZE)
+        block_panels = _Panels(*(each.take(group[at], axis=0) for each in panels))
+        black, bessel, by_real, by_imaginary = _strike_terms(
+            contracts.take((at, None)), block_panels
+        )
         real, imaginary = np.einsum("cnqp,nqp->cqp", series.take(group[at], axis=2), bessel)
         prices[at] = black[:, 0] + (by_real * real + by_imaginary * imaginary).sum(axis=1)
     return prices
 
 
 def price(exponent: Exponent, contracts: Contracts, *parameters: Array) -> Array:
-    """Contracts with the same maturity and parameters share the values of f."""
+    """Return prices under the model whose log characteristic function is `exponent`.
+
+    Contracts with the same maturity and parameters share the values of f.
+    """
     arrays = np.broadcast_arrays(*contracts, *parameters)
     flat = Contracts(*(array.ravel() for array in arrays[: len(contracts)]))
     keys = np.stack([flat.years, *(array.ravel() for array in arrays[len(contracts) :])])
@@ -166,6 +175,6 @@ def price(exponent: Exponent, contracts: Contracts, *parameters: Array) -> Array
     group, shared = np.cumsum(new) - 1, keys[:, order[new]]
     for first in range(0, shared.shape[1], 128):
         at = slice(*np.searchsorted(group, [first, first + 128]))
-        some = shared[:, first : first + 128]
-        prices[order[at]] = _grouped(exponent, flat.take(order[at]), some, group[at] - first)
+        block = shared[:, first : first + 128]
+        prices[order[at]] = _grouped(exponent, flat.take(order[at]), block, group[at] - first)
     return prices.reshape(arrays[0].shape)

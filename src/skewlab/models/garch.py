@@ -1,4 +1,4 @@
-"""Prices from a GJR-GARCH's distribution at the option's horizon, scaled to the forward."""
+"""Price from a GJR-GARCH model's distribution at the option's expiry, scaled to the forward."""
 
 from collections.abc import Callable
 
@@ -8,8 +8,8 @@ from scipy.special import erf
 from skewlab.models.base import Array, Contracts, Model
 from skewlab.models.garch_process import EDGES
 
-_BLOCK = 128  # histograms at a time, which bounds the memory
-_STRETCHES = (0.1, 5.0)  # where the anchored scale is sought, in implied deviations
+_BLOCK_SIZE = 128  # histograms at a time, which bounds the memory
+_SCALE_BRACKET = (0.1, 5.0)  # where the anchored scale is sought, in implied deviations
 # (scales, masses, implied deviations), each with a row for a histogram -> scales, masses
 _Reshape = Callable[[Array, Array, Array], tuple[Array, Array]]
 
@@ -29,10 +29,10 @@ def _time_values(scale: Array, mass: Array, row: np.ndarray, moneyness: Array) -
 
     # Each tail is summed from its own end, which keeps the smallest prices exact.
     parts = np.pad(np.stack([mass, value]), [(0, 0), (0, 0), (1, 1)])
-    chance, worth = parts.cumsum(axis=2)[:, row, at]
-    put = strike * chance - worth + half_density * (strike - low) ** 2
-    chance, worth = parts[:, :, ::-1].cumsum(axis=2)[:, row, -3 - at]
-    call = worth - strike * chance + half_density * (high - strike) ** 2
+    probability, partial_mean = parts.cumsum(axis=2)[:, row, at]
+    put = strike * probability - partial_mean + half_density * (strike - low) ** 2
+    probability, partial_mean = parts[:, :, ::-1].cumsum(axis=2)[:, row, -3 - at]
+    call = partial_mean - strike * probability + half_density * (high - strike) ** 2
     return np.where(moneyness < 1, put, call) / mean
 
 
@@ -46,14 +46,14 @@ def _prices(
     order = order[(histograms.astype(bool) & np.isfinite(deviation))[order]]
     new = np.ones(len(order), dtype=bool)
     new[1:] = (np.diff(identity[order]) != 0) | (np.diff(deviation[order]) != 0)
-    group, leaders = new.cumsum() - 1, order[new]
+    group, first_rows = new.cumsum() - 1, order[new]
 
     values = np.full(len(histograms), np.nan)
-    for first in range(0, len(leaders), _BLOCK):
-        chosen = leaders[first : first + _BLOCK]
+    for first in range(0, len(first_rows), _BLOCK_SIZE):
+        chosen = first_rows[first : first + _BLOCK_SIZE]
         scale = np.array([each.scale for each in histograms[chosen]])
         mass = np.array([each.mass for each in histograms[chosen]])
-        span = slice(*np.searchsorted(group, [first, first + _BLOCK]))
+        span = slice(*np.searchsorted(group, [first, first + _BLOCK_SIZE]))
         rows = order[span]
         values[rows] = _time_values(
             *reshape(scale, mass, deviation[chosen]),
@@ -76,26 +76,30 @@ def _anchored(_scale: Array, mass: Array, deviation: Array) -> tuple[Array, Arra
 
     black = erf(deviation / np.sqrt(8))
 
-    def miss(scale: Array, row: np.ndarray) -> Array:
+    def residual(scale: Array, row: np.ndarray) -> Array:
         each = np.arange(len(row))
         return _time_values(scale, mass[row], each, np.ones(len(row))) - black[row]
 
-    bracket = [stretch * deviation for stretch in _STRETCHES]
-    found = find_root(miss, bracket, args=(np.arange(len(mass)),), tolerances={"xrtol": 1e-10})
-    return found.x, mass
+    bracket = [stretch * deviation for stretch in _SCALE_BRACKET]
+    root = find_root(residual, bracket, args=(np.arange(len(mass)),), tolerances={"xrtol": 1e-10})
+    return root.x, mass
 
 
 def garch(contracts: Contracts, histograms: np.ndarray) -> Array:
+    """Return each contract's discounted expected payoff under its histogram of log-returns."""
     return _prices(contracts, histograms, np.zeros(len(histograms)), _unchanged)
 
 
 def garch_symmetric(contracts: Contracts, histograms: np.ndarray) -> Array:
-    """Each log-return is as likely as its negative: the even moments stay, the odd ones go."""
+    """Return prices under the average of each histogram and its mirror image.
+
+    The even moments of the log-return stay, and the odd ones vanish.
+    """
     return _prices(contracts, histograms, np.zeros(len(histograms)), _mirrored)
 
 
 def garch_anchored(contracts: Contracts, histograms: np.ndarray, volatility: Array) -> Array:
-    """Log-returns are stretched until the price at the forward is Black-Scholes'."""
+    """Return prices with log-returns rescaled to match Black-Scholes at the money."""
     return _prices(contracts, histograms, volatility * np.sqrt(contracts.years), _anchored)
 
 

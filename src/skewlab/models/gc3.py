@@ -1,4 +1,4 @@
-"""The third-moment Gram-Charlier price of Utama, Hilnie and Siswahyudi, as published."""
+"""Price with the third-order Gram-Charlier formula as Utama, Hilnie and Siswahyudi publish it."""
 
 import numpy as np
 from scipy.special import ndtr
@@ -8,7 +8,7 @@ from skewlab.models.black import black_d1, black_scholes, normal_density
 
 
 def q3(contracts: Contracts, volatility: Array) -> Array:
-    """The price of one unit of skewness, with S the spot net of dividends.
+    """Return Q3, the change in price per unit of skewness. S is the spot net of dividends.
 
     Call: S v (n(d1)(2v - d1) + v^2 N(d1)) / 6. Put: S v (n(d1)(2v - d1) - v^2 N(-d1)) / 6.
     """
@@ -20,7 +20,10 @@ def q3(contracts: Contracts, volatility: Array) -> Array:
 
 
 def gc3(contracts: Contracts, volatility: Array, skewness: Array, *_kurtosis: Array) -> Array:
-    """BS + skewness Q3. It can be negative and misses parity by skewness S v^3 / 6; both stay."""
+    """Return the Black-Scholes price plus skewness times Q3.
+
+    As published, the price can be negative, and misses put-call parity by skewness S v^3 / 6.
+    """
     return black_scholes(contracts, volatility) + skewness * q3(contracts, volatility)
 
 

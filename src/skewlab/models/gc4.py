@@ -1,4 +1,4 @@
-"""Gram-Charlier with the moments of the option's horizon, and a mean equal to the forward."""
+"""Price with a Gram-Charlier density that has the horizon's moments and the forward as its mean."""
 
 import numpy as np
 
@@ -27,14 +27,16 @@ def _coefficients(moments: tuple[Array, ...]) -> Array:
 
 
 def gc4(contracts: Contracts, volatility: Array, *moments: Array) -> Array:
-    """The price under n(z)(1 + s He_3(z)/6 + k He_4(z)/24); `moments` is s, or s and k.
+    """Return prices under n(z)(1 + s He_3(z)/6 + k He_4(z)/24). `moments` is s, or s and k.
 
     NaN where 1 + s v^3/6 + k v^4/24 <= 0: no drift then makes the mean price the forward.
     """
     return series_price(contracts, volatility, _coefficients(moments))
 
 
-def _slopes(contracts: Contracts, volatility: Array, *moments: Array) -> tuple[Array, Array]:
+def _price_and_jacobian(
+    contracts: Contracts, volatility: Array, *moments: Array
+) -> tuple[Array, Array]:
     directions = np.tile(_PER_MOMENT[: len(moments)], (len(volatility), 1, 1))
     return series_slopes(contracts, volatility, _coefficients(moments), directions)
 
@@ -49,8 +51,10 @@ def _scaled_skewness(contracts: Contracts, volatility: Array, skewness: Array, _
     return _scaled(contracts, volatility, skewness, np.zeros(()))
 
 
-def _positive(volatility: Array, lean: Array, touch: Array) -> tuple[Array, Array, Array]:
-    """The region of Jondeau and Rockinger (2001), where the density is nowhere negative.
+def _positive_density_parameters(
+    volatility: Array, lean: Array, touch: Array
+) -> tuple[Array, Array, Array]:
+    """Map a box onto the region where the density is non-negative (Jondeau and Rockinger, 2001).
 
     On its edge the density touches zero at z^2 = 1 / touch. `lean` is s over the edge's s.
     """
@@ -84,7 +88,7 @@ GC3_IMPLIED = Model(
     fit=Fit(
         {"volatility": VOLATILITY_BOUNDS, "skewness": UNBOUNDED},
         scaled_starts((1.0, 0.0)),
-        _slopes,
+        _price_and_jacobian,
     ),
 )
 
@@ -97,7 +101,7 @@ GC4_IMPLIED = Model(
     fit=Fit(
         {"volatility": VOLATILITY_BOUNDS, "skewness": UNBOUNDED, "excess_kurtosis": UNBOUNDED},
         scaled_starts((1.0, 0.0, 0.0), (1.3, -1.0, 4.0)),
-        _slopes,
+        _price_and_jacobian,
     ),
 )
 
@@ -110,11 +114,11 @@ GC4_POSITIVE = Model(
     fit=Fit(
         {"volatility": VOLATILITY_BOUNDS, "skewness": (-1.05, 1.05), "excess_kurtosis": (0.0, 4.0)},
         scaled_starts((1.0, -0.5, 0.15), (1.0, 0.5, 0.15)),
-        _slopes,
+        _price_and_jacobian,
         delicate=True,
         coordinates=Coordinates(
             {"volatility": VOLATILITY_BOUNDS, "lean": (-1.0, 1.0), "touch": (1e-5, 0.3333)},
-            _positive,
+            _positive_density_parameters,
         ),
     ),
 )

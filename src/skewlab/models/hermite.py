@@ -1,4 +1,4 @@
-"""Prices under a density n(z) sum(c_k He_k(z)) with c_0 = 1, shifted so that its mean is F.
+"""Price under a density n(z) sum(c_k He_k(z)) with c_0 = 1, shifted so that its mean is F.
 
 The price at expiry is F exp(vz - v^2/2) / M, with M = sum(c_k v^k). With the tail sums
 e_j = sum over k > j of c_k v^(k-1-j), and z the point at which that price equals the strike,
@@ -13,7 +13,7 @@ import numpy as np
 from skewlab.models.base import Array, Contracts
 from skewlab.models.black import black_d1, black_legs, normal_density
 
-_FAR = 40.0  # n(z) is zero in floating point beyond this, and He_k(z) is still finite
+_MAX_Z = 40.0  # n(z) is zero in floating point beyond this, and He_k(z) is still finite
 
 
 def _tail_sums(terms: Array, v: Array) -> Array:
@@ -27,7 +27,7 @@ def _tail_sums(terms: Array, v: Array) -> Array:
 def _shifted_black(contracts: Contracts, v: Array, mean: Array) -> tuple[Array, Array]:
     """The Black-Scholes term with the drift shifted, and z. No shift exists where M <= 0."""
     d1 = black_d1(contracts.forward / np.where(mean > 0, mean, np.nan), contracts.strike, v)
-    return black_legs(contracts, d1, d1 - v), np.clip(v - d1, -_FAR, _FAR)
+    return black_legs(contracts, d1, d1 - v), np.clip(v - d1, -_MAX_Z, _MAX_Z)
 
 
 def _weighted_polynomials(contracts: Contracts, z: Array, count: int) -> Array:
@@ -41,6 +41,7 @@ def _weighted_polynomials(contracts: Contracts, z: Array, count: int) -> Array:
 
 
 def series_price(contracts: Contracts, volatility: Array, coefficients: Array) -> Array:
+    """Return prices under the Hermite series with these `coefficients`."""
     v = volatility * np.sqrt(contracts.years)
     tails = _tail_sums(np.moveaxis(coefficients, -1, 0), v)
     price, z = _shifted_black(contracts, v, 1 + v * tails[0])
@@ -52,7 +53,7 @@ def series_price(contracts: Contracts, volatility: Array, coefficients: Array) -
 def series_slopes(
     contracts: Contracts, volatility: Array, coefficients: Array, directions: Array
 ) -> tuple[Array, Array]:
-    """Prices, and their derivatives by the volatility and then along each of `directions`.
+    """Return prices, and their derivatives by volatility and then along each of `directions`.
 
     `coefficients` is (slices, 1, terms) and `directions` is (slices, parameters, terms). The price
     is stationary in z, so each derivative is K n(z) times a polynomial that a slice shares.
@@ -64,13 +65,13 @@ def series_slopes(
     terms[:, 0], terms[:, 2:] = coefficients[:, 0].T, directions.T
     terms[:-1, 1] = terms[1:, 0] * np.arange(1, count)[:, None]
     tails = _tail_sums(terms, v)
-    own, mean = tails[:, 0], 1 + v * tails[0, 0]
+    density_tails, mean = tails[:, 0], 1 + v * tails[0, 0]
 
     weights = np.zeros_like(tails)
     weights[:-1] = v * tails[1:]
-    weights[:, 2:] -= v * tails[0, 2:] / mean * own[:, None]
+    weights[:, 2:] -= v * tails[0, 2:] / mean * density_tails[:, None]
     drift = (terms[0, 1] + v * tails[0, 1]) / mean
-    weights[:, 1] = root_years * (terms[:, 0] + tails[:, 1] - drift * own)
+    weights[:, 1] = root_years * (terms[:, 0] + tails[:, 1] - drift * density_tails)
 
     price, z = _shifted_black(contracts, v[:, None], mean[:, None])
     polynomials = _weighted_polynomials(contracts, z, count).swapaxes(0, 1)

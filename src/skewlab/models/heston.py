@@ -1,4 +1,4 @@
-"""Heston's (1993) stochastic variance: dV = kappa (theta - V) dt + xi sqrt(V) dW.
+"""Price with Heston's (1993) stochastic variance, dV = kappa (theta - V) dt + xi sqrt(V) dW.
 
 The parameters are today's V, kappa, theta, xi, and the correlation rho of W with the price.
 """
@@ -40,7 +40,7 @@ def _exponent(
     return kappa * theta * terms.a + variance * terms.b
 
 
-def _slopes(
+def _price_and_jacobian(
     integral: fourier.Integral, variance: Array, kappa: Array, theta: Array, xi: Array, rho: Array
 ) -> tuple[Array, Array]:
     """The chain rule, back from ln f to the gap and the root, and from those to beta and xi^2."""
@@ -78,7 +78,7 @@ def _starts(smiles: Smiles) -> Array:
     return np.stack(point, axis=1)[None]
 
 
-_TODAY = {"variance": (1e-6, 25.0), "reversion": (0.01, 100.0)}
+_SHARED_BOUNDS = {"variance": (1e-6, 25.0), "reversion": (0.01, 100.0)}
 
 HESTON_IMPLIED = Model(
     name="heston_implied",
@@ -87,18 +87,19 @@ HESTON_IMPLIED = Model(
     family="implied",
     price=partial(fourier.price, _exponent),
     fit=Fit(
-        _TODAY
+        _SHARED_BOUNDS
         | {
             "long_variance": (0.0, np.inf),
             "variance_volatility": (0.0, np.inf),
             "correlation": (-1.0, 1.0),
         },
         _starts,
-        _slopes,
+        _price_and_jacobian,
         delicate=True,
         scope="day",
         coordinates=Coordinates(
-            _TODAY | {"pull": (1e-6, 2500.0), "along": (-20.0, 20.0), "across": (0.01, 20.0)},
+            _SHARED_BOUNDS
+            | {"pull": (1e-6, 2500.0), "along": (-20.0, 20.0), "across": (0.01, 20.0)},
             _parameters,
         ),
         prepare=partial(fourier.integral, _exponent),

@@ -1,4 +1,4 @@
-"""Every model that a study can use. A new model is a file of its own and a line here."""
+"""List the built-in models. A new model needs a file of its own and a line here."""
 
 from collections.abc import Sequence
 from importlib import import_module
@@ -32,12 +32,13 @@ MODULES = {
 
 
 def model(name: str) -> Model:
-    found: Model = getattr(import_module(MODULES[name]), name.upper())
-    return found
+    """Return the built-in model called `name`."""
+    definition: Model = getattr(import_module(MODULES[name]), name.upper())
+    return definition
 
 
 def models_to_fit(models: Sequence[Model]) -> list[Model]:
-    """The implied models among `models`, and those whose fits they borrow."""
+    """Return the implied models among `models`, and those whose fits they use."""
     fitted = {each.name: each for each in models if each.fit}
     borrowed = sorted({name for each in models for name in each.uses} - fitted.keys())
     return [*fitted.values(), *map(model, borrowed)]

@@ -1,4 +1,4 @@
-"""Gallant and Nychka's semi-nonparametric density: n(z) P(z)^2, never negative.
+"""Price with Gallant and Nychka's semi-nonparametric (SNP) density n(z) P(z)^2.
 
 P(z) = 1 + sum(a_j He_j(z) / sqrt(j!)) for j = 1..4, so the integral is 1 + sum(a_j^2).
 """
@@ -44,6 +44,7 @@ def _square(shape: tuple[Array, ...]) -> tuple[Array, Array, Array]:
 
 
 def snp(contracts: Contracts, scale: Array, *shape: Array) -> Array:
+    """Return prices under the SNP density with this `scale` and the coefficients a1 to a4."""
     # Neighbouring quotes mostly share their parameters, so each run of them is squared once.
     table = np.stack(np.broadcast_arrays(*shape))
     flat = table.reshape(len(shape), -1)
@@ -54,7 +55,7 @@ def snp(contracts: Contracts, scale: Array, *shape: Array) -> Array:
     )
 
 
-def _slopes(contracts: Contracts, scale: Array, *shape: Array) -> tuple[Array, Array]:
+def _price_and_jacobian(contracts: Contracts, scale: Array, *shape: Array) -> tuple[Array, Array]:
     unit, products, coefficients = _square(shape)
     directions = 2 * unit[:, :, :1] * (products[:, 0, 1:] - unit[:, 0, 1:, None] * coefficients)
     return series_slopes(contracts, scale, coefficients, directions)
@@ -62,7 +63,7 @@ def _slopes(contracts: Contracts, scale: Array, *shape: Array) -> tuple[Array, A
 
 # The loss has several minima. These starts lie in the basins that held the lowest in-sample loss
 # on index and stock slices; their mirror images serve smiles that lean the other way.
-_LEANING = [
+_SKEWED_STARTS = [
     (0.88, 0.2, -0.35, 0.02, -0.26),
     (0.72, 0.13, -0.3, 0.15, -0.36),
     (0.74, 0.22, 0.26, -0.03, 0.13),
@@ -76,8 +77,8 @@ _STARTS = [
     (0.84, 0.04, 0.09, 0.0, 0.12),
     (1.2, 0.0, -0.13, 0.0, 0.12),
     (1.0, 0.0, 0.0, 0.0, 0.0),
-    *_LEANING,
-    *((scale, -a1, a2, -a3, a4) for scale, a1, a2, a3, a4 in _LEANING[:6]),
+    *_SKEWED_STARTS,
+    *((scale, -a1, a2, -a3, a4) for scale, a1, a2, a3, a4 in _SKEWED_STARTS[:6]),
 ]
 
 SNP_IMPLIED = Model(
@@ -89,7 +90,7 @@ SNP_IMPLIED = Model(
     fit=Fit(
         {"scale": VOLATILITY_BOUNDS} | {f"a{j}": (-100.0, 100.0) for j in range(1, _ORDERS)},
         scaled_starts(*_STARTS),
-        _slopes,
+        _price_and_jacobian,
         delicate=True,
     ),
 )

@@ -1,4 +1,4 @@
-"""Gatheral's SVI smile in x = ln(K/F) / sqrt(T).
+"""Price with Gatheral's SVI (stochastic volatility inspired) smile in x = ln(K/F) / sqrt(T).
 
 The variance a + b (rho y + sqrt(y^2 + width^2)), with y = x - centre, is written with its value at
 the money in place of a, and the slopes of its wings, left = b (1 - rho) and right = b (1 + rho).
@@ -13,13 +13,13 @@ from skewlab.models.black import black_scholes, price_and_vega
 _VARIANCE_FLOOR = 0.01**2
 # At the money, a variance that rose faster in x than this many volatilities would give a digital
 # option a negative price. Lee's bound alone lets a wing that no quote sees be far steeper.
-_STEEPEST_PER_LEVEL = float(np.sqrt(2 * np.pi))
-_BEST_SHAPES = 5
+_MAX_SLOPE_PER_VOLATILITY = float(np.sqrt(2 * np.pi))
+_KEPT_STARTS = 5
 # Centre and width of each start, in units of the smile's level.
 _SHAPES = [(centre, width) for centre in (-2, -0.7, 0.3, 1, 2.5) for width in (0.15, 0.7, 2.5)]
 
 
-def _steepest_wing(years: Array) -> Array:
+def _max_wing_slope(years: Array) -> Array:
     """Lee's moment formula: without arbitrage, total variance rises at most 2 per unit ln(K/F)."""
     return 2 / np.sqrt(years)
 
@@ -37,11 +37,12 @@ def _volatility(wings: tuple[Array, Array], variance: Array, left: Array, right:
 def svi(
     contracts: Contracts, variance: Array, left: Array, right: Array, centre: Array, width: Array
 ) -> Array:
+    """Return Black-Scholes prices at the volatilities of an SVI smile."""
     wings = _wings(contracts.smile_position(), centre, width)
     return black_scholes(contracts, _volatility(wings, variance, left, right))
 
 
-def _slopes(
+def _price_and_jacobian(
     contracts: Contracts, variance: Array, left: Array, right: Array, centre: Array, width: Array
 ) -> tuple[Array, Array]:
     x = contracts.smile_position()
@@ -65,15 +66,15 @@ def _slopes(
 def _starts(smiles: Smiles) -> Array:
     """For each of the shapes, the three linear parameters by regression; the best few go on."""
     level, target = smiles.level(), smiles.volatility**2
-    points, misses = [], []
+    points, losses = [], []
     for centre, width in _SHAPES:
         low, high = _wings(smiles.position, centre * level[:, None], width * level[:, None])
         variance, *slopes = smiles.regress(target, [np.ones_like(low), low, high]).T
         left, right = np.maximum(slopes, 0)
         points.append(np.stack([variance, left, right, centre * level, width * level], axis=1))
         fitted = variance[:, None] + left[:, None] * low + right[:, None] * high
-        misses.append((smiles.weight * (fitted - target) ** 2).sum(axis=1))
-    best = np.argsort(misses, axis=0, kind="stable")[:_BEST_SHAPES]
+        losses.append((smiles.weight * (fitted - target) ** 2).sum(axis=1))
+    best = np.argsort(losses, axis=0, kind="stable")[:_KEPT_STARTS]
     return np.take_along_axis(np.stack(points), best[:, :, None], axis=0)
 
 
@@ -86,14 +87,14 @@ SVI_IMPLIED = Model(
     fit=Fit(
         {
             "variance": UNBOUNDED,
-            "left": (0.0, _steepest_wing),
-            "right": (0.0, _steepest_wing),
+            "left": (0.0, _max_wing_slope),
+            "right": (0.0, _max_wing_slope),
             "centre": (-10.0, 10.0),
             "width": (1e-4, 10.0),
         },
         _starts,
-        _slopes,
+        _price_and_jacobian,
         delicate=True,
-        ceilings=dict.fromkeys(("left", "right"), _STEEPEST_PER_LEVEL),
+        ceilings=dict.fromkeys(("left", "right"), _MAX_SLOPE_PER_VOLATILITY),
     ),
 )

@@ -1,4 +1,4 @@
-"""Shahrezaei's equation 50 in other units, with more terms, or with its sign mended."""
+"""Vary Shahrezaei's equation 50: other units of time, more terms, or a corrected sign."""
 
 import math
 
@@ -9,7 +9,7 @@ from skewlab.models.black import black_d1, black_legs, black_scholes
 
 
 def added_drift(volatility: Array, order: float = 3, units_per_year: float = 1) -> Array:
-    """A year's sum of sigma^k / k! for k from 3 to `order`, which may be infinite.
+    """Return a year's sum of sigma^k / k! for k from 3 to `order`, which may be infinite.
 
     It follows from taking (dB)^k = dt, and so depends on the unit in which dt is measured.
     """
@@ -29,21 +29,24 @@ def _shifted(contracts: Contracts, volatility: Array, drift: Array, d1_sign: int
 def as_published(
     contracts: Contracts, volatility: Array, order: float = 3, units_per_year: float = 1
 ) -> Array:
-    """The drift raises d1 and lowers d2. The defaults give the model `third_moment`."""
+    """Return prices in which the added drift raises d1 and lowers d2.
+
+    The defaults give the model `third_moment`.
+    """
     return _shifted(contracts, volatility, added_drift(volatility, order, units_per_year), 1)
 
 
 def third_moment_in_days(contracts: Contracts, volatility: Array) -> Array:
-    """Equation 50 with maturity, rate and volatility restated per calendar day."""
+    """Return equation 50's prices with maturity, rate and volatility stated per calendar day."""
     return as_published(contracts, volatility, units_per_year=365)
 
 
 def with_sign_mended(contracts: Contracts, volatility: Array) -> Array:
-    """The drift lowers d1 as it does d2, so that d1 - d2 stays sigma sqrt(T)."""
+    """Return prices in which the drift lowers both d1 and d2, so d1 - d2 stays sigma sqrt(T)."""
     return _shifted(contracts, volatility, added_drift(volatility), -1)
 
 
 def expected_payoff(contracts: Contracts, volatility: Array) -> Array:
-    """Under the drift that equation 49 asks for, which also lowers the mean price."""
+    """Return the discounted expected payoff under equation 49's drift, which lowers the mean."""
     forward = contracts.forward * np.exp(-added_drift(volatility) * contracts.years)
     return black_scholes(contracts._replace(forward=forward), volatility)

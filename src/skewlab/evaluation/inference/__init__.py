@@ -1,1 +1,1 @@
-"""Statistical tests between models, and the verdicts that rest on them."""
+"""This package tests one model against another, and answers the study's questions."""

@@ -1,4 +1,4 @@
-"""From a finding to its answer, and the reason in words."""
+"""Decide each question's answer, and give the reason in words."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from skewlab.evaluation.inference.comparison import MIN_TICKERS, PLACEBO_LEVEL, ModelComparison
 from skewlab.evaluation.inference.mean_test import MIN_DATES, SIGNIFICANCE_LEVEL
-from skewlab.evaluation.scoring.sums import FAIR_SHARE
+from skewlab.evaluation.scoring.sums import MIN_PRICED_SHARE
 from skewlab.formatting import format_count, format_list, format_percent, format_significant
 
 SLIGHT = 0.05  # a gain in RMSE below this share is slight
@@ -16,6 +16,8 @@ _REMNANT = 0.1  # a view that keeps less of a gain than this share disagrees wit
 
 
 class Answer(NamedTuple):
+    """An answer is one word, with its cause."""
+
     word: str
     cause: str  # why it is not a plain yes or a plain no
     days_needed: float = np.nan
@@ -32,16 +34,16 @@ def _size(change: float) -> str:
     return f"{size} {'lower' if change < 0 else 'higher'}"
 
 
-def _comparison(finding: ModelComparison) -> str:
-    question, days = finding.question, finding.days
-    scale, unit = (1, "bp") if finding.loss == "price" else (100, "volatility points")
-    mine, theirs = (format_significant(scale * error) for error in days.rmse)
-    facts = f"{mine} against {theirs} {unit}"
-    if finding.unit:
-        facts += "; p < 0.001" if finding.p_value < 0.001 else f"; p = {finding.p_value:.3f}"
-    if finding.unit == "group":
+def _measurement(comparison: ModelComparison) -> str:
+    question, days = comparison.question, comparison.days
+    scale, unit = (1, "bp") if comparison.loss == "price" else (100, "volatility points")
+    model_rmse, rival_rmse = (format_significant(scale * error) for error in days.rmse)
+    facts = f"{model_rmse} against {rival_rmse} {unit}"
+    if comparison.unit:
+        facts += "; p < 0.001" if comparison.p_value < 0.001 else f"; p = {comparison.p_value:.3f}"
+    if comparison.unit == "group":
         span = "this one day" if len(days.n) == 1 else f"these {len(days.n)} days"
-        facts += f" across {len(finding.tickers.n):,} tickers, which speaks for {span} only"
+        facts += f" across {len(comparison.tickers.n):,} tickers, which speaks for {span} only"
     error = "hedging error" if question.hedging else "error"
     return (
         f"With {question.model} in place of {question.against}, the {error} is "
@@ -49,8 +51,8 @@ def _comparison(finding: ModelComparison) -> str:
     )
 
 
-def _untested(finding: ModelComparison) -> Answer:
-    days = len(finding.days.n)
+def _untested(comparison: ModelComparison) -> Answer:
+    days = len(comparison.days.n)
     span = "One day shows" if days == 1 else f"{days} days show"
     return Answer(
         "unclear",
@@ -59,15 +61,15 @@ def _untested(finding: ModelComparison) -> Answer:
     )
 
 
-def _cannot_tell(finding: ModelComparison, doubt: str) -> Answer:
-    needed = finding.days_needed
+def _cannot_tell(comparison: ModelComparison, warning: str) -> Answer:
+    needed = comparison.days_needed
     if np.isnan(needed):
-        return Answer("unclear", f"{doubt}; more days or tickers may tell.")
+        return Answer("unclear", f"{warning}; more days or tickers may tell.")
     if np.isinf(needed):
-        return Answer("unclear", f"{doubt}, and more days like these are unlikely to tell.")
-    have = len(finding.days.n)
+        return Answer("unclear", f"{warning}, and more days like these are unlikely to tell.")
+    have = len(comparison.days.n)
     return Answer(
-        "unclear", f"{doubt}; about {needed:,.0f} days like these {have:,} could tell.", needed
+        "unclear", f"{warning}; about {needed:,.0f} days like these {have:,} could tell.", needed
     )
 
 
@@ -79,65 +81,67 @@ def _turned(views: list[tuple[str, float]], overall: float) -> Answer:
     return Answer("mixed", f"{how}: the error is {turns}.")
 
 
-def _without_gain(finding: ModelComparison) -> Answer:
-    lead, p_value = finding.lead()
+def _without_gain(comparison: ModelComparison) -> Answer:
+    lead, p_value = comparison.lead()
     if lead > 0 and p_value < SIGNIFICANCE_LEVEL:
-        return Answer("mixed", f"The sign turns: the error is lower {_on_average(finding)}.")
-    lead_beyond_slight, p_beyond_slight = finding.lead(handicap=1 - SLIGHT)
+        return Answer("mixed", f"The sign turns: the error is lower {_on_average(comparison)}.")
+    lead_beyond_slight, p_beyond_slight = comparison.lead(handicap=1 - SLIGHT)
     worse = p_value < SIGNIFICANCE_LEVEL
     if not (
         worse
         or (lead_beyond_slight < 0 and p_beyond_slight < SIGNIFICANCE_LEVEL)
-        or not finding.days.change
+        or not comparison.days.change
     ):
-        return _cannot_tell(finding, "The difference could be chance")
-    if gains := [view for view in finding.other_views() if view[1] <= -SLIGHT]:
-        return _turned(gains, finding.days.change)
+        return _cannot_tell(comparison, "The difference could be chance")
+    if gains := [view for view in comparison.robustness_checks() if view[1] <= -SLIGHT]:
+        return _turned(gains, comparison.days.change)
     return Answer("no", "" if worse else f"A gain as large as {SLIGHT:.0%} is ruled out.")
 
 
-def _on_average(finding: ModelComparison) -> str:
-    return "on the average day" if finding.unit == "date" else "for the average ticker"
+def _on_average(comparison: ModelComparison) -> str:
+    return "on the average day" if comparison.unit == "date" else "for the average ticker"
 
 
-def _with_gain(finding: ModelComparison) -> Answer:
-    change = finding.days.change
-    if finding.placebo and finding.control_p > PLACEBO_LEVEL:
-        share = format_percent(finding.control_p, 0)
-        return _cannot_tell(finding, f"Returns with random signs do as well in {share} of draws")
-    if finding.p_value >= SIGNIFICANCE_LEVEL:
-        return _cannot_tell(finding, "The difference could be chance")
-    if finding.lead()[0] < 0:
-        return Answer("mixed", f"The sign turns: the error is higher {_on_average(finding)}.")
-    if finding.control_p > PLACEBO_LEVEL:
-        doubt = "Its lead over Black-Scholes at the same price level could be chance"
-        return _cannot_tell(finding, doubt)
-    if _negligible(finding):
+def _with_gain(comparison: ModelComparison) -> Answer:
+    change = comparison.days.change
+    if comparison.placebo and comparison.control_p > PLACEBO_LEVEL:
+        share = format_percent(comparison.control_p, 0)
+        return _cannot_tell(comparison, f"Returns with random signs do as well in {share} of draws")
+    if comparison.p_value >= SIGNIFICANCE_LEVEL:
+        return _cannot_tell(comparison, "The difference could be chance")
+    if comparison.lead()[0] < 0:
+        return Answer("mixed", f"The sign turns: the error is higher {_on_average(comparison)}.")
+    if comparison.control_p > PLACEBO_LEVEL:
+        warning = "Its lead over Black-Scholes at the same price level could be chance"
+        return _cannot_tell(comparison, warning)
+    if _negligible(comparison):
         return Answer("no", f"A gain of under {_NEGLIGIBLE} bp is lost in the rounding of prices.")
-    if losses := [view for view in finding.other_views() if view[1] > _REMNANT * change]:
+    if losses := [view for view in comparison.robustness_checks() if view[1] > _REMNANT * change]:
         return _turned(losses, change)
-    mine, theirs = finding.pair("group", "price").rmse
-    if theirs - mine < _INSIDE_SPREAD * finding.spread:
+    model_rmse, rival_rmse = comparison.pair("group", "price").rmse
+    if rival_rmse - model_rmse < _INSIDE_SPREAD * comparison.spread:
         return Answer(
             "slightly",
-            f"The gain of {format_significant(theirs - mine, 2)} bp "
+            f"The gain of {format_significant(rival_rmse - model_rmse, 2)} bp "
             "is far inside the bid-ask spread of "
-            f"{format_significant(finding.spread, 2)} bp.",
+            f"{format_significant(comparison.spread, 2)} bp.",
         )
     if change > -SLIGHT:
         return Answer("slightly", f"The gain is more than chance, but under {SLIGHT:.0%}.")
     return Answer("yes", "")
 
 
-def _only_level(finding: ModelComparison) -> bool:
+def _only_level(comparison: ModelComparison) -> bool:
     """Whether the control has half of the model's gain or, where there is none, does as well."""
-    change = finding.days.change
-    return finding.level_change <= (change / 2 if change < 0 else (1 + change) * (1 + SLIGHT) - 1)
+    change = comparison.days.change
+    return comparison.level_change <= (
+        change / 2 if change < 0 else (1 + change) * (1 + SLIGHT) - 1
+    )
 
 
-def _negligible(finding: ModelComparison) -> bool:
-    mine, theirs = finding.pair("group", "price").rmse
-    return bool(abs(theirs - mine) < _NEGLIGIBLE)
+def _negligible(comparison: ModelComparison) -> bool:
+    model_rmse, rival_rmse = comparison.pair("group", "price").rmse
+    return bool(abs(rival_rmse - model_rmse) < _NEGLIGIBLE)
 
 
 def _left_out(doubtful: int) -> str:
@@ -148,9 +152,13 @@ def _left_out(doubtful: int) -> str:
     )
 
 
-def answer(finding: ModelComparison, holdout: str, doubtful: int) -> Answer:
-    """`doubtful` is the number of quotes that were kept out of the finding."""
-    question, shared, every = finding.question, finding.days.n.sum(), finding.daily["n"].sum()
+def answer(comparison: ModelComparison, holdout: str, doubtful: int) -> Answer:
+    """Decide the answer. `doubtful` counts the quotes left out for an unknown dividend."""
+    question, shared, every = (
+        comparison.question,
+        comparison.days.n.sum(),
+        comparison.daily["n"].sum(),
+    )
     if question.overnight and holdout != "next_day":
         return Answer(
             "unclear",
@@ -165,21 +173,24 @@ def answer(finding: ModelComparison, holdout: str, doubtful: int) -> Answer:
         return Answer(
             "unclear", f"No quote was priced by both {question.model} and {question.against}."
         )
-    if shared < FAIR_SHARE * every:
+    if shared < MIN_PRICED_SHARE * every:
         return Answer(
             "unclear", f"Only {format_percent(shared / every, 0)} of the quotes have both prices."
         )
-    if not finding.unit:
-        return _untested(finding)
-    if question.control == "level" and _only_level(finding):
+    if not comparison.unit:
+        return _untested(comparison)
+    if question.control == "level" and _only_level(comparison):
         does = (
-            "gets most of the gain" if finding.days.change < 0 else "does about as well or better"
+            "gets most of the gain"
+            if comparison.days.change < 0
+            else "does about as well or better"
         )
-        level = f"{_size(finding.level_change)}, against {question.against}"
+        level = f"{_size(comparison.level_change)}, against {question.against}"
         return Answer("no", f"Black-Scholes at the same price level {does} ({level}).")
-    return (_with_gain if finding.days.change < 0 else _without_gain)(finding)
+    return (_with_gain if comparison.days.change < 0 else _without_gain)(comparison)
 
 
-def reason(finding: ModelComparison, cause: str, doubtful: int) -> str:
-    figures = _comparison(finding) if len(finding.days.n) else ""
+def reason(comparison: ModelComparison, cause: str, doubtful: int) -> str:
+    """State what was measured, the cause of the answer, and which quotes were left out."""
+    figures = _measurement(comparison) if len(comparison.days.n) else ""
     return " ".join(filter(None, [figures, cause, _left_out(doubtful)]))

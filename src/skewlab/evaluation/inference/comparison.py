@@ -1,4 +1,4 @@
-"""All that is measured of one question, for one ticker or the pool."""
+"""Measure one model against its rival, for one ticker or for all pooled."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,50 +10,55 @@ from scipy.special import ndtri
 from skewlab.evaluation.inference.mean_test import (
     MIN_DATES,
     SIGNIFICANCE_LEVEL,
-    SPANS,
+    STUDY_LENGTHS,
     AutocorrelatedMeanTest,
     independent_p_value,
 )
 from skewlab.evaluation.inference.placebo import Placebo
 from skewlab.evaluation.questions import Question
-from skewlab.evaluation.scoring.controls import level_of
+from skewlab.evaluation.scoring.controls import level_control_name
 from skewlab.evaluation.scoring.error_sums import MATURITY_LIMITS
-from skewlab.evaluation.scoring.sums import SQUARES, Pair, Sums, relative_change
+from skewlab.evaluation.scoring.sums import SQUARES, PairedErrors, Sums, relative_change
 
 MIN_TICKERS = 10
 PLACEBO_LEVEL = SIGNIFICANCE_LEVEL / 2  # one side of a two-sided test
-_SLIVER = 0.1  # of the quotes: fewer do not stand for short or long maturities
+_MIN_MATURITY_SHARE = 0.1  # of the quotes: fewer do not stand for short or long maturities
 
 
 @dataclass(frozen=True)
 class ModelComparison:
+    """This holds everything that is measured to answer one question."""
+
     question: Question
     loss: str
     daily: Sums
     totals: Sums | None = None  # hedges have none, and so no maturities and no volatilities
     placebo: Placebo | None = None
 
-    def pair(self, by: str, loss: str = "", against: str = "") -> Pair:
+    def pair(self, by: str, loss: str = "", against: str = "") -> PairedErrors:
+        """Return the model's and the rival's squared errors, summed by "date" or "group"."""
         rival, measure = against or self.question.against, SQUARES[loss or self.loss]
         return self.daily.pair(self.question.model, rival, by, measure)
 
     @cached_property
-    def days(self) -> Pair:
+    def days(self) -> PairedErrors:
+        """Return the two models' squared errors on each date."""
         return self.pair("date")
 
     @cached_property
-    def tickers(self) -> Pair:
+    def tickers(self) -> PairedErrors:
+        """Return the two models' squared errors for each ticker."""
         return self.pair("group")
 
     @cached_property
     def unit(self) -> str | None:
-        """What counts as one piece of evidence: a date, or failing that a ticker."""
+        """Return the test's unit of observation: "date", else "group" (a ticker), else None."""
         if len(self.days.n) >= MIN_DATES:
             return "date"
         return "group" if len(self.tickers.n) >= MIN_TICKERS else None
 
     def lead(self, against: str = "", handicap: float = 1) -> tuple[float, float]:
-        """By how much the model's RMSE is lower on the average day or ticker, and the p-value."""
+        """Return how much lower the RMSE is on the average day or ticker, and the p-value."""
         if not self.unit:
             return np.nan, np.nan
         values = self.pair(self.unit, against=against).differences(handicap)
@@ -66,27 +71,28 @@ class ModelComparison:
 
     @cached_property
     def p_value(self) -> float:
+        """Return the two-sided p-value for equal accuracy."""
         return self.lead()[1]
 
     @cached_property
     def control_p(self) -> float:
-        """One-sided: the chance of so large a lead over the control, were it just as good."""
+        """Return the one-sided p-value of the model's lead over its control."""
         if self.placebo and len(self.days.n):
             return self.placebo.p_value
         if self.question.control != "level":
             return np.nan
-        lead, p_value = self.lead(level_of(self.question.model))
+        lead, p_value = self.lead(level_control_name(self.question.model))
         return p_value / 2 if lead > 0 else 1 - p_value / 2
 
     @property
     def level_change(self) -> float:
-        """Black-Scholes at the model's price level, against the rival."""
-        level = level_of(self.question.model)
+        """Return the change in RMSE from the rival to Black-Scholes at the model's price level."""
+        level = level_control_name(self.question.model)
         return self.daily.pair(level, self.question.against, "group", SQUARES[self.loss]).change
 
     @property
     def spread(self) -> float:
-        """The mean bid-ask spread in basis points, or zero where there is none."""
+        """Return the mean bid-ask spread in basis points, or zero where there is none."""
         if not self.totals:
             return 0.0
         rows = self.totals.priced(self.question.model, self.question.against)
@@ -94,43 +100,48 @@ class ModelComparison:
 
     @property
     def days_needed(self) -> float:
-        """About how many days like these would pass the test and the control."""
+        """Estimate how many similar days it would take to pass the test and the control."""
         if self.unit != "date":
             return np.nan
         needed, days = (
             AutocorrelatedMeanTest.of(self.days.differences()).days_needed,
             len(self.days.n),
         )
-        doubted = self.days.change < 0 and self.control_p > PLACEBO_LEVEL
-        if doubted and self.placebo:
+        fails_control = self.days.change < 0 and self.control_p > PLACEBO_LEVEL
+        if fails_control and self.placebo:
             # A placebo's gains shrink with the root of all the returns behind the study.
             shortfall = (
                 ndtri(PLACEBO_LEVEL) / ndtri(self.control_p) if self.control_p < 0.4 else np.inf
             )
             needed = max(needed, (days + self.placebo.memory) * shortfall**2 - self.placebo.memory)
-        elif doubted:
-            over_level = self.pair("date", against=level_of(self.question.model)).differences()
+        elif fails_control:
+            over_level = self.pair(
+                "date", against=level_control_name(self.question.model)
+            ).differences()
             needed = max(needed, AutocorrelatedMeanTest.of(over_level).days_needed)
-        return next((span for span in SPANS if span >= needed), np.inf)
+        return next((span for span in STUDY_LENGTHS if span >= needed), np.inf)
 
     def _maturities(self, totals: Sums) -> Iterator[tuple[str, float]]:
         """Split at the limit that best halves the quotes."""
         names = self.question.model, self.question.against
-        bands, n, mine, theirs = totals.pair(*names, "maturity", SQUARES[self.loss])
+        bands, n, model_squares, rival_squares = totals.pair(*names, "maturity", SQUARES[self.loss])
         imbalance = np.abs(n.cumsum() / n.sum() - 0.5)
-        if imbalance.min() <= 0.5 - _SLIVER:
+        if imbalance.min() <= 0.5 - _MIN_MATURITY_SHARE:
             limit = bands[imbalance.argmin()]
             for words, part in (("up to", bands <= limit), ("over", bands > limit)):
-                change = relative_change(mine[part].sum(), theirs[part].sum())
+                change = relative_change(model_squares[part].sum(), rival_squares[part].sum())
                 yield f"at {words} {MATURITY_LIMITS[limit]} days to expiry", change
 
-    def other_views(self) -> Iterator[tuple[str, float]]:
-        """The change in RMSE by the other loss, without each ticker, and at each maturity."""
+    def robustness_checks(self) -> Iterator[tuple[str, float]]:
+        """Yield the change in RMSE by the other loss, by maturity, and without each ticker."""
         if self.totals:
             (other,) = SQUARES.keys() - {self.loss}
             yield f"measured in {other}", self.pair("group", other).change
             yield from self._maturities(self.totals)
-        tickers, _, mine, theirs = self.tickers
+        tickers, _, model_squares, rival_squares = self.tickers
         for number, ticker in enumerate(tickers if len(tickers) > 1 else ()):
             rest = np.arange(len(tickers)) != number
-            yield f"without {ticker}", relative_change(mine[rest].sum(), theirs[rest].sum())
+            yield (
+                f"without {ticker}",
+                relative_change(model_squares[rest].sum(), rival_squares[rest].sum()),
+            )

@@ -1,4 +1,4 @@
-"""The table of verdicts, from which the report, the terminal and the notebook take their words."""
+"""Build the table of verdicts, from which the report and the terminal take their answers."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -11,7 +11,7 @@ from skewlab.evaluation.inference.answers import answer, reason
 from skewlab.evaluation.inference.comparison import ModelComparison
 from skewlab.evaluation.inference.placebo import Placebo, Placebos, Signs
 from skewlab.evaluation.questions import QUESTIONS, Question, answerable
-from skewlab.evaluation.scoring.sums import POOLED, Sums, column, pool_of, scored, ticker_group
+from skewlab.evaluation.scoring.sums import POOLED, Sums, column, pool_of, scored_rows, ticker_group
 from skewlab.frames import DAY_KEY, split_by_ticker
 from skewlab.models.base import TRADING_DAYS, Model
 
@@ -20,12 +20,12 @@ COLUMNS = [
     *("answer", "reason", "n", "dates", "rmse_bp", "against_rmse_bp"),
     *("change_price", "change_volatility", "days_needed", "cause"),
 ]
-_Found = Iterator[
+_Comparisons = Iterator[
     tuple[str, ModelComparison, int]
 ]  # with the ticker, and how many quotes were doubtful
 
 
-def _trusted(table: pd.DataFrame) -> Iterator[tuple[str | None, Sums, int]]:
+def _without_doubtful(table: pd.DataFrame) -> Iterator[tuple[str | None, Sums, int]]:
     """Each ticker's rows and then the pool's, less the doubtful ones, and how many those were."""
     pool = pool_of(table)
     for ticker, sums in chain(pool.split("group"), [(None, pool)]):
@@ -37,31 +37,31 @@ def _name(ticker: str | None) -> str:
     return POOLED if ticker is None else ticker_group(ticker)
 
 
-def _of_prices(
+def _price_comparisons(
     errors: pd.DataFrame,
     losses: pd.DataFrame,
     returns: pd.DataFrame,
     questions: Sequence[Question],
     loss: str,
     window: int,
-) -> _Found:
+) -> _Comparisons:
     signs, histories = Signs(returns["date"].max().to_datetime64()), split_by_ticker(returns)
     placebos: dict[str, list[Placebo]] = {each.key: [] for each in questions}
     for (ticker, daily, doubtful), (_, totals, _) in zip(
-        _trusted(losses), _trusted(errors), strict=True
+        _without_doubtful(losses), _without_doubtful(errors), strict=True
     ):
         source = None if ticker is None else Placebos(daily, histories[ticker], signs, window)
         for question in questions:
-            drawn, own = placebos[question.key], None
+            drawn, placebo = placebos[question.key], None
             if question.control.endswith("signs") and source:
-                drawn.append(own := source.of(question))
+                drawn.append(placebo := source.of(question))
             elif drawn:
                 gains, memories = zip(*drawn, strict=True)
-                own = Placebo(np.sum(gains, axis=0), max(memories))
-            yield _name(ticker), ModelComparison(question, loss, daily, totals, own), doubtful
+                placebo = Placebo(np.sum(gains, axis=0), max(memories))
+            yield _name(ticker), ModelComparison(question, loss, daily, totals, placebo), doubtful
 
 
-def _of_hedges(hedges: pd.DataFrame) -> _Found:
+def _hedge_comparisons(hedges: pd.DataFrame) -> _Comparisons:
     hedges = hedges.assign(doubtful=hedges.get("doubtful", False))
     keys = [*DAY_KEY, "doubtful"]
     days = hedges.groupby([*keys, "hedge"], as_index=False)[["n", "square_bp"]].sum()
@@ -70,19 +70,21 @@ def _of_hedges(hedges: pd.DataFrame) -> _Found:
         both = days[days["hedge"].isin([question.model, question.against])]
         wide = both.pivot(index=[*keys, "n"], columns="hedge", values="square_bp")
         table = wide.rename(columns=lambda name: column("square_bp", name)).reset_index()
-        for ticker, daily, doubtful in _trusted(table.assign(by="ticker", group=table["ticker"])):
+        for ticker, daily, doubtful in _without_doubtful(
+            table.assign(by="ticker", group=table["ticker"])
+        ):
             yield _name(ticker), ModelComparison(question, "price", daily), doubtful
 
 
-def _row(ticker: str, finding: ModelComparison, doubtful: int, holdout: str) -> tuple[Any, ...]:
-    question, price = finding.question, finding.pair("group", "price")
-    word, cause, needed = answer(finding, holdout, doubtful)
+def _row(ticker: str, comparison: ModelComparison, doubtful: int, holdout: str) -> tuple[Any, ...]:
+    question, price = comparison.question, comparison.pair("group", "price")
+    word, cause, needed = answer(comparison, holdout, doubtful)
     return (
         *(ticker, question.key, question.model, question.against),
-        *(finding.days.change, finding.p_value, finding.control_p, word),
-        reason(finding, cause, doubtful),
-        *(int(price.n.sum()), len(finding.days.n), *price.rmse, price.change),
-        finding.pair("group", "volatility").change if finding.totals else np.nan,
+        *(comparison.days.change, comparison.p_value, comparison.control_p, word),
+        reason(comparison, cause, doubtful),
+        *(int(price.n.sum()), len(comparison.days.n), *price.rmse, price.change),
+        comparison.pair("group", "volatility").change if comparison.totals else np.nan,
         *(needed, cause or np.nan),
     )
 
@@ -98,16 +100,35 @@ def answer_questions(
     loss: str = "price",
     window: int = TRADING_DAYS,
 ) -> pd.DataFrame:
-    """A row for each ticker, and the pool, and each question whose models ran.
+    """Answer each question whose models ran, for each ticker and for all pooled.
 
-    `hedges` has `ticker, date, hedge, n, square_bp`.
+    Parameters
+    ----------
+    errors, losses
+        The tables of `sum_errors`, stacked across partitions.
+    returns
+        A `tables.RETURNS` table, for the controls with random signs.
+    panel
+        A `tables.PANEL` table.
+    hedges
+        A `tables.HEDGES` table of daily hedging errors, if there is one.
+    models
+        The study's models.
+    loss
+        Whether errors in "price" or in "volatility" are tested.
+    window
+        The number of returns behind the historical moments.
+
+    Returns
+    -------
+    A `tables.VERDICTS` table.
     """
     questions = answerable([model.name for model in models])
-    sums = scored(errors, models), scored(losses, models)
-    found = [_of_prices(*sums, returns, questions, loss, window)]
+    sums = scored_rows(errors, models), scored_rows(losses, models)
+    sources = [_price_comparisons(*sums, returns, questions, loss, window)]
     if hedges is not None and len(hedges):
-        found.append(_of_hedges(hedges))
-    rows = [_row(*each, panel["holdout"].iloc[0]) for source in found for each in source]
+        sources.append(_hedge_comparisons(hedges))
+    rows = [_row(*each, panel["holdout"].iloc[0]) for source in sources for each in source]
     order = list(QUESTIONS)
     rows.sort(key=lambda row: (row[0] == POOLED, row[0], order.index(row[1])))
     return pd.DataFrame(rows, columns=COLUMNS)

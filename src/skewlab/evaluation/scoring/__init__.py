@@ -1,1 +1,1 @@
-"""Pricing errors, and the scores of each model."""
+"""This package sums the pricing errors, and scores each model."""

@@ -1,4 +1,4 @@
-"""Pricing errors, summed so that a panel of any size is scored one part at a time."""
+"""Sum the pricing errors, so that a panel of any size is scored one partition at a time."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
@@ -9,7 +9,7 @@ import pandas as pd
 
 from skewlab.cleaning.contracts import to_contracts
 from skewlab.evaluation.questions import answerable
-from skewlab.evaluation.scoring.controls import level_of, placebo_terms, same_level
+from skewlab.evaluation.scoring.controls import level_control_name, placebo_terms, same_level
 from skewlab.evaluation.scoring.sums import SQUARES, column
 from skewlab.frames import concat_tables, unique_rows
 from skewlab.models.base import VOLATILITY_BOUNDS, Array, Contracts, Model
@@ -19,26 +19,26 @@ from skewlab.threads import thread_map
 MONEYNESS = ["below 0.90", "0.90 to 0.97", "0.97 to 1.03", "1.03 to 1.10", "1.10 and above"]
 MATURITY = ["up to 30", "31 to 60", "61 to 91", "92 to 182", "over 182"]
 MATURITY_LIMITS = [30, 60, 91, 182]
-FEW_QUOTES = 10
+MAX_OUTLIERS = 10
 _ONLY_IN_TOTAL = ("error:", "absolute:", "square:", "inside:", "n_spread", "spread_bp")
 
 
 class ErrorSums(NamedTuple):
-    """Each can be stacked across partitions. `evaluation.sums` describes the columns."""
+    """These tables can be stacked across partitions. The module `sums` describes the columns."""
 
     errors: pd.DataFrame  # for each `by, group, maturity, doubtful`
     losses: pd.DataFrame  # for each `by, group, date, doubtful`; the squares only
-    outliers: pd.DataFrame  # single quotes, among them each model's FEW_QUOTES worst
+    outliers: pd.DataFrame  # single quotes, among them each model's MAX_OUTLIERS worst
 
 
 def _volatility(contracts: Contracts, price: Array) -> Array:
     """A price beyond its bounds takes the nearest volatility, as omitting it would be a reward."""
-    found = np.nan_to_num(floored_volatility(contracts, price), nan=VOLATILITY_BOUNDS[1])
-    return np.where(np.isfinite(price), found, np.nan)
+    values = np.nan_to_num(floored_volatility(contracts, price), nan=VOLATILITY_BOUNDS[1])
+    return np.where(np.isfinite(price), values, np.nan)
 
 
-def _terms(prices: pd.DataFrame, names: Sequence[str]) -> Iterator[tuple[str, Array]]:
-    """Every quote's share of each column."""
+def _error_terms(prices: pd.DataFrame, names: Sequence[str]) -> Iterator[tuple[str, Array]]:
+    """Yield each column's name, and every quote's contribution to it."""
     contracts = to_contracts(prices)
     market, spot, bid, ask, premium = (
         prices[name].to_numpy(float) for name in ("market", "spot", "bid", "ask", "early_exercise")
@@ -53,9 +53,9 @@ def _terms(prices: pd.DataFrame, names: Sequence[str]) -> Iterator[tuple[str, Ar
     yield "n_spread", np.isfinite(bid + ask).astype(float)
     yield "spread_bp", np.nan_to_num(1e4 * (ask - bid) / spot)
     questions = answerable(names)
-    every = [prices[name].to_numpy(float) for name in names]
-    volatilities = thread_map(partial(_volatility, contracts), every)
-    for name, price, volatility in zip(names, every, volatilities, strict=True):
+    model_prices = [prices[name].to_numpy(float) for name in names]
+    volatilities = thread_map(partial(_volatility, contracts), model_prices)
+    for name, price, volatility in zip(names, model_prices, volatilities, strict=True):
         error = price - market
         inside = (price + premium >= bid) & (price + premium <= ask)
         yield column("error", name), error
@@ -64,15 +64,17 @@ def _terms(prices: pd.DataFrame, names: Sequence[str]) -> Iterator[tuple[str, Ar
         yield column("inside", name), np.where(np.isnan(price), np.nan, inside)
         yield from squares(name, price, volatility)
         if any(each.model == name and each.control == "level" for each in questions):
-            yield from squares(level_of(name), *same_level(prices, contracts, price, volatility))
+            yield from squares(
+                level_control_name(name), *same_level(prices, contracts, price, volatility)
+            )
     for question in questions:
         yield from placebo_terms(question, prices, contracts, market_volatility).items()
 
 
-def _summed(
+def _sum_by_key(
     keys: pd.DataFrame, terms: Iterable[tuple[str, Array]]
 ) -> tuple[pd.DataFrame, dict[str, Array]]:
-    """The distinct rows of `keys`, and each one's sum of each term."""
+    """Return the distinct rows of `keys`, and the sum of each term for each of them."""
     cells, cell = unique_rows(keys)
     return cells, {name: np.bincount(cell, term).astype(float) for name, term in terms}
 
@@ -84,28 +86,47 @@ def _by_group(keys: pd.DataFrame, terms: dict[str, Array], within: str) -> Itera
         "maturity": np.array(MATURITY)[keys["maturity"]],
     }
     for by, group in groups.items():
-        own = keys[["priced", "doubtful", within]].assign(by=by, group=pd.array(group, dtype="str"))
-        cells, sums = _summed(own, terms.items())
+        selected = keys[["priced", "doubtful", within]].assign(
+            by=by, group=pd.array(group, dtype="str")
+        )
+        cells, sums = _sum_by_key(selected, terms.items())
         yield pd.concat([cells.drop(columns="priced"), pd.DataFrame(sums)], axis=1)
 
 
 def _outliers(prices: pd.DataFrame, names: Sequence[str], pattern: np.ndarray) -> pd.DataFrame:
-    """The worst within each set of pricing models, as it is not yet known which sets are scored."""
+    """Keep each model's worst quotes within each `pattern` of models that priced a quote.
+
+    Which patterns are scored is known only once the partitions are joined.
+    """
     errors = prices[list(names)].to_numpy(float) - prices[["market"]].to_numpy()
     squares = (1e4 * errors / prices[["spot"]].to_numpy()) ** 2
     worst = np.zeros(len(prices), dtype=bool)
     for number in np.unique(pattern):
         rows = np.flatnonzero(pattern == number)
-        own = squares[rows].T[np.isfinite(squares[rows[0]])]
-        few = min(FEW_QUOTES, len(rows))
-        worst[rows[np.argpartition(own, -few, axis=1)[:, -few:]]] = True
+        selected = squares[rows].T[np.isfinite(squares[rows[0]])]
+        count = min(MAX_OUTLIERS, len(rows))
+        worst[rows[np.argpartition(selected, -count, axis=1)[:, -count:]]] = True
     quotes = prices.loc[worst, ["ticker", "date", "expiry", "kind", "strike"]]
     columns = [column("square_bp", name) for name in names]
-    found = pd.DataFrame(squares[worst], columns=columns)
-    return pd.concat([quotes.reset_index(drop=True), found], axis=1)
+    values = pd.DataFrame(squares[worst], columns=columns)
+    return pd.concat([quotes.reset_index(drop=True), values], axis=1)
 
 
 def sum_errors(prices: pd.DataFrame, *, models: Sequence[Model]) -> ErrorSums:
+    """Sum each model's pricing errors by ticker, moneyness and maturity.
+
+    Parameters
+    ----------
+    prices
+        A `tables.PRICES` table, or one partition of it.
+    models
+        The models whose columns are scored.
+
+    Returns
+    -------
+    The `tables.ERRORS` table of totals, the `tables.LOSSES` table of daily sums of squares, and the
+    `tables.OUTLIERS` table of each model's worst quotes.
+    """
     names = [model.name for model in models]
     pattern = prices[names].notna().groupby(names).ngroup().to_numpy()
     keys = prices[["ticker", "date"]].assign(
@@ -114,7 +135,7 @@ def sum_errors(prices: pd.DataFrame, *, models: Sequence[Model]) -> ErrorSums:
         moneyness=np.digitize(prices["strike"] / prices["forward"], [0.9, 0.97, 1.03, 1.1]),
         maturity=np.digitize((prices["years"] * 365).round(), MATURITY_LIMITS, right=True),
     )
-    keys, terms = _summed(keys, _terms(prices, names))
+    keys, terms = _sum_by_key(keys, _error_terms(prices, names))
     squares = {name: term for name, term in terms.items() if not name.startswith(_ONLY_IN_TOTAL)}
     return ErrorSums(
         concat_tables(_by_group(keys, terms, "maturity")),

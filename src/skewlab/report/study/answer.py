@@ -1,4 +1,4 @@
-"""The opening answer: the table of verdicts in a few sentences. Nothing is judged here."""
+"""Summarise the table of verdicts in the few sentences that open the report."""
 
 from typing import Any, NamedTuple
 
@@ -33,6 +33,8 @@ _HELPS = {"yes", "slightly"}
 
 
 class Point(NamedTuple):
+    """A point is one question's answer as a sentence, with its evidence."""
+
     topic: str
     answer: str
     claim: str
@@ -41,6 +43,8 @@ class Point(NamedTuple):
 
 
 class Answer(NamedTuple):
+    """The opening answer has a headline, a point for each topic, and the closest model."""
+
     headline: str
     points: list[Point]
     closest: str
@@ -54,18 +58,18 @@ def _evidence(view: View, verdict: Any) -> str:
     if view.config["loss"] == "price":
         errors = verdict.rmse_bp, verdict.against_rmse_bp
         part = f", on {verdict.n:,} of the quotes" if verdict.n < view.scored else ""
-    (mine, theirs), (model, against) = errors, map(view.label, names)
-    theirs = format_significant(theirs)
-    return f"{model} misses by {view.with_unit(mine)} and {against} by {theirs}{part}."
+    (model_error, rival_error), (model, against) = errors, map(view.label, names)
+    rival_error = format_significant(rival_error)
+    return f"{model} misses by {view.with_unit(model_error)} and {against} by {rival_error}{part}."
 
 
 def _points(view: View) -> list[Point]:
     """Each topic's main question and, where that finds no help, the first other that does."""
     points = []
     for topic, subjects in _TOPICS.items():
-        found = [view.verdicts[key] for key in subjects if key in view.verdicts]
-        helpful = [verdict for verdict in found if verdict.answer in _HELPS]
-        for verdict in {each.question: each for each in found[:1] + helpful[:1]}.values():
+        verdicts = [view.verdicts[key] for key in subjects if key in view.verdicts]
+        helpful = [verdict for verdict in verdicts if verdict.answer in _HELPS]
+        for verdict in {each.question: each for each in verdicts[:1] + helpful[:1]}.values():
             claim = f"{subjects[verdict.question]} {_PREDICATES[verdict.answer]}."
             cause = verdict.cause if isinstance(verdict.cause, str) else ""
             points.append(Point(topic, verdict.answer, claim, _evidence(view, verdict), cause))
@@ -99,6 +103,7 @@ def _closest(view: View) -> str:
 
 
 def answer(view: View) -> Answer:
+    """Write the opening answer from the pooled verdicts. Nothing is judged here."""
     points = _points(view)
     headline = _headline({point.answer for point in points})
     # What holds for every point, such as that one day is too few, is said once.

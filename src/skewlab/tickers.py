@@ -1,4 +1,4 @@
-"""Tickers: which are valid, which name the same thing, where they trade, and their file names."""
+"""This module validates tickers, matches vendors' spellings and tells where they trade."""
 
 import math
 import re
@@ -6,10 +6,10 @@ from urllib.parse import quote
 
 from skewlab.errors import InputError
 
-_VALID = re.compile(r"[\^_$.]?[A-Z0-9][A-Z0-9.&=_-]{0,23}")
+_VALID_TICKER = re.compile(r"[\^_$.]?[A-Z0-9][A-Z0-9.&=_-]{0,23}")
 _SHARE_CLASS = re.compile(r"(?<=[A-Z0-9])[/ ](?=[A-Z]$)")
 # 000001 is an index in Shanghai and a bank in Shenzhen, and both are often in one file.
-_NEEDLESS_ENDING = re.compile(r"\.(US|NS|X)$|(?<=^\d{6})(?<!000001)\.(SH|SS|SZ|XSHG|XSHE)$")
+_REDUNDANT_SUFFIX = re.compile(r"\.(US|NS|X)$|(?<=^\d{6})(?<!000001)\.(SH|SS|SZ|XSHG|XSHE)$")
 
 EVERY_DAY = "24/7"
 NEW_YORK = "XNYS"
@@ -35,7 +35,7 @@ _EUROPEAN_INDICES = {
     "HSI": ("^HSI", "XHKG"),
     "XJO": ("^AXJO", "XASX"),
 }
-_OTHER_NAMES = {
+_ALIASES = {
     "GSPC": "SPX",
     "SPXW": "SPX",
     "NDXP": "NDX",
@@ -57,12 +57,18 @@ _OTHER_NAMES = {
 }
 
 # Yahoo gives each of these names to a US fund or stock, which costs far less than its namesake.
-_NAMESAKES = {"DAX": "^GDAXI", "CAC": "^FCHI", "TXO": "^TWII", "BTC": "BTC-USD", "ETH": "ETH-USD"}
-_DEAREST_US_NAMESAKE = 500
+_AMBIGUOUS_TICKERS = {
+    "DAX": "^GDAXI",
+    "CAC": "^FCHI",
+    "TXO": "^TWII",
+    "BTC": "BTC-USD",
+    "ETH": "ETH-USD",
+}
+_MAX_US_NAMESAKE_PRICE = 500
 
-# Yahoo's endings, each exchange's usual one first. Mumbai's two exchanges share a calendar, as do
+# Yahoo's suffixes, each exchange's usual one first. Mumbai's two exchanges share a calendar, as do
 # Shanghai and Shenzhen.
-_ENDINGS = {
+_YAHOO_SUFFIXES = {
     "XBOM": (".NS", ".BO"),
     "XSHG": (".SS", ".SZ", ".SH", ".XSHG", ".XSHE"),
     "XTAI": (".TW", ".TWO"),
@@ -84,15 +90,21 @@ _ENDINGS = {
     "XJSE": (".JO",),
     EVERY_DAY: ("-USD", "-USDT"),
 }
-_SAME_CALENDAR = {"XNSE": "XBOM", "NSE": "XBOM", "XSHE": "XSHG", "SZSE": "XSHG", "TAIFEX": "XTAI"}
+_CALENDAR_ALIASES = {
+    "XNSE": "XBOM",
+    "NSE": "XBOM",
+    "XSHE": "XSHG",
+    "SZSE": "XSHG",
+    "TAIFEX": "XTAI",
+}
 _CHINESE_FUND = re.compile(r"(510\d|588\d|1599)\d\d")
-_ALL_EUROPEAN = ("XBOM", "XSHG", "XTAI", EVERY_DAY)  # their options on stocks and funds too
+_EUROPEAN_STYLE_MARKETS = ("XBOM", "XSHG", "XTAI", EVERY_DAY)  # also for stocks and funds
 
 
 def clean_ticker(text: str) -> str:
-    """The upper-case ticker, with `BRK/B` as `BRK-B`. A path or a formula is refused."""
+    """Return the ticker in upper case, with `BRK/B` as `BRK-B`, or raise `InputError`."""
     ticker = _SHARE_CLASS.sub("-", text.strip().upper())
-    if not _VALID.fullmatch(ticker) or ".." in ticker:
+    if not _VALID_TICKER.fullmatch(ticker) or ".." in ticker:
         raise InputError(
             f"{text[:40]!r} is not a ticker. Write it like AAPL, BRK-B, WSU.DE or ^SPX."
         )
@@ -100,52 +112,58 @@ def clean_ticker(text: str) -> str:
 
 
 def ticker_key(ticker: str) -> str:
-    """What vendors' spellings share: `^SPX`, `_SPX` and `^GSPC` all give `SPX`."""
-    bare = re.sub(r"[^A-Z0-9]", "", _NEEDLESS_ENDING.sub("", ticker.upper()))
-    return _OTHER_NAMES.get(bare, bare)
+    """Return a key that vendors' spellings share: `^SPX`, `_SPX` and `^GSPC` all give `SPX`."""
+    bare = re.sub(r"[^A-Z0-9]", "", _REDUNDANT_SUFFIX.sub("", ticker.upper()))
+    return _ALIASES.get(bare, bare)
 
 
 def exchange_code(text: str) -> str:
+    """Return the code of the calendar that an exchange uses: `nse` gives `XBOM`."""
     code = text.strip().upper()
-    return _SAME_CALENDAR.get(code, code)
+    return _CALENDAR_ALIASES.get(code, code)
 
 
 def home_exchange(ticker: str) -> str:
-    """The code of the calendar that the name alone tells, or an empty text."""
+    """Return the calendar code that the ticker alone implies, or an empty string."""
     if index := _EUROPEAN_INDICES.get(ticker_key(ticker)):
         return index[1]
     if _CHINESE_FUND.fullmatch(ticker):
         return "XSHG"
-    return next((code for code, endings in _ENDINGS.items() if ticker.endswith(endings)), "")
+    return next(
+        (code for code, suffixes in _YAHOO_SUFFIXES.items() if ticker.endswith(suffixes)), ""
+    )
 
 
 def index_symbol(ticker: str) -> str:
-    """Yahoo's usual name for a known index, or an empty text."""
+    """Return Yahoo's symbol for a known index, or an empty string."""
     return _EUROPEAN_INDICES.get(ticker_key(ticker), ("",))[0]
 
 
 def is_company(ticker: str) -> bool:
-    """False where the name shows an index, a fund or a coin."""
+    """Return False if the ticker's name shows an index, a fund or a coin."""
     index = ticker[0] in "^_$." or ticker_key(ticker) in _EUROPEAN_INDICES
     fund = _CHINESE_FUND.fullmatch(ticker_key(ticker))
     return not (index or fund or home_exchange(ticker) == EVERY_DAY)
 
 
-def _meant(ticker: str, exchange: str, spot: float) -> str:
-    in_new_york = exchange == NEW_YORK if exchange else spot < _DEAREST_US_NAMESAKE
-    return ticker if in_new_york else _NAMESAKES.get(ticker, ticker)
+def _disambiguate(ticker: str, exchange: str, spot: float) -> str:
+    in_new_york = exchange == NEW_YORK if exchange else spot < _MAX_US_NAMESAKE_PRICE
+    return ticker if in_new_york else _AMBIGUOUS_TICKERS.get(ticker, ticker)
 
 
 def is_european(ticker: str, exchange: str = "", spot: float = math.nan) -> bool:
-    """`exchange` and `spot` are the chain's, where it has them."""
-    ticker = _meant(ticker, exchange, spot)
+    """Return whether the ticker's listed options are European.
+
+    The chain's `exchange` and `spot`, if known, tell an index from a US stock of the same name.
+    """
+    ticker = _disambiguate(ticker, exchange, spot)
     market = exchange_code(exchange) or home_exchange(ticker)
-    return ticker_key(ticker) in _EUROPEAN_INDICES or market in _ALL_EUROPEAN
+    return ticker_key(ticker) in _EUROPEAN_INDICES or market in _EUROPEAN_STYLE_MARKETS
 
 
 def yahoo_symbol(ticker: str, exchange: str = "", spot: float = math.nan) -> str:
-    """Yahoo's name for a ticker from another vendor's file."""
-    ticker = _meant(ticker, exchange, spot)
+    """Return Yahoo's symbol for a ticker in another vendor's spelling."""
+    ticker = _disambiguate(ticker, exchange, spot)
     if ticker.startswith("^"):
         return ticker
     if symbol := index_symbol(ticker):
@@ -155,11 +173,11 @@ def yahoo_symbol(ticker: str, exchange: str = "", spot: float = math.nan) -> str
     if _CHINESE_FUND.fullmatch(code := ticker_key(ticker)):
         return code + (".SZ" if code.startswith("1") else ".SS")
     if not home_exchange(ticker) and "." not in ticker:
-        return ticker + _ENDINGS.get(exchange_code(exchange), ("",))[0]
-    # `.A` and `.B` are share classes; other endings, such as `.L` and `.T`, are exchanges.
+        return ticker + _YAHOO_SUFFIXES.get(exchange_code(exchange), ("",))[0]
+    # `.A` and `.B` are share classes; other suffixes, such as `.L` and `.T`, are exchanges.
     return re.sub(r"\.([AB])$", r"-\1", re.sub(r"\.SH$", ".SS", ticker))
 
 
 def file_stem(ticker: str) -> str:
-    """A reversible name that is safe on any file system and in any shell: `^SPX` is `%5ESPX`."""
+    """Escape a ticker reversibly for any file system or shell: `^SPX` gives `%5ESPX`."""
     return re.sub(r"^\.", "%2E", quote(ticker, safe=""))

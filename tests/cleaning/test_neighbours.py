@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from skewlab.cleaning import reasons
-from skewlab.cleaning.strike_consistency import _fewest, _Points
+from skewlab.cleaning.strike_consistency import _Points, _smallest_removal
 from tests.support import made_up
 from tests.support.made_up import NO_FILTERS, clean
 
@@ -28,7 +28,7 @@ def test_what_is_kept_agrees_and_no_larger_set_does(seed):
     x = np.sort(rng.uniform(80, 120, 7))
     price = 6 * np.logaddexp(0, (x - 100) / 6) + rng.normal(0, 3, 7) * (rng.random(7) < 0.4)
     low, high = price - rng.uniform(0.05, 0.5, 7), price + rng.uniform(0.05, 0.5, 7)
-    kept = ~_fewest(_Points(np.zeros(7, int), x, low, high, np.ones(7)))
+    kept = ~_smallest_removal(_Points(np.zeros(7, int), x, low, high, np.ones(7)))
     assert agree(x[kept], low[kept], high[kept])
     larger = map(list, combinations(range(7), kept.sum() + 1))
     assert not any(agree(x[rows], low[rows], high[rows]) for rows in larger)

@@ -32,7 +32,7 @@ def times(table, columns, factor):
     ],
     ids=["split", "reverse split", "pence", "per contract"],
 )
-def test_a_usual_factor_is_mended_and_named(chain, closes, cause, exercise):
+def test_a_usual_factor_is_corrected_and_named(chain, closes, cause, exercise):
     result, right = study(chain, closes, exercise), study(CHAIN, exercise=exercise)
     columns = ["spot", "forward", "market", "bs"]
     pd.testing.assert_frame_equal(result.prices[columns], right.prices[columns], rtol=1e-6)

@@ -17,17 +17,17 @@ CLOSES = made_up.closes(days=253)
 
 def warnings(closes, ticker="XYZ", since=None):
     """Of a study whose quotes run from `since` to the last close."""
-    closes, remarks = clean_closes(closes.assign(adj_close=closes["close"]), "x.csv")
+    closes, close_warnings = clean_closes(closes.assign(adj_close=closes["close"]), "x.csv")
     closes = closes.assign(ticker=ticker)
     days = closes[closes["date"] >= (since or closes["date"].max())].assign(
         spot=np.nan, exchange=""
     )
-    calendars, doubts = ticker_calendars(closes, days, calendar=None)
+    calendars, calendar_warnings = ticker_calendars(closes, days, calendar=None)
     returns = log_returns(closes, "close").assign(ticker=ticker)
     window = min(len(returns), 252)
     moments = window_moments(returns, days["date"], window).merge(calendars, how="cross")
     found = check_closes(days, closes, returns, moments, window=window).warnings
-    return [*remarks, *doubts["message"], *found["message"]]
+    return [*close_warnings, *calendar_warnings["message"], *found["message"]]
 
 
 def sessions(calendar, first, last):
@@ -41,7 +41,7 @@ def scaled(rows, factor):
     return closes
 
 
-def test_sound_closes_raise_nothing():
+def test_correct_closes_raise_nothing():
     assert warnings(CLOSES) == []
 
 
@@ -141,7 +141,7 @@ def test_an_index_is_not_suspected_of_a_small_split():
     ("panel", "ticker", "since"),
     [("nifty-2025", "NIFTY", "2024-11-01"), ("sse50etf", "510050", "2015-02-09")],
 )
-def test_sound_asian_closes_raise_only_their_one_real_crash(panel, ticker, since):
+def test_correct_asian_closes_raise_only_their_one_real_crash(panel, ticker, since):
     (warning,) = warnings(skewlab.read_closes(MARKET / panel / "closes.csv"), ticker, since)
     assert "makes most of the skewness" in warning
 
@@ -168,7 +168,7 @@ def paper_closes(ticker):
 
 
 @needs_market
-def test_the_first_papers_wrong_close_is_caught_and_its_sound_ones_pass():
+def test_the_first_papers_wrong_close_is_caught_and_its_correct_ones_pass():
     assert warnings(paper_closes("SPG")) == warnings(paper_closes("C")) == []
     closes = paper_closes("AXP")
     closes.loc[0, "close"] = 59.43

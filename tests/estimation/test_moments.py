@@ -52,9 +52,9 @@ def test_empty_and_repeated_closes_are_counted_and_their_events_kept():
     raw = series(
         close=[100, np.nan, 50], adj_close=[50, np.nan, 50], split=[1, 2, 1], dividend=[0, 0.5, 0]
     )
-    closes, notes = clean_closes(pd.concat([raw, raw.tail(1)]), "x.csv")
+    closes, warnings = clean_closes(pd.concat([raw, raw.tail(1)]), "x.csv")
     assert closes[["close", "split", "dividend"]].to_numpy().tolist() == [[100, 1, 0], [50, 2, 0.5]]
-    assert notes == [
+    assert warnings == [
         "x.csv: left out 1 row(s) with no close.",
         "x.csv: left out 1 row(s) that repeat another.",
     ]
@@ -67,9 +67,9 @@ def test_two_closes_of_one_day_are_refused():
 
 
 def test_a_close_without_an_adjusted_one_is_kept_and_said():
-    closes, (note,) = clean_closes(series(close=[100, 110.0], adj_close=[90, np.nan]), "x.csv")
+    closes, (warning,) = clean_closes(series(close=[100, 110.0], adj_close=[90, np.nan]), "x.csv")
     assert list(closes["adj_close"]) == pytest.approx([90, 99])
-    assert "1 row(s) have no adjusted close" in note
+    assert "1 row(s) have no adjusted close" in warning
 
 
 def test_volatility_is_annualised_by_the_calendars_days():
@@ -86,9 +86,9 @@ def test_an_infinite_close_is_refused():
 def test_weekends_filled_with_fridays_close_are_left_out():
     true = made_up.closes(days=20)
     filled = true.set_index("date").asfreq("D").ffill().reset_index()
-    closes, (note,) = clean_closes(filled.assign(adj_close=filled["close"]), "x.csv")
+    closes, (warning,) = clean_closes(filled.assign(adj_close=filled["close"]), "x.csv")
     assert list(closes["close"]) == list(true["close"])
-    assert "left out 6 row(s) on weekends" in note
+    assert "left out 6 row(s) on weekends" in warning
 
 
 @pytest.mark.parametrize("ratio", [1.1, 2, 0.1])
@@ -100,16 +100,16 @@ def test_a_reported_split_counts_once_however_the_source_applied_it(ratio, in_cl
     raw = true.assign(
         close=true["close"] * jump**in_close, adj_close=true["close"] * jump**in_adjusted
     )
-    closes, notes = clean_closes(raw, "x.csv")
+    closes, warnings = clean_closes(raw, "x.csv")
     np.testing.assert_allclose(closes["close"], true["close"] * jump)
     np.testing.assert_allclose(closes["adj_close"], true["close"])
-    assert len(notes) == ((in_close, in_adjusted) != (1, 0))
+    assert len(warnings) == ((in_close, in_adjusted) != (1, 0))
 
 
 def test_a_split_too_small_to_be_sure_of_is_flagged_and_left():
     raw = made_up.closes().assign(split=1.0)
     raw.loc[200, "split"] = 1.04
     raw.loc[:199, "close"] *= 1.04 * raw["close"][200] / raw["close"][199]
-    closes, (note,) = clean_closes(raw.assign(adj_close=raw["close"]), "x.csv")
+    closes, (warning,) = clean_closes(raw.assign(adj_close=raw["close"]), "x.csv")
     assert list(closes["adj_close"]) == list(raw["close"])
-    assert "may not be applied rightly" in note
+    assert "may not be applied rightly" in warning

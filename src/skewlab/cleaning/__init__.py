@@ -1,1 +1,4 @@
-"""From raw chains to European quotes: rates, forwards, early exercise, filters, checks."""
+"""This package turns raw option chains into European quotes with rates and forwards.
+
+A *slice* is the quotes of one ticker, quote date, expiry and root.
+"""

@@ -1,4 +1,4 @@
-"""From a table of quotes to the arrays that the formulas take."""
+"""This module converts a table of quotes to the arrays that the pricing formulas take."""
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ SLICE_KEY = ["ticker", "date", "expiry", "root"]
 
 
 def to_contracts(quotes: pd.DataFrame) -> Contracts:
+    """Convert `kind, forward, strike, years, rate` of a quotes table to `Contracts`."""
     years = quotes["years"].to_numpy()
     return Contracts(
         sign=np.where(quotes["kind"] == "call", 1.0, -1.0),

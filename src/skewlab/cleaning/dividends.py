@@ -1,4 +1,4 @@
-"""The cash dividends that were to be expected on each quote date: announced, or projected."""
+"""This module lists the cash dividends expected on each quote date, announced or projected."""
 
 from typing import NamedTuple
 
@@ -7,12 +7,12 @@ import pandas as pd
 
 from skewlab.models.base import Array
 
-HORIZON = 1100  # days
-_YEAR = 364  # 52 weeks, as an ex-date keeps its weekday
-_ENOUGH_HISTORY = 345  # days
-_OVERDUE = 30  # days, after which a payer is taken to have stopped
-_SPECIAL = 2.5  # times the year's median payment
-_LARGEST_STEP = 0.2  # a larger step in the adjusted close is a split or a spin-off
+HORIZON_DAYS = 1100
+_YEAR_DAYS = 364  # 52 weeks, as an ex-date keeps its weekday
+_MIN_HISTORY_DAYS = 345
+_MAX_OVERDUE_DAYS = 30  # after this, a payer is taken to have stopped
+_SPECIAL_RATIO = 2.5  # times the year's median payment
+_MAX_ADJUSTMENT = 0.2  # a larger step in the adjusted close is a split or a spin-off
 
 
 class _Payments(NamedTuple):
@@ -25,90 +25,103 @@ def _day_numbers(dates: pd.Series) -> np.ndarray:
 
 
 def paid_dividends(closes: pd.DataFrame) -> Array:
-    """Each row's dividend: the closes' own, or else what the step in the adjusted close shows."""
+    """Return the dividend per share on each row of one ticker's closes.
+
+    Without a dividend column, it is inferred from the steps in the adjusted close.
+    """
     if closes["dividend"].notna().any():
         return closes["dividend"].fillna(0).to_numpy()
     close, adjusted = closes["close"], closes["adj_close"]
     before = close.shift() / closes["split"]
     step = 1 - (close / before) / (adjusted / adjusted.shift())
     # Prices that are rounded to cents make small steps every day.
-    rounding = sum(0.011 / it * ((it - it.round(2)).abs() < 1e-5) for it in (close, adjusted))
+    rounding = sum(
+        0.011 / price * ((price - price.round(2)).abs() < 1e-5) for price in (close, adjusted)
+    )
     return (
-        (step * before).round(4).where(step.between(2e-5 + rounding, _LARGEST_STEP), 0).to_numpy()
+        (step * before).round(4).where(step.between(2e-5 + rounding, _MAX_ADJUSTMENT), 0).to_numpy()
     )
 
 
 def _next_year(paid: _Payments) -> _Payments:
-    """The year of payments that ends with the latest, moved on by a year."""
+    """Repeat the latest year of regular payments one year later."""
     day, amount = paid
-    gaps = np.diff(day[day > day[-1] - 2 * _YEAR])
-    slack = min(_OVERDUE, np.median(gaps) / 2) if len(gaps) else 0
-    recent = day > day[-1] - _YEAR + slack
+    gaps = np.diff(day[day > day[-1] - 2 * _YEAR_DAYS])
+    slack = min(_MAX_OVERDUE_DAYS, np.median(gaps) / 2) if len(gaps) else 0
+    recent = day > day[-1] - _YEAR_DAYS + slack
     day, amount = day[recent], amount[recent]
     if len(day) < 3:  # an interim and a final dividend differ
-        return _Payments(day + _YEAR, amount)
-    regular = amount <= _SPECIAL * np.median(amount)
+        return _Payments(day + _YEAR_DAYS, amount)
+    regular = amount <= _SPECIAL_RATIO * np.median(amount)
     # A special dividend is not repeated, though the regular one that it came with is.
     spacing = np.fmin(np.diff(day, prepend=np.nan), np.diff(day, append=np.nan))
     day = day[regular | (spacing > 0.7 * np.diff(day).max())]
     steady = np.ptp(amount[regular][:-1]) <= 0.3 * np.median(amount)
     amounts = amount[regular][-1] if steady else amount[regular].mean()
-    return _Payments(day + _YEAR, np.full(len(day), amounts))
+    return _Payments(day + _YEAR_DAYS, np.full(len(day), amounts))
 
 
-def _projected(year: _Payments, today: int, announced: np.ndarray) -> _Payments:
-    """In days from today. A payment that is a little late is due tomorrow."""
-    repeats = _YEAR * np.arange(HORIZON // _YEAR + 1)
+def _project(year: _Payments, today: int, announced: np.ndarray) -> _Payments:
+    """Extend a year of payments to the horizon, in days from today. Late ones fall tomorrow."""
+    repeats = _YEAR_DAYS * np.arange(HORIZON_DAYS // _YEAR_DAYS + 1)
     day = (repeats[:, None] + year.day - today).ravel()
-    due = (day <= HORIZON) & (day[0] >= -_OVERDUE)
+    due = (day <= HORIZON_DAYS) & (day[0] >= -_MAX_OVERDUE_DAYS)
     if len(announced):
-        due &= day > announced[-1] + _YEAR / len(year.day) / 2
+        due &= day > announced[-1] + _YEAR_DAYS / len(year.day) / 2
     return _Payments(np.maximum(day, 1)[due], np.tile(year.amount, len(repeats))[due])
 
 
 def expected_dividends(days: pd.DataFrame, closes: pd.DataFrame, listed: pd.DataFrame) -> list:
-    """`(known, ex_days, cash, share)` for each of one ticker's days.
+    """Return `(known, ex_days, cash, share)` for each of one ticker's quote dates.
 
-    A dividend is `cash` plus `share` of the spot. A projected one is a share, so that it holds
-    where later splits have been divided out of the closes.
+    `known` says whether anything is known of the ticker's dividends. The other three are lists with
+    an item for each dividend, which is `cash` plus `share` of the spot, in `ex_days` days. A
+    projected dividend is a share, so that it is right even if the closes are adjusted for later
+    splits.
     """
     amounts, close_days = paid_dividends(closes), _day_numbers(closes["date"])
     listed = listed[listed["amount"] > 0].drop_duplicates().groupby("date")["amount"].sum()
-    given = _Payments(_day_numbers(listed.index.to_series()), listed.to_numpy())
+    from_file = _Payments(_day_numbers(listed.index.to_series()), listed.to_numpy())
     shares = np.concatenate([[1], closes["split"].cumprod()])
 
     def per_first_share(day: np.ndarray) -> Array:
         return shares[np.searchsorted(close_days, day, side="right")]
 
-    own = _Payments(close_days[amounts > 0], amounts[amounts > 0])
-    stated, years, found = closes["dividend"].notna().any(), {}, []
-    todays = _day_numbers(days["date"])
+    from_closes = _Payments(close_days[amounts > 0], amounts[amounts > 0])
+    has_column, next_years, schedules = closes["dividend"].notna().any(), {}, []
+    quote_days = _day_numbers(days["date"])
     for today, split, close, spot in zip(
-        todays,
-        per_first_share(todays),
+        quote_days,
+        per_first_share(quote_days),
         days["close"],
         days["spot"].fillna(days["close"]),
         strict=True,
     ):
-        ahead = (given.day > today) & (given.day <= today + HORIZON)
-        ex_days, cash = given.day[ahead] - today, given.amount[ahead]
-        covered = len(close_days) and today - close_days[0] >= _ENOUGH_HISTORY and close > 0
-        paid, price = (own, close) if covered and (own.day[:1] <= today).any() else (given, spot)
-        count, later = (
+        ahead = (from_file.day > today) & (from_file.day <= today + HORIZON_DAYS)
+        ex_days, cash = from_file.day[ahead] - today, from_file.amount[ahead]
+        covered = len(close_days) and today - close_days[0] >= _MIN_HISTORY_DAYS and close > 0
+        paid, price = (
+            (from_closes, close)
+            if covered and (from_closes.day[:1] <= today).any()
+            else (from_file, spot)
+        )
+        count, projected = (
             np.searchsorted(paid.day, today, side="right"),
-            _Payments(own.day[:0], cash[:0]),
+            _Payments(from_closes.day[:0], cash[:0]),
         )
         if count and price > 0:
-            if (key := (paid is own, count)) not in years:
+            if (key := (paid is from_closes, count)) not in next_years:
                 day = paid.day[:count]
-                years[key] = _next_year(_Payments(day, paid.amount[:count] * per_first_share(day)))
-            later = _projected(years[key], today, ex_days)
-        found.append(
+                next_years[key] = _next_year(
+                    _Payments(day, paid.amount[:count] * per_first_share(day))
+                )
+            projected = _project(next_years[key], today, ex_days)
+        schedules.append(
             (
-                bool(count or len(cash) or (covered and stated)),
-                [*ex_days.tolist(), *later.day.tolist()],
-                cash.tolist() + [0.0] * len(later.day),
-                [0.0] * len(cash) + (later.amount / split / price).tolist(),
+                bool(count or len(cash) or (covered and has_column)),
+                [*ex_days.tolist(), *projected.day.tolist()],
+                cash.tolist() + [0.0] * len(projected.day),
+                [0.0] * len(cash) + (projected.amount / split / price).tolist(),
             )
         )
-    return found
+    return schedules

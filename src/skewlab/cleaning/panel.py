@@ -1,4 +1,4 @@
-"""The study's panel as a whole: which days are left, the hold-out, and what to warn of."""
+"""This module joins the cleaned partitions into one panel, and accounts for every row."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,18 @@ import pandas as pd
 
 from skewlab.cleaning import reasons
 from skewlab.cleaning.holdout import choose_holdout
-from skewlab.cleaning.warnings import all_doubts, refuse_other_scales, why_nothing_is_left
+from skewlab.cleaning.warnings import (
+    cleaning_warnings,
+    empty_panel_message,
+    raise_on_scale_mismatch,
+)
 from skewlab.errors import InputError
 from skewlab.frames import DAY_KEY, concat_tables, warnings_table
 
 
 class Panel(NamedTuple):
+    """The result of `build_panel`."""
+
     panel: pd.DataFrame  # the summary of each day that has quotes, with `priced` and `holdout`
     warnings: pd.DataFrame
 
@@ -24,24 +30,57 @@ def build_panel(
     forward: str,
     holdout: str,
 ) -> Panel:
+    """List the days that have quotes left, choose the hold-out and collect the warnings.
+
+    Parameters
+    ----------
+    summary
+        The daily summaries of `clean_chain`, for all partitions.
+    dropped
+        The counts of the rows that `clean_chain` dropped.
+    moments
+        A `tables.MOMENTS` table.
+    forward, holdout
+        The config keys of those names.
+
+    Returns
+    -------
+    A `tables.PANEL` table, and the warnings about cleaning.
+    """
     summary = summary.sort_values(DAY_KEY, ignore_index=True)
     panel = summary[summary["n"] > 0].merge(moments[DAY_KEY].assign(priced=True), how="left")
-    refuse_other_scales(summary)
+    raise_on_scale_mismatch(summary)
     if panel.empty:
-        raise InputError(why_nothing_is_left(dropped))
+        raise InputError(empty_panel_message(dropped))
     if panel["priced"].isna().all():
         raise InputError(
             "closes: the history is too short on every day that has quotes left. "
             "Give earlier closes, or lower window."
         )
     panel = panel.assign(priced=panel["priced"].notna(), holdout=choose_holdout(holdout, panel))
-    return Panel(panel, warnings_table(all_doubts(summary, dropped, forward)))
+    return Panel(panel, warnings_table(cleaning_warnings(summary, dropped, forward)))
 
 
 def count_dropped_rows(
     counts: pd.DataFrame, dropped: pd.DataFrame, panel: pd.DataFrame, priced: int
 ) -> pd.DataFrame:
-    """`ticker, reason, n` of every row that was read and is not among the `priced` ones."""
+    """Total the dropped rows, and check that rows read equal rows priced plus rows dropped.
+
+    Parameters
+    ----------
+    counts
+        The number of rows read, by ticker and date.
+    dropped
+        The counts of the rows that earlier steps dropped.
+    panel
+        A `tables.PANEL` table.
+    priced
+        The number of rows that were priced.
+
+    Returns
+    -------
+    A `tables.DROPPED` table.
+    """
     short = panel[~panel["priced"]].assign(reason=reasons.SHORT_HISTORY)
     table = concat_tables([dropped, short]).groupby(["ticker", "reason"], as_index=False)["n"].sum()
     rows = {"read": counts["n"].sum(), "priced": priced, "dropped": table["n"].sum()}

@@ -1,4 +1,4 @@
-"""From raw chains to European quotes. Each row left out is counted under one reason."""
+"""This module cleans raw chains into European quotes, and counts the rows that it drops."""
 
 from typing import Any, NamedTuple
 
@@ -10,8 +10,8 @@ from skewlab.cleaning.contracts import SLICE_KEY, to_contracts
 from skewlab.cleaning.forwards import FORWARD_SOURCES, slice_forwards
 from skewlab.cleaning.row_filter import RowFilter
 from skewlab.cleaning.scale import check_scales
-from skewlab.cleaning.screening import numbered, screen
-from skewlab.cleaning.strike_consistency import contradicted
+from skewlab.cleaning.screening import number_slices, screen_rows
+from skewlab.cleaning.strike_consistency import inconsistent_quotes
 from skewlab.config.filters import Filters
 from skewlab.frames import DAY_KEY
 from skewlab.models.american import european_equivalent
@@ -27,26 +27,28 @@ _VALID_QUOTE_COLUMNS = [
     *(*SLICE_KEY, "kind", "strike", "spot", "forward", "rate", "years"),
     *("bid", "ask", "quote", "market"),
 ]
-_WORDS = ["ticker", "kind", "root", "exercise", "settlement"]
+_TEXT_COLUMNS = ["ticker", "kind", "root", "exercise", "settlement"]
 _ROUNDING = 1e-12  # so that a mid of 0.10, or a strike 20% away, is included as written
 _LOW_SPOT = 10
 _TICKS = (0.01, 0.001, 0.0001)
 
 
 class CleanedQuotes(NamedTuple):
-    quotes: pd.DataFrame  # the kept ones, sorted by slice and strike
-    valid_quotes: (
-        pd.DataFrame
-    )  # the same before the filters on kind, strike and price, with `quote`;
-    # its `market` is NaN for an American quote in the money that is not kept
-    dropped: pd.DataFrame  # `ticker, reason, n`
-    summary: pd.DataFrame  # a row for each of the days
+    """The result of `clean_chain`."""
+
+    quotes: pd.DataFrame
+    valid_quotes: pd.DataFrame
+    dropped: pd.DataFrame
+    summary: pd.DataFrame
 
 
 def _as_text(table: pd.DataFrame) -> pd.DataFrame:
-    """By `take`, as `astype` would make a Python string of every cell."""
-    words = {name: table[name].cat for name in table.select_dtypes("category")}
-    text = {name: it.categories.astype("str").array.take(it.codes) for name, it in words.items()}
+    """Turn categorical columns into text. `astype` would make a Python string of every cell."""
+    categorical = {name: table[name].cat for name in table.select_dtypes("category")}
+    text = {
+        name: column.categories.astype("str").array.take(column.codes)
+        for name, column in categorical.items()
+    }
     return table.assign(**text).reset_index(drop=True)
 
 
@@ -58,8 +60,8 @@ def _outside_bounds(rows: pd.DataFrame) -> Any:
     return (rows["quote"] < lower - _ROUNDING * contracts.strike) | (rows["quote"] >= upper)
 
 
-def _least_price(rows: pd.DataFrame, setting: float | str | None) -> Any:
-    """By default ten ticks: of a cent, unless a cheap underlying's options move in finer ones."""
+def _min_price(rows: pd.DataFrame, setting: float | str | None) -> Any:
+    """Resolve `min_price`. `auto` is ten ticks, of a cent unless the quotes show a finer tick."""
     if setting != "auto":
         return setting or 0
     cheap = rows[rows["spot"] < _LOW_SPOT]
@@ -71,32 +73,32 @@ def _least_price(rows: pd.DataFrame, setting: float | str | None) -> Any:
     return 10 * tick.reindex(rows.index, fill_value=_TICKS[0])
 
 
-def _wanted(sieve: RowFilter, filters: Filters) -> pd.DataFrame:
-    rows = sieve.rows
+def _apply_filters(row_filter: RowFilter, filters: Filters) -> pd.DataFrame:
+    rows = row_filter.rows
     distance = (rows["strike"] / rows["forward"] - 1).abs()
-    return sieve.drop(
+    return row_filter.drop(
         (reasons.OTHER_KIND, ~rows["kind"].isin(filters.kinds or ["call", "put"])),
         (reasons.TOO_FAR, distance > (filters.moneyness or np.inf) + _ROUNDING),
         (reasons.ARBITRAGE, rows["outside"]),
         (reasons.IN_THE_MONEY, rows["in_the_money"] & bool(filters.otm_only)),
-        (reasons.TOO_CHEAP, rows["quote"] < _least_price(rows, filters.min_price) - _ROUNDING),
+        (reasons.TOO_CHEAP, rows["quote"] < _min_price(rows, filters.min_price) - _ROUNDING),
         (reasons.CONTRADICTED, rows["contradicted"]),
     )
 
 
-def _european(rows: pd.DataFrame, kept: np.ndarray, dividends: Dividends) -> Array:
-    """American quotes in the money cost the most, and are NaN unless they are to be scored."""
+def _european_prices(rows: pd.DataFrame, kept: np.ndarray, dividends: Dividends) -> Array:
+    """Remove the early-exercise premium. It is slow in the money, so unkept ones there get NaN."""
     market = np.where(rows["american"], np.nan, rows["quote"])
     wanted = (rows["american"] & (kept | ~rows["in_the_money"])).to_numpy()
-    own = rows[wanted]
-    spot, quote = own["spot"].to_numpy(), own["quote"].to_numpy()
-    paid = dividends.take(own["slice"].to_numpy())
-    market[wanted] = european_equivalent(to_contracts(own), spot, quote, paid)
+    american = rows[wanted]
+    spot, quote = american["spot"].to_numpy(), american["quote"].to_numpy()
+    paid = dividends.take(american["slice"].to_numpy())
+    market[wanted] = european_equivalent(to_contracts(american), spot, quote, paid)
     return np.where(market > 0, market, np.nan)
 
 
-def _summary(days: pd.DataFrame, quotes: pd.DataFrame, filters: Filters) -> pd.DataFrame:
-    """Each day's kept quotes, by their forward's source and what is in doubt about them."""
+def _daily_summary(days: pd.DataFrame, quotes: pd.DataFrame, filters: Filters) -> pd.DataFrame:
+    """Count each day's kept quotes, in all and by what the warnings need to know."""
     by_volume = filters.min_volume not in ("auto", 0, None)
     masks = {f"from_{name}": quotes["forward_source"] == name for name in FORWARD_SOURCES} | {
         "doubtful": quotes["doubtful"],
@@ -104,7 +106,9 @@ def _summary(days: pd.DataFrame, quotes: pd.DataFrame, filters: Filters) -> pd.D
         "american": quotes["american"],
         "n": slice(None),
     }
-    counts = {name: np.bincount(quotes["day"][it], None, len(days)) for name, it in masks.items()}
+    counts = {
+        name: np.bincount(quotes["day"][mask], None, len(days)) for name, mask in masks.items()
+    }
     return (
         days[[*DAY_KEY, "fetched", "traded"]]
         .assign(**counts, spot_is_close=(days["spot"] / days["close"] - 1).abs() < 0.002)
@@ -120,33 +124,59 @@ def clean_chain(
     filters: Filters,
     forward: str,
 ) -> CleanedQuotes:
-    """Clean the rows of `chain` that belong to the trading `days`."""
+    """Turn the raw rows of a chain into European quotes with a rate and a forward.
+
+    Parameters
+    ----------
+    chain
+        A `tables.CHAIN` table. Rows on other days than `days` are ignored.
+    days
+        A `tables.TRADING_DAYS` table.
+    curves
+        A `tables.CURVES` table.
+    filters, forward
+        The config keys of those names.
+
+    Returns
+    -------
+    quotes
+        The kept quotes, sorted by slice and strike.
+    valid_quotes
+        The quotes before the filters on kind, strike and price. `market` is NaN for an American
+        quote in the money that is not kept.
+    dropped
+        The number of rows dropped, by ticker and reason.
+    summary
+        A row for each of `days`.
+    """
     days = days.sort_values(DAY_KEY, ignore_index=True)
     rows = chain.drop(columns="exchange").merge(days[DAY_KEY].assign(day=days.index), on=DAY_KEY)
-    sieve = RowFilter(rows.astype(dict.fromkeys(_WORDS, "category")))
-    screen(sieve, days, curves, filters)
+    row_filter = RowFilter(rows.astype(dict.fromkeys(_TEXT_COLUMNS, "category")))
+    screen_rows(row_filter, days, curves, filters)
 
-    sieve.rows, scales = check_scales(sieve.rows, days)
-    rows = sieve.drop((reasons.OTHER_SCALE, sieve.rows["off_scale"]))
-    rows = sieve.assign(contradicted=contradicted(rows))
+    row_filter.rows, scales = check_scales(row_filter.rows, days)
+    rows = row_filter.drop((reasons.OTHER_SCALE, row_filter.rows["off_scale"]))
+    rows = row_filter.assign(contradicted=inconsistent_quotes(rows))
     whole_slice = rows.groupby("slice")["contradicted"].transform("all")
-    rows = numbered(sieve.drop((reasons.CONTRADICTED, whole_slice)))
+    rows = number_slices(row_filter.drop((reasons.CONTRADICTED, whole_slice)))
 
     # Parity needs both kinds and both sides of the money, so it comes before those filters.
     slices, dividends = slice_forwards(rows[~rows["contradicted"]], days, forward)
-    sieve.rows = rows.drop(columns="forward").join(slices, on="slice")
-    rows = sieve.assign(
+    row_filter.rows = rows.drop(columns="forward").join(slices, on="slice")
+    rows = row_filter.assign(
         outside=_outside_bounds,
-        in_the_money=lambda it: (it["kind"] == "call") != (it["strike"] >= it["forward"]),
+        in_the_money=lambda rows: (rows["kind"] == "call") != (rows["strike"] >= rows["forward"]),
     )
     valid_quotes = rows[~rows["outside"] & ~rows["contradicted"]]
-    kept = valid_quotes.index.isin(_wanted(sieve, filters).index)
-    market = _european(valid_quotes, kept, dividends)
-    sieve.assign(market=market[kept], early_exercise=lambda it: it["quote"] - it["market"])
-    quotes = sieve.drop((reasons.NO_VOLATILITY, np.isnan(market[kept])))
+    kept = valid_quotes.index.isin(_apply_filters(row_filter, filters).index)
+    market = _european_prices(valid_quotes, kept, dividends)
+    row_filter.assign(
+        market=market[kept], early_exercise=lambda rows: rows["quote"] - rows["market"]
+    )
+    quotes = row_filter.drop((reasons.NO_VOLATILITY, np.isnan(market[kept])))
     return CleanedQuotes(
         _as_text(quotes[QUOTE_COLUMNS]),
         _as_text(valid_quotes.assign(market=market)[_VALID_QUOTE_COLUMNS]),
-        sieve.dropped(),
-        _summary(days, quotes, filters).join(scales),
+        row_filter.dropped(),
+        _daily_summary(days, quotes, filters).join(scales),
     )

@@ -1,4 +1,4 @@
-"""Why a row of a chain is left out, as `dropped.csv` says it. A row counts under the first."""
+"""These are the reasons in `dropped.csv`. A row counts under the first that applies."""
 
 OTHER_TICKER = "ticker not in the study"
 OTHER_DATE = "quote date outside start and end"

@@ -1,4 +1,4 @@
-"""What to tell the user about cleaning, from each day's summary and the counts of dropped rows."""
+"""This module words the warnings and errors of cleaning, from its summaries and counts."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -11,10 +11,10 @@ from skewlab.cleaning.forwards import FORWARD_SOURCES
 from skewlab.errors import InputError
 from skewlab.formatting import format_count, format_list, format_significant
 
-_FILES = "See how the chains are read: skewlab inspect FILE."
-# In the order in which they apply: the share of the rows that reach it that a test may take
-# unremarked, and the advice. Chains list far more strikes and expiries than a study wants.
-_GREEDY = {
+_INSPECT_HINT = "See how the chains are read: skewlab inspect FILE."
+# For each reason, in the order applied: the share of the remaining rows that it may drop without a
+# warning, and the advice. The shares are high, as chains list far more than a study uses.
+_DROP_LIMITS = {
     reasons.TOO_SOON: (0.9, "Lower filters.min_days to keep them."),
     reasons.TOO_LATE: (0.5, "Raise filters.max_days to keep them."),
     reasons.UNTRADED: (1, ""),
@@ -28,47 +28,60 @@ _GREEDY = {
     reasons.CONTRADICTED: (0.1, "Many are stale, or date from before a split."),
     reasons.NO_VOLATILITY: (0.25, "Check the spot and the key exercise."),
 }
-_REFUSED = (scale.SPOT_OFF, scale.PRICES_OFF, scale.ABSURD)
+_DROPPED_SCALES = (scale.SPOT_MISMATCH, scale.PRICE_MISMATCH, scale.IMPLAUSIBLE_VOLATILITY)
 _SCALE_CAUSES = {
-    scale.SPOT_MENDED: "the quotes imply a spot {factor} times the one given, as after a later "
-    "split or between pence and pounds, so the spot is multiplied by that. Check that the closes "
-    "are this ticker's.",
-    scale.PRICES_MENDED: "prices are {factor} times what the strikes allow, as if per contract or "
-    "in another unit, so they are divided by that.",
-    scale.SPOT_OFF: "the quotes imply a spot {factor} times the one given. Look for a split, "
-    "another unit or another ticker's closes, and give the spot as it was quoted that day.",
-    scale.PRICES_OFF: "call less put falls by {factor} for each unit of strike, and not by 1. The "
-    "prices are in a coin, per contract or in another unit than the strikes, or calls and puts are "
-    "swapped. Give prices in the strike's currency, for one unit of the underlying.",
-    scale.ABSURD: "the quotes nearest the spot imply no volatility near that of the closes. Look "
-    "for a later split, or for prices in a coin, per contract or in another unit than the strikes.",
-    scale.SOME_OFF: "some expiries imply a spot {factor} times the one given, and are dropped. "
-    "They may be contracts from before a split.",
+    scale.SPOT_RESCALED: (
+        "the quotes imply a spot {factor} times the one given, as after a later split or between "
+        "pence and pounds, so the spot is multiplied by that. Check that the closes are this "
+        "ticker's."
+    ),
+    scale.PRICES_RESCALED: (
+        "prices are {factor} times what the strikes allow, as if per contract or in another unit, "
+        "so they are divided by that."
+    ),
+    scale.SPOT_MISMATCH: (
+        "the quotes imply a spot {factor} times the one given. Look for a split, another unit or "
+        "another ticker's closes, and give the spot as it was quoted that day."
+    ),
+    scale.PRICE_MISMATCH: (
+        "call less put falls by {factor} for each unit of strike, and not by 1. The prices are in "
+        "a coin, per contract or in another unit than the strikes, or calls and puts are swapped. "
+        "Give prices in the strike's currency, for one unit of the underlying."
+    ),
+    scale.IMPLAUSIBLE_VOLATILITY: (
+        "the quotes nearest the spot imply no volatility near that of the closes. Look for a later "
+        "split, or for prices in a coin, per contract or in another unit than the strikes."
+    ),
+    scale.EXPIRY_MISMATCH: (
+        "some expiries imply a spot {factor} times the one given, and are dropped. They may be "
+        "contracts from before a split."
+    ),
 }
 
 
-def _dates(rows: pd.DataFrame, most: int = 8) -> str:
+def _format_dates(rows: pd.DataFrame, most: int = 8) -> str:
     return format_list(rows["date"].dt.strftime("%Y-%m-%d"), most)
 
 
-def _reasons(dropped: pd.DataFrame) -> str:
+def _format_reasons(dropped: pd.DataFrame) -> str:
     counts = dropped.groupby("reason")["n"].sum().sort_values(ascending=False, kind="stable")
     return "; ".join(f"{reason}: {n:,}" for reason, n in counts.items())
 
 
 def _scale_cause(rows: pd.DataFrame) -> str:
-    """Of one ticker's days that share a finding."""
-    ticker, finding, factor = rows[["ticker", "scale", "factor"]].iloc[-1]
-    cause = _SCALE_CAUSES[finding].format(factor=format_significant(factor))
-    return f"{ticker}: on {_dates(rows, most=4)} {cause}"
+    """Describe the scale mismatch that some days of one ticker share."""
+    ticker, status, factor = rows[["ticker", "scale", "factor"]].iloc[-1]
+    cause = _SCALE_CAUSES[status].format(factor=format_significant(factor))
+    return f"{ticker}: on {_format_dates(rows, most=4)} {cause}"
 
 
-def refuse_other_scales(summary: pd.DataFrame) -> None:
-    """Stop if most of a ticker's days are on other scales, as its others cannot be trusted then.
+def raise_on_scale_mismatch(summary: pd.DataFrame) -> None:
+    """Raise `InputError` if a ticker loses most of its days to a scale mismatch.
 
-    A ticker that loses every day misleads nobody, and does not stop the rest.
+    Its other days cannot be trusted then. A ticker that loses every day misleads nobody, so it does
+    not stop the other tickers.
     """
-    refused = summary[summary["scale"].isin(_REFUSED)]
+    refused = summary[summary["scale"].isin(_DROPPED_SCALES)]
     left = (summary["n"] > 0).groupby(summary["ticker"]).sum()
     for ticker, rows in refused.groupby("ticker"):
         if 0 < left[ticker] < len(rows) or not left.any():
@@ -76,27 +89,27 @@ def refuse_other_scales(summary: pd.DataFrame) -> None:
             raise InputError(f"chains: spot, strikes and prices are on different scales. {cause}")
 
 
-def _other_scales(summary: pd.DataFrame) -> Iterator[str]:
-    for (_, finding), rows in summary[summary["scale"] != ""].groupby(["ticker", "scale"]):
-        yield _scale_cause(rows) + (" Those days are dropped." if finding in _REFUSED else "")
+def _scale_warnings(summary: pd.DataFrame) -> Iterator[str]:
+    for (_, status), rows in summary[summary["scale"] != ""].groupby(["ticker", "scale"]):
+        yield _scale_cause(rows) + (" Those days are dropped." if status in _DROPPED_SCALES else "")
 
 
-def _other_spots(summary: pd.DataFrame) -> Iterator[str]:
-    """Parity tells what the spot was when the quotes were taken; dividends explain 15% a year."""
-    apart = summary["gap"].abs() > 0.005 + 0.15 * summary["gap_years"]
+def _spot_warnings(summary: pd.DataFrame) -> Iterator[str]:
+    """Warn where parity implies another spot, by more than dividends of 15% a year explain."""
+    mismatched = summary["gap"].abs() > 0.005 + 0.15 * summary["gap_years"]
     # Where short sales are costly, forwards stray from a spot that the closes confirm. That does
     # no harm unless a forward or a premium rests on the spot.
     needed = summary["american"] | (summary["from_dividends"] + summary["from_spot"] > 0)
-    rows_apart = summary[apart & (needed | ~summary["spot_is_close"])]
-    for ticker, rows in rows_apart.groupby("ticker"):
+    affected = summary[mismatched & (needed | ~summary["spot_is_close"])]
+    for ticker, rows in affected.groupby("ticker"):
         yield (
-            f"{ticker}: on {_dates(rows, most=4)} the quotes imply another spot than the one "
-            f"given, by up to {np.expm1(max(rows['gap'], key=abs)):+.1%}. The spot may be stale or "
-            "adjusted, or a large dividend due."
+            f"{ticker}: on {_format_dates(rows, most=4)} the quotes imply another spot than the "
+            f"one given, by up to {np.expm1(max(rows['gap'], key=abs)):+.1%}. The spot may be "
+            "stale or adjusted, or a large dividend due."
         )
 
 
-def _unknown_dividends(summary: pd.DataFrame) -> Iterator[str]:
+def _dividend_warnings(summary: pd.DataFrame) -> Iterator[str]:
     if (counts := summary[summary["doubtful"] > 0].groupby("ticker")["doubtful"].sum()).any():
         yield (
             f"{format_list(counts.index)}: the forwards of "
@@ -106,22 +119,22 @@ def _unknown_dividends(summary: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _greedy_tests(summary: pd.DataFrame, dropped: pd.DataFrame) -> Iterator[str]:
+def _heavy_drop_warnings(summary: pd.DataFrame, dropped: pd.DataFrame) -> Iterator[str]:
     counts = dropped.groupby(["ticker", "reason"])["n"].sum().unstack(fill_value=0)
-    counts = counts.reindex(columns=list(_GREEDY), fill_value=0)
+    counts = counts.reindex(columns=list(_DROP_LIMITS), fill_value=0)
     reached = summary.groupby("ticker")["n"].sum().reindex(counts.index, fill_value=0)
-    for reason, (share, advice) in reversed(_GREEDY.items()):
+    for reason, (share, advice) in reversed(_DROP_LIMITS.items()):
         reached = reached + counts[reason]
-        if (greedy := counts[reason] > share * reached).any():
+        if (heavy := counts[reason] > share * reached).any():
             yield (
-                f"{format_list(counts.index[greedy])}: {counts[reason][greedy].sum():,} of "
-                f"{format_count(reached[greedy].sum(), 'remaining quote')} "
+                f"{format_list(counts.index[heavy])}: {counts[reason][heavy].sum():,} of "
+                f"{format_count(reached[heavy].sum(), 'remaining quote')} "
                 "are dropped for one reason: "
                 f"{reason}. {advice}"
             )
 
 
-def _volumes(summary: pd.DataFrame, dropped: pd.DataFrame) -> Iterator[str]:
+def _volume_warnings(summary: pd.DataFrame, dropped: pd.DataFrame) -> Iterator[str]:
     if untraded := dropped["n"][dropped["reason"] == reasons.UNTRADED].sum():
         yield (
             f"Left out {format_count(untraded, 'closing or settlement price')} "
@@ -132,18 +145,19 @@ def _volumes(summary: pd.DataFrame, dropped: pd.DataFrame) -> Iterator[str]:
         yield f"filters.min_volume cannot apply to {format_count(unknown, 'quote')} with no volume."
 
 
-def _lost_days(summary: pd.DataFrame, dropped: pd.DataFrame) -> Iterator[str]:
+def _lost_day_warnings(summary: pd.DataFrame, dropped: pd.DataFrame) -> Iterator[str]:
     kept = summary.groupby("ticker")["n"].sum()
     for ticker in kept.index[kept == 0]:
-        yield f"{ticker}: no quote is left ({_reasons(dropped[dropped['ticker'] == ticker])})."
+        counts = _format_reasons(dropped[dropped["ticker"] == ticker])
+        yield f"{ticker}: no quote is left ({counts})."
     tickers_by_gap = defaultdict(list)
     for ticker, rows in summary[summary["fetched"] & ~summary["traded"]].groupby("ticker"):
-        tickers_by_gap[_dates(rows)].append(ticker)
+        tickers_by_gap[_format_dates(rows)].append(ticker)
     for dates, tickers in tickers_by_gap.items():
         yield f"{format_list(tickers)}: the chains of {dates} are dropped, as there is no close."
 
 
-def _other_forwards(summary: pd.DataFrame, asked: str) -> Iterator[str]:
+def _forward_warnings(summary: pd.DataFrame, asked: str) -> Iterator[str]:
     counts = {source: int(summary[f"from_{source}"].sum()) for source in FORWARD_SOURCES}
     total = sum(counts.values())
     if asked != "auto" and (others := total - counts[asked]):
@@ -158,18 +172,22 @@ def _other_forwards(summary: pd.DataFrame, asked: str) -> Iterator[str]:
         )
 
 
-def why_nothing_is_left(dropped: pd.DataFrame) -> str:
+def empty_panel_message(dropped: pd.DataFrame) -> str:
+    """Explain that no quote is left, with the count for each reason."""
     advice = "Loosen the key under 'filters' that drops the most."
     if (dropped["reason"] == reasons.UNTRADED).any():
         advice += " With filters.min_volume: 0, prices that did not trade are kept."
-    return f"No quote is left after the filters ({_reasons(dropped)}). {advice} {_FILES}"
+    return (
+        f"No quote is left after the filters ({_format_reasons(dropped)}). {advice} {_INSPECT_HINT}"
+    )
 
 
-def all_doubts(summary: pd.DataFrame, dropped: pd.DataFrame, forward: str) -> Iterator[str]:
-    yield from _other_scales(summary)
-    yield from _lost_days(summary, dropped)
-    yield from _greedy_tests(summary, dropped)
-    yield from _volumes(summary, dropped)
-    yield from _other_spots(summary)
-    yield from _other_forwards(summary, forward)
-    yield from _unknown_dividends(summary)
+def cleaning_warnings(summary: pd.DataFrame, dropped: pd.DataFrame, forward: str) -> Iterator[str]:
+    """Yield every warning about cleaning, the most serious first."""
+    yield from _scale_warnings(summary)
+    yield from _lost_day_warnings(summary, dropped)
+    yield from _heavy_drop_warnings(summary, dropped)
+    yield from _volume_warnings(summary, dropped)
+    yield from _spot_warnings(summary)
+    yield from _forward_warnings(summary, forward)
+    yield from _dividend_warnings(summary)

@@ -1,4 +1,4 @@
-"""The `filters` key of a config."""
+"""This module defines the `filters` key of a config."""
 
 import math
 from typing import Annotated, Any, Literal, Self
@@ -9,7 +9,7 @@ _LIKELY_PERCENT = 2  # would keep strikes from zero to three times the forward
 
 
 def as_list(value: Any) -> Any:
-    """`A,B` and a lone value stand for lists, as that is how a command line writes them."""
+    """Split comma-separated text into a list, as a command line writes lists that way."""
     if isinstance(value, str):
         return [item.strip() for item in value.split(",") if item.strip()]
     return value
@@ -19,6 +19,8 @@ Kinds = Annotated[list[Literal["call", "put"]], Field(min_length=1)]
 
 
 class Filters(BaseModel):
+    """The limits that select a study's quotes. `None` switches a filter off."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     kinds: Annotated[Kinds | None, BeforeValidator(as_list)] = ["call", "put"]

@@ -1,4 +1,4 @@
-"""Signs that one ticker's closes are wrong. They only warn: data is never altered."""
+"""These checks yield warnings about one ticker's closes. They never alter the data."""
 
 from collections.abc import Iterator
 
@@ -11,18 +11,18 @@ from skewlab.sources.closes import repeats_previous_close
 from skewlab.sources.sessions import WEEKDAYS, as_days, is_session, schedule, sessions_between
 
 _MATERIAL_SKEWNESS = 1.0
-_SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50)
-_OTHER_SCALE = 1.2
+_SPLIT_RATIOS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50)
+_MAX_SPOT_RATIO = 1.2
 _SMALL_SPLITS = ((11, 10), (6, 5), (5, 4), (4, 3))
 _SPLIT_DEVIATIONS = 5  # a smaller fall cannot be told from an ordinary day
-_FROZEN_CLOSES = 5
-_SHARE_SPECIAL = 0.02
+_MIN_FROZEN_CLOSES = 5
+_MAX_WEEKEND_SHARE = 0.02
 # Weekdays in a row: on an exchange that is not known, and in years that its calendar lacks.
 _USUAL_HOLIDAY, _LONGEST_HOLIDAY = 3, 8
 
 
 def dominant_returns(returns: pd.DataFrame, dates: pd.Series, window: int) -> Iterator[str]:
-    """A return without which a window's skewness would fall by over half, and by at least 1."""
+    """Warn of a return that makes over half of a window's skewness, and at least 1 of it."""
     last, windows = windows_ending(returns, dates, window)
     if not len(last) or window < 5:
         return
@@ -49,14 +49,14 @@ def _jump_cause(size: float) -> str | None:
     ratio = np.exp(abs(size))
     if abs(ratio / 100 - 1) < 0.15:
         return "a change of unit, such as pence for pounds"
-    nearest = min(_SPLITS, key=lambda split: abs(np.log(ratio / split)))
+    nearest = min(_SPLIT_RATIOS, key=lambda split: abs(np.log(ratio / split)))
     if abs(ratio / nearest - 1) < (0.04 if nearest < 2 else 0.1):
         return f"a {nearest:g}-for-1 split" if size < 0 else f"a 1-for-{nearest:g} reverse split"
     return "a wrong close" if ratio > 2 else None
 
 
 def jumps(returns: pd.DataFrame) -> Iterator[str]:
-    """Splits and changes of unit."""
+    """Warn of returns that look like an unadjusted split or a change of unit."""
     sizes, dates = returns["log_return"].to_numpy(), returns["date"]
     for row in np.flatnonzero(np.abs(sizes) > np.log(1.4)):
         if cause := _jump_cause(sizes[row]):
@@ -67,7 +67,7 @@ def jumps(returns: pd.DataFrame) -> Iterator[str]:
 
 
 def small_splits(returns: pd.DataFrame) -> Iterator[str]:
-    """A lone fall by about the ratio of a small split. Closes alone cannot tell it from news."""
+    """Describe each isolated fall by about the ratio of a small split, which may also be news."""
     sizes, dates = returns["log_return"].to_numpy(), returns["date"]
     for row in np.flatnonzero((sizes < -np.log(1.06)) & (sizes >= -np.log(1.4))):
         # A crash has restless days around it, and a split has not.
@@ -80,7 +80,7 @@ def small_splits(returns: pd.DataFrame) -> Iterator[str]:
 
 
 def wrong_closes(returns: pd.DataFrame) -> Iterator[str]:
-    """One wrong close, whose two returns cancel in skewness."""
+    """Warn of a large move that the next day reverses, as one wrong close would cause."""
     sizes, dates = returns["log_return"].to_numpy(), returns["date"]
     unusual = max(0.05, 15 * np.median(np.abs(sizes)))  # ten standard deviations, if normal
     smaller = np.minimum(np.abs(sizes[:-1]), np.abs(sizes[1:]))
@@ -92,13 +92,13 @@ def wrong_closes(returns: pd.DataFrame) -> Iterator[str]:
 
 
 def frozen_runs(closes: pd.DataFrame) -> Iterator[str]:
-    """A close that stands for a week or more, as when a feed has stuck or trading was halted."""
+    """Warn of a close that is unchanged for a week or more, as when a feed has stuck."""
     runs = (
         closes["date"]
         .groupby(np.cumsum(~repeats_previous_close(closes)))
         .agg(["first", "last", "size"])
     )
-    runs = runs[runs["size"] >= _FROZEN_CLOSES]
+    runs = runs[runs["size"] >= _MIN_FROZEN_CLOSES]
     spans = [f"from {first:%Y-%m-%d} to {last:%Y-%m-%d}" for first, last, _ in runs.to_numpy()]
     if spans:
         yield (
@@ -109,7 +109,7 @@ def frozen_runs(closes: pd.DataFrame) -> Iterator[str]:
 
 
 def gaps(dates: pd.Series, calendar: str) -> Iterator[str]:
-    """Trading days without a close. Where holidays are not known, only long runs of them."""
+    """Warn of trading days without a close; if holidays are unknown, only of long runs."""
     days, holidays = as_days(dates), schedule(calendar)
     missing = sessions_between(calendar, days[:-1], days[1:] - 1)
     unknown = (days[:-1] < holidays.first) | (days[1:] > holidays.last)
@@ -129,7 +129,7 @@ def gaps(dates: pd.Series, calendar: str) -> Iterator[str]:
 
 
 def closed_days(closes: pd.DataFrame, calendar: str) -> Iterator[str]:
-    """Closes on days without trading, beyond the few special sessions that exchanges hold."""
+    """Warn of closes on holidays and weekends, beyond an exchange's few special sessions."""
     dates = closes["date"]
     closed = ~is_session(calendar, dates)
     filled = closed & repeats_previous_close(closes)
@@ -141,7 +141,7 @@ def closed_days(closes: pd.DataFrame, calendar: str) -> Iterator[str]:
             f"first on {dates[filled].iloc[0]:%Y-%m-%d}. Their returns of zero lower the "
             "volatility: remove those rows."
         )
-    if weekend.sum() > max(_SHARE_SPECIAL * len(dates), 2):
+    if weekend.sum() > max(_MAX_WEEKEND_SHARE * len(dates), 2):
         yield (
             f"{format_count(weekend.sum(), 'close')} fall on weekends, first on "
             f"{dates[weekend].iloc[0]:%A %Y-%m-%d}. Look for dates that a time zone has moved by a "
@@ -150,15 +150,15 @@ def closed_days(closes: pd.DataFrame, calendar: str) -> Iterator[str]:
 
 
 def spot_mismatches(closes: pd.DataFrame, spots: pd.Series) -> Iterator[str]:
-    """The chain's own spots, by date, against the closes."""
+    """Warn where the chain's `spots`, indexed by date, are on another scale or a day old."""
     close = closes.set_index("date")["close"]
     ratio = (spots / close).dropna()
-    apart = ratio[np.abs(np.log(ratio)) > np.log(_OTHER_SCALE)]
-    if len(apart):
-        date = apart.index[0]
+    mismatched = ratio[np.abs(np.log(ratio)) > np.log(_MAX_SPOT_RATIO)]
+    if len(mismatched):
+        date = mismatched.index[0]
         yield (
             f"the closes and the chain's spot are on different scales on "
-            f"{format_count(len(apart), 'quote date')}: on {date:%Y-%m-%d} the close is "
+            f"{format_count(len(mismatched), 'quote date')}: on {date:%Y-%m-%d} the close is "
             f"{close[date]:,.2f} and the spot {spots[date]:,.2f}. Look for a split or another unit."
         )
     # Adjusted closes are a fixed multiple of the spot between dividends, so try the multiples of

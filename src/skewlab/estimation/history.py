@@ -1,4 +1,4 @@
-"""The steps from closes to the moments of each quote date."""
+"""These steps compute daily returns, and their moments on each quote date."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,34 +11,51 @@ from skewlab.formatting import format_count
 from skewlab.frames import concat_tables, split_by_ticker, warnings_table
 from skewlab.sources.calendars import ticker_calendars
 
-_MOST_SHOWN = 5
+_MAX_MESSAGES = 5
 
 
 class Moments(NamedTuple):
+    """The result of `estimate_moments`."""
+
     moments: pd.DataFrame
     warnings: pd.DataFrame
 
 
 def daily_returns(closes: pd.DataFrame, *, returns: str) -> pd.DataFrame:
-    """`date, log_return, ticker`, oldest first within a ticker."""
+    """Compute each ticker's daily log-returns.
+
+    Parameters
+    ----------
+    closes
+        A `tables.CLOSES` table.
+    returns
+        `adjusted` if dividends count towards the return, else `close`.
+
+    Returns
+    -------
+    A `tables.RETURNS` table, oldest first within each ticker.
+    """
     return concat_tables(
-        log_returns(own, returns).assign(ticker=ticker) for ticker, own in closes.groupby("ticker")
+        log_returns(rows, returns).assign(ticker=ticker)
+        for ticker, rows in closes.groupby("ticker")
     )
 
 
-def _shortfall(ticker: str, returns: pd.DataFrame, dates: pd.Series, window: int) -> Iterator[str]:
-    """Why some of a ticker's quote dates have no moments, unless holidays are the only cause."""
+def _missing_history_warnings(
+    ticker: str, returns: pd.DataFrame, dates: pd.Series, window: int
+) -> Iterator[str]:
+    """Explain why some quote dates have no moments, unless holidays are the only cause."""
     first, last = returns["date"].min(), returns["date"].max()
     counts = returns["date"].searchsorted(dates, side="right")
-    short, lacking = dates[counts < window], dates[~dates.isin(returns["date"])]
+    short, missing = dates[counts < window], dates[~dates.isin(returns["date"])]
     if len(short):
         yield (
             f"{ticker}: the history is too short for {format_count(len(short), 'quote date')}: the "
             f"closes give {format_count(counts[len(short) - 1], 'return')} up to "
             f"{short.max():%Y-%m-%d}, and window is {window}. Give earlier closes, or lower window."
         )
-    elif dates.max() > last or len(lacking) == len(dates):
-        day, remedy = lacking.max(), "Give closes that include the quote dates."
+    elif dates.max() > last or len(missing) == len(dates):
+        day, remedy = missing.max(), "Give closes that include the quote dates."
         if day.day_of_week > 4:
             remedy = f"That is a {day:%A}: give the Friday before as the chain's `date`."
         yield (
@@ -55,26 +72,44 @@ def estimate_moments(
     window: int,
     calendar: str | dict[str, str] | None,
 ) -> Moments:
-    """Moments of the `window` returns that end on each of the trading `days`."""
-    calendars, doubts = ticker_calendars(closes, days, calendar=calendar)
+    """Estimate the mean, volatility, skewness and kurtosis of returns up to each quote date.
+
+    Parameters
+    ----------
+    days
+        A `tables.TRADING_DAYS` table.
+    closes
+        A `tables.CLOSES` table.
+    returns
+        A `tables.RETURNS` table.
+    window
+        The number of returns, ending on the quote date.
+    calendar
+        An exchange's code, one for each ticker, or None to infer it.
+
+    Returns
+    -------
+    A `tables.MOMENTS` table, and warnings about the dates that have no row in it.
+    """
+    calendars, calendar_warnings = ticker_calendars(closes, days, calendar=calendar)
     days_per_year = calendars.set_index("ticker")["days_per_year"]
-    tables, problems, own_returns = [], list[str](), split_by_ticker(returns)
+    tables, messages, returns_by_ticker = [], list[str](), split_by_ticker(returns)
     for ticker, dates in days[days["fetched"]].groupby("ticker")["date"]:
-        own = own_returns.get(ticker, returns.head(0))
-        moments = window_moments(own, dates, window, days_per_year[ticker])
-        if len(still := moments["date"][moments["skewness"].isna()]):
-            problems.append(
-                f"{ticker} does not move in the {window} returns to {still.iloc[0]:%Y-%m-%d}, so "
-                f"it has no skewness on {format_count(len(still), 'quote date')}. "
-                "Check that the right "
-                "column is read: skewlab inspect FILE."
+        history = returns_by_ticker.get(ticker, returns.head(0))
+        moments = window_moments(history, dates, window, days_per_year[ticker])
+        if len(constant := moments["date"][moments["skewness"].isna()]):
+            messages.append(
+                f"{ticker} does not move in the {window} returns to {constant.iloc[0]:%Y-%m-%d}, "
+                f"so it has no skewness on {format_count(len(constant), 'quote date')}. Check that "
+                "the right column is read: skewlab inspect FILE."
             )
         moments.insert(0, "ticker", ticker)
         tables.append(moments.dropna(subset="skewness"))
-        problems += _shortfall(ticker, own, dates, window)
+        messages += _missing_history_warnings(ticker, history, dates, window)
     table = concat_tables(tables)
     if table.empty:
-        raise InputError("closes: " + "\n".join(problems[:_MOST_SHOWN]))
+        raise InputError("closes: " + "\n".join(messages[:_MAX_MESSAGES]))
     return Moments(
-        table.merge(calendars, on="ticker"), concat_tables([doubts, warnings_table(problems)])
+        table.merge(calendars, on="ticker"),
+        concat_tables([calendar_warnings, warnings_table(messages)]),
     )

@@ -1,4 +1,4 @@
-"""Daily log-returns, and their moments over a window that ends on the quote date."""
+"""This module computes log-returns, and their sample moments over a rolling window."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from skewlab.models.base import TRADING_DAYS, Array
 
 
 def log_returns(closes: pd.DataFrame, basis: str) -> pd.DataFrame:
-    """`date, log_return` from one ticker's closes, oldest first; `basis` is adjusted or close."""
+    """Return `date, log_return` from one ticker's sorted closes; `basis` is adjusted or close."""
     if basis == "adjusted":
         growth = closes["adj_close"] / closes["adj_close"].shift()
     else:
@@ -17,7 +17,7 @@ def log_returns(closes: pd.DataFrame, basis: str) -> pd.DataFrame:
 
 
 def sample_moments(returns: Array, days_per_year: int = TRADING_DAYS) -> dict[str, Array]:
-    """Moments along the last axis, as a spreadsheet's AVERAGE, STDEV, SKEW and KURT give them.
+    """Compute moments along the last axis, as Excel's AVERAGE, STDEV, SKEW and KURT do.
 
     Volatility is per year; the others are of one day. Constant returns have no skewness (NaN).
     """
@@ -39,7 +39,7 @@ def sample_moments(returns: Array, days_per_year: int = TRADING_DAYS) -> dict[st
 def windows_ending(
     returns: pd.DataFrame, dates: pd.Series, window: int
 ) -> tuple[np.ndarray, Array]:
-    """For those `dates` that end a full window: its last row in `returns`, and its returns."""
+    """Return the last row number and the returns of each full window that ends on a date."""
     last = pd.Index(returns["date"]).get_indexer(dates)
     last = last[last >= window - 1]
     if not len(last):
@@ -50,7 +50,7 @@ def windows_ending(
 def window_moments(
     returns: pd.DataFrame, dates: pd.Series, window: int, days_per_year: int = TRADING_DAYS
 ) -> pd.DataFrame:
-    """A row for each of `dates` that ends a full window of one ticker's returns."""
+    """Compute one ticker's moments on each of `dates` that ends a full window of returns."""
     last, windows = windows_ending(returns, dates, window)
     ends = returns["date"].to_numpy()[last]
     moments = sample_moments(windows, days_per_year)
@@ -58,7 +58,10 @@ def window_moments(
 
 
 def skewness_interval(returns: Array, draws: int = 2000, block: int = 5) -> tuple[float, float]:
-    """A seeded 95% percentile interval. Circular blocks of a week keep volatile days together."""
+    """Return a 95% confidence interval for skewness, from a seeded circular block bootstrap.
+
+    Blocks of a week keep volatile days together.
+    """
     n = len(returns)
     starts = np.random.default_rng(0).integers(n, size=(draws, -(-n // block), 1))
     rows = ((starts + np.arange(block)) % n).reshape(draws, -1)[:, :n]

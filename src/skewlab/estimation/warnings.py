@@ -1,4 +1,4 @@
-"""The step that warns of doubtful closes."""
+"""This module runs the checks of `close_checks` on every ticker of a study."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,19 +15,21 @@ from skewlab.tickers import is_company
 
 
 class Checks(NamedTuple):
+    """The result of `check_closes`."""
+
     warnings: pd.DataFrame
 
 
-def _in_windows(returns: pd.DataFrame, moments: pd.DataFrame, window: int) -> tuple[int, int]:
+def _window_span(returns: pd.DataFrame, moments: pd.DataFrame, window: int) -> tuple[int, int]:
     last, _ = windows_ending(returns, moments["date"], window)
     return last[0] - window + 1, last[-1] + 1
 
 
-def _doubts(
+def _ticker_warnings(
     closes: pd.DataFrame, returns: pd.DataFrame, moments: pd.DataFrame, window: int
 ) -> Iterator[str]:
-    """Of the closes in any window, and of gross faults in the longer history that GARCH reads."""
-    first, end = _in_windows(returns, moments, window)
+    """Check the closes in any window, and the longer history that GARCH reads for gross faults."""
+    first, end = _window_span(returns, moments, window)
     earliest = min(first, max(first + window - LONG_HISTORY, 0))
     calendar = moments["calendar"].iloc[0]
     yield from close_checks.dominant_returns(returns, moments["date"], window)
@@ -46,18 +48,43 @@ def check_closes(
     *,
     window: int,
 ) -> Checks:
-    own_days, own_closes, own_returns = map(split_by_ticker, (days, closes, returns))
+    """Warn of closes that look wrong, such as unadjusted splits, gaps and frozen runs.
+
+    Parameters
+    ----------
+    days
+        A `tables.TRADING_DAYS` table.
+    closes
+        A `tables.CLOSES` table.
+    returns
+        A `tables.RETURNS` table.
+    moments
+        A `tables.MOMENTS` table.
+    window
+        The number of returns behind each date's moments.
+
+    Returns
+    -------
+    A table of warnings.
+    """
+    days_by_ticker, closes_by_ticker, returns_by_ticker = map(
+        split_by_ticker, (days, closes, returns)
+    )
     tickers_by_warning, falls = defaultdict(list), list[str]()
-    for ticker, own in split_by_ticker(moments).items():
+    for ticker, ticker_moments in split_by_ticker(moments).items():
         for warning in (
-            *_doubts(own_closes[ticker], own_returns[ticker], own, window),
+            *_ticker_warnings(
+                closes_by_ticker[ticker], returns_by_ticker[ticker], ticker_moments, window
+            ),
             *close_checks.spot_mismatches(
-                own_closes[ticker], own_days[ticker].set_index("date")["spot"]
+                closes_by_ticker[ticker], days_by_ticker[ticker].set_index("date")["spot"]
             ),
         ):
             tickers_by_warning[warning].append(ticker)
         if is_company(ticker):
-            used = own_returns[ticker].iloc[slice(*_in_windows(own_returns[ticker], own, window))]
+            used = returns_by_ticker[ticker].iloc[
+                slice(*_window_span(returns_by_ticker[ticker], ticker_moments, window))
+            ]
             falls += (f"{ticker} {fall}" for fall in close_checks.small_splits(used))
     messages = [f"{format_list(tickers)}: {text}" for text, tickers in tickers_by_warning.items()]
     if falls:  # in one warning, as most are earnings days

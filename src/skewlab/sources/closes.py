@@ -1,4 +1,4 @@
-"""Making one ticker's closes a series: one row a day, none of them empty."""
+"""This module cleans one ticker's closes into a series with one complete row a day."""
 
 import numpy as np
 import pandas as pd
@@ -7,26 +7,30 @@ from skewlab.errors import InputError
 from skewlab.sources.events import with_splits_applied
 from skewlab.sources.tables import CLOSES, conform
 
-LONG_HISTORY = 2500  # returns that a model of changing volatility reads, where there are as many
-_SHARE_FILLED = 0.9
+LONG_HISTORY = 2500  # the most returns that a GARCH fit reads
+_MIN_FILLED_SHARE = 0.9
 
 
 def repeats_previous_close(closes: pd.DataFrame) -> np.ndarray:
-    """Which rows repeat the close of the row before."""
+    """Return a mask of the rows that repeat the close of the row before."""
     level = closes["close"].fillna(closes["adj_close"])
     return (level == level.shift()).to_numpy()
 
 
 def _filled_weekends(closes: pd.DataFrame) -> np.ndarray:
-    """Saturdays or Sundays that nearly all repeat the day before: nothing was traded on them."""
+    """Mark weekend rows that were filled in: nearly all repeat the close before."""
     weekday = closes["date"].dt.day_of_week
-    still = pd.Series(repeats_previous_close(closes), closes.index)
-    habit = still.groupby(weekday).transform("mean") >= _SHARE_FILLED
-    return (still & habit & (weekday > 4)).to_numpy()
+    unchanged = pd.Series(repeats_previous_close(closes), closes.index)
+    usually_unchanged = unchanged.groupby(weekday).transform("mean") >= _MIN_FILLED_SHARE
+    return (unchanged & usually_unchanged & (weekday > 4)).to_numpy()
 
 
 def clean_closes(raw: pd.DataFrame, source: str) -> tuple[pd.DataFrame, list[str]]:
-    """The series, and a sentence counting each kind of row that was left out or filled."""
+    """Sort and clean one ticker's closes, and return them with a warning for each kind of change.
+
+    `source` names the data in messages. Conflicting, non-positive or infinite closes raise
+    `InputError`.
+    """
     closes = conform(raw, CLOSES).sort_values("date", kind="stable")
     prices = ["close", "adj_close"]
     unadjusted = closes["close"].notna() & closes["adj_close"].isna()
@@ -53,16 +57,16 @@ def clean_closes(raw: pd.DataFrame, source: str) -> tuple[pd.DataFrame, list[str
             date = closes["date"][rows].iloc[0]
             raise InputError(f"{source}: {date:%Y-%m-%d} {fault}. Correct or remove that row.")
     filled = _filled_weekends(closes)
-    closes, mends = with_splits_applied(closes[~filled].reset_index(drop=True))
+    closes, split_warnings = with_splits_applied(closes[~filled].reset_index(drop=True))
     counts = {
         "with no close": empty.sum(),
         "that repeat another": repeated.sum(),
         "on weekends that repeat the close before": filled.sum(),
     }
-    notes = [f"{source}: left out {n:,} row(s) {why}." for why, n in counts.items() if n]
+    warnings = [f"{source}: left out {n:,} row(s) {why}." for why, n in counts.items() if n]
     if unadjusted.any():
-        notes.append(
+        warnings.append(
             f"{source}: {unadjusted.sum():,} row(s) have no adjusted close, and take their close "
             "with the adjustment of the row before."
         )
-    return closes, notes + [f"{source}: {mend}" for mend in mends]
+    return closes, warnings + [f"{source}: {warning}" for warning in split_warnings]

@@ -1,4 +1,4 @@
-"""Looking up a rates table as of a date."""
+"""This module looks up the yield curve that was known on a date."""
 
 from typing import NamedTuple
 
@@ -11,17 +11,19 @@ _WEEK = pd.Timedelta(days=7)
 
 
 class Curve(NamedTuple):
+    """The continuously compounded rates of one date, by maturity in years."""
+
     date: pd.Timestamp
     years: list[float]
     rates: list[float]
 
     def at(self, years: Array) -> Array:
-        """Linear in maturity, and flat beyond the ends."""
+        """Interpolate the rate linearly in maturity, and flat beyond the ends."""
         return np.interp(years, self.years, self.rates)
 
 
 def curve_as_of(rates: pd.DataFrame, date: pd.Timestamp) -> Curve | None:
-    """The latest curve on or before `date`, from a rates table that is oldest first.
+    """Return the latest curve on or before `date`, from a rates table that is oldest first.
 
     Where that day lacks its short or long end, the week before supplies it: a one-month option
     must not get the five-year rate because the bill was not quoted that day.

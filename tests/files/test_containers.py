@@ -160,7 +160,7 @@ def test_lines_are_counted_across_pieces(write, monkeypatch):
 def test_parquet_in_pieces(write, tmp_path, monkeypatch):
     whole = read_chain(write(chain_text(100, "{}.5", "2024-03-04")))
     whole.to_parquet(tmp_path / "a.parquet")
-    monkeypatch.setattr(parquet, "PIECE_ROWS", 40)
+    monkeypatch.setattr(parquet, "BATCH_ROWS", 40)
     pieces = list(iter_chain(tmp_path / "a.parquet"))
     assert [len(piece) for piece in pieces] == [40, 40, 19]
     pd.testing.assert_frame_equal(pd.concat(pieces, ignore_index=True), whole)
@@ -181,10 +181,10 @@ def test_limits(write, tmp_path, monkeypatch):
     for path, message in refused.items():
         with pytest.raises(InputError, match=message):
             read_closes(path)
-    monkeypatch.setattr(limits, "UNPACKED_BYTES", 30)
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 30)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         read_closes(write(gzip.compress(CLOSES.encode())))
-    monkeypatch.setattr(limits, "FILE_BYTES", 30)
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 30)
     with pytest.raises(InputError, match="larger than the limit"):
         read_closes(write(CLOSES))
 

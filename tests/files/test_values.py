@@ -4,8 +4,8 @@ import pytest
 
 from skewlab.errors import InputError
 from skewlab.sources.files import read_chain, read_closes
-from skewlab.sources.files.values.dates import date_readings
-from skewlab.sources.files.values.numbers import number_readings
+from skewlab.sources.files.values.dates import parse_date_candidates
+from skewlab.sources.files.values.numbers import parse_number_candidates
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ from skewlab.sources.files.values.numbers import number_readings
     ],
 )
 def test_number_readings(text, readings):
-    assert number_readings(text) == readings
+    assert parse_number_candidates(text) == readings
 
 
 @pytest.mark.parametrize(
@@ -37,12 +37,12 @@ def test_number_readings(text, readings):
     ],
 )
 def test_date_spellings(text):
-    assert {str(day) for day in date_readings(text).values()} == {"2024-03-14"}
+    assert {str(day) for day in parse_date_candidates(text).values()} == {"2024-03-14"}
 
 
 @pytest.mark.parametrize("text", ["2024-02-30", "Mar 2024", "2024", "240314", "13/13/2024"])
 def test_not_dates(text):
-    assert date_readings(text) == {}
+    assert parse_date_candidates(text) == {}
 
 
 def closes_on(write, *days):

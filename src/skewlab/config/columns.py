@@ -1,4 +1,4 @@
-"""The names that the key `columns` can give to a file's headers."""
+"""List the column names that the config key `columns` can map to a file's headers."""
 
 COLUMN_NAMES = (
     *("date", "ticker"),

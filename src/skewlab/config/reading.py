@@ -1,12 +1,12 @@
-"""Settings that decide how a file is read, where the file itself cannot."""
+"""Define the settings that decide how a file is read, where the file itself is ambiguous."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 
-def _whole(value: Any) -> Any:
-    """A config is read as text, which a literal number does not accept."""
+def _to_int(value: Any) -> Any:
+    """Convert digits to an integer, because a config's values are read as text."""
     return int(value) if isinstance(value, str) and value.isdigit() else value
 
 
@@ -19,7 +19,7 @@ def _known_encoding(name: str) -> str:
 
 
 class Reading(BaseModel):
-    """The `reading` key of a config."""
+    """This model validates the `reading` key of a config."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
@@ -39,7 +39,7 @@ class Reading(BaseModel):
         default=None,
         description="How the rate file's rates compound, in place of what its headers imply.",
     )
-    strike_divisor: Annotated[Literal[1, 1000], BeforeValidator(_whole)] | None = Field(
+    strike_divisor: Annotated[Literal[1, 1000], BeforeValidator(_to_int)] | None = Field(
         default=None,
         description="What to divide an OptionMetrics file's strikes by, where it does not tell.",
     )

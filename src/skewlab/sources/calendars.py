@@ -1,4 +1,4 @@
-"""Which trading calendar each ticker keeps, and how many returns its year has."""
+"""Choose each ticker's trading calendar, and the number of returns in its year."""
 
 from collections import defaultdict
 from contextlib import suppress
@@ -26,12 +26,14 @@ __all__ = ["Calendars", "sessions_between", "ticker_calendars"]
 
 # Tried in turn on closes that name no exchange. Seoul's takes seconds to build, so it is not.
 _CANDIDATES = (NEW_YORK, "XSHG", "XBOM", "XTAI", "XHKG", "XTKS", "XLON", "XETR", "XTSE", "XASX")
-_FEWEST_CLOSES, _MOST_CLOSES = 60, 500
-_FEWEST_HOLIDAYS = 2
-_SHARE_AGREEING = 0.8  # exchanges hold special sessions, and files lack days
+_MIN_CLOSES, _MAX_CLOSES = 60, 500
+_MIN_HOLIDAYS = 2
+_MIN_AGREEMENT = 0.8  # exchanges hold special sessions, and files lack days
 
 
 class Calendars(NamedTuple):
+    """This result holds each ticker's calendar, and the warnings about the choice."""
+
     calendars: pd.DataFrame  # `ticker, calendar, days_per_year`
     warnings: pd.DataFrame
 
@@ -41,31 +43,33 @@ def _has_weekends(dates: pd.Series) -> bool:
     return bool((dates.dt.day_of_week > 4).mean() > 0.23)
 
 
-def _keeps(calendar: str, weekdays: Days, absent: np.ndarray, idle: np.ndarray) -> bool:
-    """The closes rest on the calendar's holidays, and those explain most of their breaks."""
+def _follows_calendar(calendar: str, weekdays: Days, absent: np.ndarray, idle: np.ndarray) -> bool:
+    """Tell whether the closes pause on the calendar's holidays, and on few other days."""
     holiday = ~is_session(calendar, weekdays)
     breaks = absent & ~np.r_[False, absent[:-1]]
     return bool(
         holiday.any()
-        and idle[holiday].mean() >= _SHARE_AGREEING
+        and idle[holiday].mean() >= _MIN_AGREEMENT
         and (breaks & ~holiday).sum() <= holiday.sum()
     )
 
 
-def _recognised(closes: pd.DataFrame) -> str:
-    """The calendar whose holidays the closes keep, by leaving them out or by standing still."""
+def _detect_calendar(closes: pd.DataFrame) -> str:
+    """Return the calendar on whose holidays the closes are missing or unchanged."""
     days = as_days(closes["date"])
     weekdays = np.arange(days[0], days[-1])
     weekdays = weekdays[np.is_busday(weekdays)]
     absent = ~np.isin(weekdays, days)
     idle = absent | np.isin(weekdays, days[repeats_previous_close(closes)])
-    if idle.sum() < _FEWEST_HOLIDAYS:
+    if idle.sum() < _MIN_HOLIDAYS:
         return WEEKDAYS
-    candidates = _CANDIDATES if absent.sum() >= _FEWEST_HOLIDAYS else _CANDIDATES[:1]
-    return next((code for code in candidates if _keeps(code, weekdays, absent, idle)), WEEKDAYS)
+    candidates = _CANDIDATES if absent.sum() >= _MIN_HOLIDAYS else _CANDIDATES[:1]
+    return next(
+        (code for code in candidates if _follows_calendar(code, weekdays, absent, idle)), WEEKDAYS
+    )
 
 
-def _stated(ticker: str, exchange: str, calendar: str | dict[str, str] | None) -> str:
+def _stated_calendar(ticker: str, exchange: str, calendar: str | dict[str, str] | None) -> str:
     if code := calendar.get(ticker_key(ticker)) if isinstance(calendar, dict) else calendar:
         return code
     with suppress(InputError):  # a file may name an exchange that has no calendar
@@ -74,11 +78,11 @@ def _stated(ticker: str, exchange: str, calendar: str | dict[str, str] | None) -
     return home_exchange(ticker)
 
 
-def _chosen(closes: pd.DataFrame, stated: str) -> tuple[str, str]:
-    """The calendar and any doubt. Volatility is right only if the closes say how long a week is."""
+def _choose_calendar(closes: pd.DataFrame, stated: str) -> tuple[str, str]:
+    """Return the calendar and any warning. The closes decide whether a week has weekends."""
     if not _has_weekends(closes["date"]):
         if stated != EVERY_DAY:
-            return stated or _recognised(closes), ""
+            return stated or _detect_calendar(closes), ""
         return WEEKDAYS, (
             f"the market trades every day, but the closes leave out weekends, so a year has "
             f"{TRADING_DAYS} returns and not 365. Give every day's close."
@@ -96,28 +100,32 @@ def _chosen(closes: pd.DataFrame, stated: str) -> tuple[str, str]:
 def ticker_calendars(
     closes: pd.DataFrame, days: pd.DataFrame, *, calendar: str | dict[str, str] | None
 ) -> Calendars:
-    """`calendar`, else the chain's exchange, else the ticker's, else the one the closes keep."""
-    own_days, tickers_by_doubt, rows = split_by_ticker(days), defaultdict(list), []
+    """Choose each ticker's trading calendar.
+
+    The config's `calendar` comes first, then the chain's exchange, then the ticker's home exchange,
+    and last the calendar whose holidays the closes follow.
+    """
+    days_by_ticker, tickers_by_warning, rows = split_by_ticker(days), defaultdict(list), []
     if isinstance(calendar, dict):
-        studied = set(map(ticker_key, own_days))
+        studied = set(map(ticker_key, days_by_ticker))
         for ticker in calendar:
             if ticker_key(ticker) not in studied:
-                tickers_by_doubt["`calendar` names it, but the study does not."].append(ticker)
+                tickers_by_warning["`calendar` names it, but the study does not."].append(ticker)
         calendar = {ticker_key(ticker): calendar_code(code) for ticker, code in calendar.items()}
     elif calendar:
         calendar = calendar_code(calendar)
-    for ticker, own in split_by_ticker(closes).items():
-        quoted = own_days[ticker]
+    for ticker, history in split_by_ticker(closes).items():
+        quoted = days_by_ticker[ticker]
         # Later closes have no say, so that adding them changes no earlier price.
-        known = max(own["date"].searchsorted(quoted["date"].min(), side="right"), _FEWEST_CLOSES)
-        stated = _stated(ticker, quoted["exchange"].fillna("").max(), calendar)
-        code, doubt = _chosen(own.head(known).tail(_MOST_CLOSES), stated)
+        known = max(history["date"].searchsorted(quoted["date"].min(), side="right"), _MIN_CLOSES)
+        stated = _stated_calendar(ticker, quoted["exchange"].fillna("").max(), calendar)
+        code, warning = _choose_calendar(history.head(known).tail(_MAX_CLOSES), stated)
         rows.append((ticker, code, 365 if code == EVERY_DAY else TRADING_DAYS))
-        if doubt:
-            tickers_by_doubt[doubt].append(ticker)
+        if warning:
+            tickers_by_warning[warning].append(ticker)
     return Calendars(
         pd.DataFrame(rows, columns=["ticker", "calendar", "days_per_year"]),
         warnings_table(
-            f"{format_list(tickers)}: {doubt}" for doubt, tickers in tickers_by_doubt.items()
+            f"{format_list(tickers)}: {warning}" for warning, tickers in tickers_by_warning.items()
         ),
     )

@@ -1,4 +1,4 @@
-"""The days on which a market trades. Only here is exchange_calendars used, and only on demand."""
+"""Look up the days on which a market trades. exchange_calendars is imported only on demand."""
 
 from functools import cache
 from typing import NamedTuple
@@ -16,17 +16,20 @@ _FIRST, _LAST = np.datetime64("1970-01-01"), np.datetime64("2200-12-31")
 
 
 class Schedule(NamedTuple):
+    """A schedule holds a market's trading days, and the span in which its holidays are known."""
+
     week: np.busdaycalendar
     first: np.datetime64  # holidays are known from `first` to `last`
     last: np.datetime64
 
 
 def as_days(dates: ArrayLike) -> Days:
+    """Convert dates to a NumPy array of whole days."""
     return np.asarray(dates).astype("datetime64[D]")
 
 
 def calendar_code(text: str) -> str:
-    """The code of a calendar from any of its names: `nyse` gives `XNYS`."""
+    """Return the code of a calendar from any of its names: `nyse` gives `XNYS`."""
     code = exchange_code(text)
     if code in (EVERY_DAY, WEEKDAYS):
         return code
@@ -42,6 +45,7 @@ def calendar_code(text: str) -> str:
 
 @cache
 def schedule(calendar: str) -> Schedule:
+    """Return the trading days of the calendar with this code."""
     if calendar == EVERY_DAY:
         return Schedule(np.busdaycalendar("1111111"), _FIRST, _LAST)
     if calendar == WEEKDAYS:
@@ -58,11 +62,12 @@ def schedule(calendar: str) -> Schedule:
 
 
 def is_session(calendar: str, dates: ArrayLike) -> NDArray[np.bool_]:
+    """Tell for each date whether the market trades on it."""
     return np.is_busday(as_days(dates), busdaycal=schedule(calendar).week)
 
 
 def sessions_between(calendar: str, start: ArrayLike, end: ArrayLike) -> NDArray[np.int_]:
-    """Trading days after `start`, up to and including `end`.
+    """Count the trading days after `start`, up to and including `end`.
 
     Past the years whose holidays are known, every weekday counts.
     """

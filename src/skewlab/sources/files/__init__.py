@@ -1,7 +1,8 @@
-"""Users' own files, read as they are.
+"""Read users' own files of option chains, closes, rates and dividends.
 
-Every kind of file takes the same four steps, a folder each: `bytes`, `table`, `layout`, `values`.
-The modules beside them put the steps together. Vendors' habits are data, in `layout`.
+Every file takes the same four steps, each in its own package: `bytes` unpacks and decodes it,
+`table` finds the header and rows, `layout` decides which column holds what, and `values` parses the
+cells. The modules beside them combine the steps for each kind of file.
 """
 
 from importlib import import_module
@@ -24,7 +25,7 @@ __all__ = [
 ]
 
 # Imported on first use: pandas costs a second, and a command may need one reader or none.
-_HOMES = {
+_MODULES = {
     "describe_file": "describe",
     "iter_chain": "chains",
     "read_chain": "chains",
@@ -35,6 +36,6 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name in _MODULES:
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

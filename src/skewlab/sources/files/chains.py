@@ -1,4 +1,4 @@
-"""Option chains."""
+"""Read option chains from a file or a DataFrame."""
 
 import warnings
 from collections import Counter
@@ -15,25 +15,29 @@ from skewlab.sources.files.layout.chain import chain_layout
 from skewlab.sources.files.layout.facts import (
     Facts,
     check_against_column,
-    checked_facts,
     date_in_name,
+    facts_in_titles_and_name,
     kind_in_name,
-    later_trades,
-    missing_facts,
-    stated_facts,
+    missing_facts_error,
+    parse_facts,
+    warn_of_later_trades,
 )
-from skewlab.sources.files.layout.naming import Names, missing_column, unknown_header
+from skewlab.sources.files.layout.matching import (
+    ColumnMap,
+    missing_column_error,
+    unknown_header_error,
+)
 from skewlab.sources.files.layout.vendors import matches
-from skewlab.sources.files.opening import Columns, ReadingLike, Request, Source
-from skewlab.sources.files.table.base import Piece, Table
-from skewlab.sources.files.values.coins import Coins
-from skewlab.sources.files.values.columns import Values, repeated
-from skewlab.sources.files.values.contracts import Contracts
-from skewlab.sources.files.values.date_order import Witness
-from skewlab.sources.files.values.quotes import amounts, identity
+from skewlab.sources.files.request import Columns, ReadingLike, ReadRequest, Source
+from skewlab.sources.files.table.base import Batch, Table
+from skewlab.sources.files.values.coin_prices import CoinConverter
+from skewlab.sources.files.values.date_order import ReferenceDates
+from skewlab.sources.files.values.occ_symbols import OccSymbols
+from skewlab.sources.files.values.parser import ColumnParser, constant_text
+from skewlab.sources.files.values.quotes import parse_amounts, parse_contract_keys
 from skewlab.sources.files.values.strikes import strike_divisor
-from skewlab.sources.files.values.symbols import Symbols, symbol_parts
-from skewlab.sources.files.values.terms import contract_terms
+from skewlab.sources.files.values.terms import parse_contract_terms
+from skewlab.sources.files.values.vendor_symbols import VendorSymbols, symbol_parts
 from skewlab.sources.tables import CHAIN
 from skewlab.tickers import ticker_key
 
@@ -41,17 +45,31 @@ from skewlab.tickers import ticker_key
 def read_chain(
     path: Source, *, columns: Columns = None, reading: ReadingLike = None, **facts: Any
 ) -> pd.DataFrame:
-    """Every quote in a file or DataFrame, with the columns of `tables.CHAIN`.
+    """Read every option quote in a file or DataFrame.
 
-    The facts `ticker`, `date`, `expiry` and `spot` fill what the file lacks. `columns` maps our
-    names to the file's headers, and `reading` settles what the file leaves open. Rows that are
-    no option quotes, such as futures, are counted in `attrs["left_out"]`.
+    Parameters
+    ----------
+    path
+        A file in any supported format, or a DataFrame.
+    columns
+        A mapping from skewlab's column names to the file's headers, for unrecognised ones.
+    reading
+        The settings of the config key `reading`, which resolve what the file leaves ambiguous.
+    **facts
+        The `ticker`, `date`, `expiry` or `spot` of all quotes, where the file lacks it.
 
+    Returns
+    -------
+    A `tables.CHAIN` table. Rows that are not option quotes, such as futures, are counted in
+    `attrs["left_out"]`.
+
+    Examples
+    --------
     >>> read_chain("AAPL.csv", date="2024-03-28", spot=171.48)  # doctest: +SKIP
     """
     left_out: Counter[str] = Counter()
-    pieces = iter_chain(path, warnings.warn, left_out, columns=columns, reading=reading, **facts)
-    quotes = pd.concat(pieces, ignore_index=True)
+    batches = iter_chain(path, warnings.warn, left_out, columns=columns, reading=reading, **facts)
+    quotes = pd.concat(batches, ignore_index=True)
     if left_out:
         quotes.attrs["left_out"] = dict(left_out)
     return quotes
@@ -67,57 +85,73 @@ def iter_chain(
     reading: ReadingLike = None,
     **facts: Any,
 ) -> Iterator[pd.DataFrame]:
-    """The rows of `read_chain` in pieces, so that a large file needs little memory.
+    """Read option quotes in batches, so that a large file needs little memory.
 
-    Rows that are no option quotes are counted in `left_out`, or else in a warning.
+    Parameters
+    ----------
+    path
+        A file in any supported format, or a DataFrame.
+    warn
+        The function that receives each warning.
+    left_out
+        A counter for the rows that are not option quotes. Without it they give a warning.
+    columns, reading, **facts
+        As for `read_chain`.
+
+    Yields
+    ------
+    `tables.CHAIN` tables, in the file's order.
     """
-    request = Request.checked(path, columns, reading)
-    given = checked_facts(request.path, facts, request.reading)
-    for table in request.tables_of("chain"):
+    request = ReadRequest.create(path, columns, reading)
+    given = parse_facts(request.path, facts, request.reading)
+    for table in request.tables_of_kind("chain"):
         reader = ChainReader(table, request, given)
-        for quotes in reader.pieces():
-            if fault := reader.lack():
-                raise fault
+        for quotes in reader.batches():
+            if error := reader.missing_input_error():
+                raise error
             yield quotes
-        for doubt in reader.doubts():
-            warn(doubt)
+        for warning in reader.warnings():
+            warn(warning)
         if left_out is not None:
             left_out.update(reader.left_out)
         elif reader.left_out:
-            warn(f"{table.name}: left out {reader.listed_left_out()}.")
+            warn(f"{table.name}: left out {reader.format_left_out()}.")
 
 
 class ChainReader:
-    """Reads one table of quotes. What nothing gives stays null, and `lack` then says so."""
+    """This class reads one table of quotes, in batches.
 
-    def __init__(self, table: Table, request: Request, given: Facts) -> None:
+    A value that neither the table nor a fact supplies stays null; `missing_input_error` names it.
+    """
+
+    def __init__(self, table: Table, request: ReadRequest, given: Facts) -> None:
         self.table, self.request, self.given = table, request, given
         if not table.sample:
-            raise table.no_rows()
+            raise table.no_rows_error()
         self.layout = chain_layout(table, request.columns, request.reading, given.get("ticker"))
         shared = self.layout.shared
         dated = [shared[name] for name in ("date", "expiry") if name in shared]
-        self.values = Values(table, request.reading, dated)
+        self.parser = ColumnParser(table, request.reading, dated)
         self.divisor: int | None = None
         vendor = self.layout.vendor
-        self.coins = Coins(table.name, vendor.coins, request.reading.price_unit)
+        self.coins = CoinConverter(table.name, vendor.coins, request.reading.price_unit)
         self.left_out: Counter[str] = Counter()
         self._snapshots: set[tuple[str, pd.Timestamp]] = set()
         side, names = self.layout.quotes()[0]
-        symbols = table.sample_of(names["contract"]) if "contract" in names else []
+        symbols = table.sample_cells(names["contract"]) if "contract" in names else []
         self._symbols = [parts for text in symbols if (parts := symbol_parts(text, vendor))]
         self._in_columns = set(names)
         if "contract" in names and all("year" in parts for parts in self._symbols):
             self._in_columns.add("expiry")
         suffixed = "strike" in names and any(
             text[-1] in vendor.suffixes.get("strike", "")
-            for text in table.sample_of(names["strike"])
+            for text in table.sample_cells(names["strike"])
         )
         if side or suffixed or "contract" in names:
             self._in_columns.add("kind")
         if names.keys() & {"stock_price", "underlying_bid"}:
             self._in_columns.add("spot")
-        stated = stated_facts(table, request.path, request.reading)
+        stated = facts_in_titles_and_name(table, request.path, request.reading)
         if kind := kind_in_name(table, request.path):
             stated["kind"] = kind, "the file's name or title"
         if "contract" in names and stated.get("ticker", ("", ""))[1] == "the file's name":
@@ -129,32 +163,36 @@ class ChainReader:
             if name not in self._in_columns
         }
 
-    def lack(self) -> InputError | None:
+    def missing_input_error(self) -> InputError | None:
+        """Return the error for a kind, ticker, date or expiry that nothing supplies, if any."""
         known = {*self._in_columns, *self.facts}
         if known & {"contract", "root"}:
             known.add("ticker")
         if "kind" not in known:
-            return missing_column(self.table, "kind", "the kind, call or put")
+            return missing_column_error(self.table, "kind", "the kind, call or put")
         missing = [name for name in ("ticker", "date", "expiry") if name not in known]
         for name in missing:
             if name in self.request.columns:
-                return unknown_header(self.table, name, self.request.columns[name])
+                return unknown_header_error(self.table, name, self.request.columns[name])
         if missing:
-            return missing_facts(self.table, self.request.path, missing, self.given)
+            return missing_facts_error(self.table, self.request.path, missing, self.given)
         return None
 
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
+        """Return the warnings about the table, once its batches have been read."""
         if "date" not in self.facts:
             return []
-        return later_trades(self.table, self.facts["date"][0], self.layout.named().values())
+        return warn_of_later_trades(self.table, self.facts["date"][0], self.layout.named().values())
 
-    def listed_left_out(self) -> str:
+    def format_left_out(self) -> str:
+        """List the kinds of rows that were not option quotes, with their counts."""
         return ", ".join(f"{what} ({count:,})" for what, count in self.left_out.items())
 
-    def pieces(self) -> Iterator[pd.DataFrame]:
+    def batches(self) -> Iterator[pd.DataFrame]:
+        """Yield the quotes as `tables.CHAIN` tables of bounded size."""
         number = -1
-        for number, piece in enumerate(self._own_rows()):
-            sides = [self._quotes(piece, side, names) for side, names in self.layout.quotes()]
+        for number, batch in enumerate(self._option_rows()):
+            sides = [self._quotes(batch, side, names) for side, names in self.layout.quotes()]
             if number == 0:
                 self._take_date_from_name(sides[0]["expiry"])
                 if self.layout.sides_assumed:
@@ -168,45 +206,47 @@ class ChainReader:
             yield self.coins.converted(quotes)
         if number < 0:
             raise InputError(
-                f"{self.table.name} has no option quotes, only {self.listed_left_out()}. "
+                f"{self.table.name} has no option quotes, only {self.format_left_out()}. "
                 "Leave it out of `chains`."
             )
 
-    def _own_rows(self) -> Iterator[Piece]:
-        """Without the rows that are no option quotes, and with our words for the user's."""
+    def _option_rows(self) -> Iterator[Batch]:
+        """Yield the rows that are option quotes, with the user's `values` translated."""
         table, named = self.table, self.layout.named()
         others = [
             (column, rows)
-            for rows in self.layout.vendor.other_rows
-            for column in table.under(rows.headers.split())
+            for rows in self.layout.vendor.excluded_rows
+            for column in table.columns_named(rows.headers.split())
         ]
-        for piece in table.pieces([*named.values(), *(column for column, _ in others)]):
+        for batch in table.batches([*named.values(), *(column for column, _ in others)]):
             for column, rows in others:
-                other = self.values.each(piece, column, partial(matches, rows.pattern), "bool")
+                other = self.parser.map_distinct(
+                    batch, column, partial(matches, rows.pattern), "bool"
+                )
                 self.left_out += Counter({rows.what: int(other.sum())})
-                piece = piece.where(~other)
+                batch = batch.filter(~other)
             for name, words in self.request.reading.values.items():
                 if name in named:
-                    piece = piece.respelled(named[name], partial(_our_word, words))
-            if len(piece):
-                yield piece
+                    batch = batch.map_text(named[name], partial(_translate_word, words))
+            if len(batch):
+                yield batch
 
-    def _quotes(self, piece: Piece, side: str | None, names: Names) -> pd.DataFrame:
-        values, vendor, contracts = self.values, self.layout.vendor, None
+    def _quotes(self, batch: Batch, side: str | None, names: ColumnMap) -> pd.DataFrame:
+        parser, vendor, contracts = self.parser, self.layout.vendor, None
         if "contract" in names:
             known = {*names, *self.facts, *(["kind"] if side else [])}
             needed = not known >= {"ticker", "expiry", "kind", "strike"}
-            reader = partial(Symbols, vendor=vendor) if self._symbols else Contracts
-            contracts = reader(values, piece, names["contract"], needed)
-        found = amounts(values, piece, names, vendor)
-        found |= identity(values, piece, names, vendor, contracts, self._given_day)
+            reader = partial(VendorSymbols, vendor=vendor) if self._symbols else OccSymbols
+            contracts = reader(parser, batch, names["contract"], needed)
+        parsed = parse_amounts(parser, batch, names, vendor)
+        parsed |= parse_contract_keys(parser, batch, names, vendor, contracts, self._given_day)
         if side:
-            found["kind"] = pd.Series(found.get("kind"), range(len(piece)), "str").fillna(side)
+            parsed["kind"] = pd.Series(parsed.get("kind"), range(len(batch)), "str").fillna(side)
         if "ticker" in self.facts:
-            found["ticker"] = repeated(self.facts["ticker"][0], len(piece))
-        tickers = pd.Series(found.setdefault("ticker", repeated(None, len(piece))))
-        found |= contract_terms(values, piece, names, vendor, contracts, tickers)
-        quotes = _chain_of(found, len(piece))
+            parsed["ticker"] = constant_text(self.facts["ticker"][0], len(batch))
+        tickers = pd.Series(parsed.setdefault("ticker", constant_text(None, len(batch))))
+        parsed |= parse_contract_terms(parser, batch, names, vendor, contracts, tickers)
+        quotes = _chain_frame(parsed, len(batch))
         # OptionMetrics' headers, such as `option_id`, mean nothing in another market's files.
         if "strike" in names and not vendor.exchange:
             if self.divisor is None:
@@ -214,10 +254,10 @@ class ChainReader:
                 self.divisor = strike_divisor(self.table, quotes, in_symbols, self.request.reading)
             quotes["strike"] /= self.divisor
         for name, fact in self.given.items():
-            check_against_column(self.table, piece, quotes[name], name, fact)
+            check_against_column(self.table, batch, quotes[name], name, fact)
         return quotes
 
-    def _given_day(self, name: str) -> Witness:
+    def _given_day(self, name: str) -> ReferenceDates:
         return lambda: np.array([self.given.get(name)], "datetime64[D]")
 
     def _with_facts(self, quotes: pd.DataFrame) -> pd.DataFrame:
@@ -226,7 +266,7 @@ class ChainReader:
         return quotes.assign(**{name: _typed(value) for name, (value, _) in self.facts.items()})
 
     def _take_date_from_name(self, expiries: pd.Series) -> None:
-        """A date in the name is the quotes' only if it cannot be what they expire on."""
+        """Use the date in the file's name as the quote date, unless it could be the expiry."""
         if "date" in self._in_columns or "date" in self.facts:
             return
         if (day := date_in_name(self.table, self.request.path)) is None:
@@ -256,11 +296,13 @@ class ChainReader:
             )
 
 
-def _chain_of(found: dict[str, Any], rows: int) -> pd.DataFrame:
+def _chain_frame(parsed: dict[str, Any], rows: int) -> pd.DataFrame:
     def null(dtype: str) -> Any:
-        return repeated(None, rows) if dtype == "str" else np.array([None], dtype).repeat(rows)
+        return constant_text(None, rows) if dtype == "str" else np.array([None], dtype).repeat(rows)
 
-    columns = {name: found[name] if name in found else null(dtype) for name, dtype in CHAIN.items()}
+    columns = {
+        name: parsed[name] if name in parsed else null(dtype) for name, dtype in CHAIN.items()
+    }
     return pd.DataFrame(columns, copy=False)
 
 
@@ -272,7 +314,7 @@ def _on_futures(quotes: pd.DataFrame) -> pd.DataFrame:
     return quotes.assign(forward=future, spot=future.fillna(quotes["spot"]))
 
 
-def _our_word(words: dict[str, str], text: str) -> str:
+def _translate_word(words: dict[str, str], text: str) -> str:
     return words.get(text, text)
 
 

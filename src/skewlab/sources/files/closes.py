@@ -1,4 +1,4 @@
-"""Daily closes."""
+"""Read daily closes from files or a DataFrame."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,11 +8,11 @@ import pandas as pd
 
 from skewlab.errors import InputError
 from skewlab.sources.files.layout.closes import closes_layout
-from skewlab.sources.files.layout.naming import Names
+from skewlab.sources.files.layout.matching import ColumnMap
 from skewlab.sources.files.layout.vocabulary import INDEX_NAMES, SHARES_SERIES, SIGNED_CLOSES
-from skewlab.sources.files.opening import Columns, ReadingLike, Request, Source
-from skewlab.sources.files.table.base import Piece, Table
-from skewlab.sources.files.values.columns import Values
+from skewlab.sources.files.request import Columns, ReadingLike, ReadRequest, Source
+from skewlab.sources.files.table.base import Batch, Table
+from skewlab.sources.files.values.parser import ColumnParser
 from skewlab.sources.tables import CLOSES, conform
 from skewlab.tickers import ticker_key
 
@@ -24,25 +24,38 @@ def read_closes(
     columns: Columns = None,
     reading: ReadingLike = None,
 ) -> pd.DataFrame:
-    """Every close in a file or DataFrame, oldest first, with the columns of `tables.CLOSES`.
+    """Read daily closes from a file, several files or a DataFrame.
 
-    A column `ticker` follows where the file names tickers, and the argument selects one of them.
-    Empty closes and repeated dates are returned as they are. Where the file has only adjusted
-    closes, they stand in both columns and `attrs["adjusted_only"]` is true.
-    Several paths, such as a file for each day, are read as one table.
+    Parameters
+    ----------
+    path
+        A file or DataFrame, or a list of files (such as one for each day) to read as one table.
+    ticker
+        The ticker to select, where the file holds several.
+    columns
+        A mapping from skewlab's column names to the file's headers, for unrecognised ones.
+    reading
+        The settings of the config key `reading`, which resolve what the file leaves ambiguous.
+
+    Returns
+    -------
+    A `tables.CLOSES` table, oldest first, with a column `ticker` if the file names tickers.
+    Empty closes and repeated dates are kept. If the file has only adjusted closes, they fill both
+    price columns and `attrs["adjusted_only"]` is true.
     """
     paths = path if isinstance(path, list | tuple) else [path]
-    requests = (Request.checked(each, columns, reading) for each in paths)
-    return closes_of([ClosesReader(it.table_of("closes"), it) for it in requests], ticker)
+    requests = (ReadRequest.create(each, columns, reading) for each in paths)
+    return combine_closes([ClosesReader(it.single_table("closes"), it) for it in requests], ticker)
 
 
-def closes_of(readers: list["ClosesReader"], ticker: str | None) -> pd.DataFrame:
+def combine_closes(readers: list["ClosesReader"], ticker: str | None) -> pd.DataFrame:
+    """Join the closes of several tables into one `tables.CLOSES` table, oldest first."""
     if not readers:
         raise InputError("The list of closes files is empty. Check the glob that made it.")
     name = readers[0].table.name + (" and the other files" if len(readers) > 1 else "")
     closes = pd.concat(reader.rows(ticker).assign(file=i) for i, reader in enumerate(readers))
     if closes.empty:
-        raise _absent(
+        raise _ticker_not_found_error(
             name, ticker, sorted({it for reader in readers for it in reader.tickers} - {""})
         )
     order = [column for column in ("date", "ticker") if column in closes]
@@ -79,15 +92,18 @@ def _check_one_security(name: str, closes: pd.DataFrame) -> None:
 
 
 class ClosesReader:
-    def __init__(self, table: Table, request: Request) -> None:
+    """This class reads one table of closes."""
+
+    def __init__(self, table: Table, request: ReadRequest) -> None:
         if not table.sample:
-            raise table.no_rows()
+            raise table.no_rows_error()
         self.table = table
         self.layout = closes_layout(table, request.columns)
-        self.values = Values(table, request.reading)
+        self.parser = ColumnParser(table, request.reading)
         self.tickers = set(self.layout.by_ticker)  # those seen in looking for one
 
     def rows(self, ticker: str | None) -> pd.DataFrame:
+        """Return the rows of `ticker`, or of every ticker if it is None."""
         frames = self._side_by_side(ticker) if self.layout.by_ticker else self._stacked(ticker)
         if not frames:
             return pd.DataFrame()
@@ -104,60 +120,62 @@ class ClosesReader:
         date = self.layout.shared["date"]
         wanted = [date, *(column for names in chosen.values() for column in names.values())]
         frames = []
-        for piece in self.table.pieces(wanted):
-            dates = self.values.dates(piece, date)
+        for batch in self.table.batches(wanted):
+            dates = self.parser.dates(batch, date)
             for name, names in chosen.items():
-                frame = self._prices(piece, names).assign(date=dates, ticker=name)
+                frame = self._prices(batch, names).assign(date=dates, ticker=name)
                 # Beside tickers that have both closes, one may have a single kind.
-                for have, lack in (("close", "adj_close"), ("adj_close", "close")):
-                    if lack not in frame:
-                        frame[lack] = frame[have]
+                for have, missing_input_error in (("close", "adj_close"), ("adj_close", "close")):
+                    if missing_input_error not in frame:
+                        frame[missing_input_error] = frame[have]
                 frames.append(frame)
         return frames
 
     def _stacked(self, ticker: str | None) -> list[pd.DataFrame]:
         names = self.layout.shared
         frames = []
-        for piece in self.table.pieces(names.values()):
+        for batch in self.table.batches(names.values()):
             if "ticker" in names and self.table.keys[names["ticker"]] == "indexname":
-                piece = piece.respelled(names["ticker"], _index_ticker)
+                batch = batch.map_text(names["ticker"], _index_ticker)
             if ticker and "ticker" in names:
-                written = self.values.each(piece, names["ticker"], str, "str")
+                written = self.parser.map_distinct(batch, names["ticker"], str, "str")
                 self.tickers.update(written.unique())
                 same = [name for name in written.unique() if name and _matches(name, ticker)]
-                piece = piece.where(np.asarray(written.isin(same)))
-                if not len(piece):
+                batch = batch.filter(np.asarray(written.isin(same)))
+                if not len(batch):
                     continue
-            frame = self._prices(piece, names).assign(date=self.values.dates(piece, names["date"]))
+            frame = self._prices(batch, names).assign(date=self.parser.dates(batch, names["date"]))
             if "ticker" in names:
-                frame["ticker"] = self.values.tickers(piece, names["ticker"])
+                frame["ticker"] = self.parser.tickers(batch, names["ticker"])
             for name in names.keys() & {"security", "series"}:
-                frame[name] = self.values.each(piece, names[name], str, "str")
+                frame[name] = self.parser.map_distinct(batch, names[name], str, "str")
             frames.append(frame)
         return self._stacked(None) if ticker and self.tickers == {""} else frames
 
-    def _prices(self, piece: Piece, names: Names) -> pd.DataFrame:
-        found: dict[str, np.ndarray] = {
-            name: self._positive(piece, names[name])
+    def _prices(self, batch: Batch, names: ColumnMap) -> pd.DataFrame:
+        prices_by_name: dict[str, np.ndarray] = {
+            name: self._positive(batch, names[name])
             for name in ("close", "adj_close")
             if name in names
         }
         if "dividend" in names:
-            found["dividend"] = np.nan_to_num(self.values.numbers(piece, names["dividend"]))
+            prices_by_name["dividend"] = np.nan_to_num(
+                self.parser.numbers(batch, names["dividend"])
+            )
         for name, neutral in (("split", 1.0), ("price_factor", np.nan)):
             if name in names:
-                numbers = self.values.numbers(piece, names[name])
-                found[name] = np.where(numbers > 0, numbers, neutral)
-        return pd.DataFrame(found)
+                numbers = self.parser.numbers(batch, names[name])
+                prices_by_name[name] = np.where(numbers > 0, numbers, neutral)
+        return pd.DataFrame(prices_by_name)
 
-    def _positive(self, piece: Piece, column: int) -> np.ndarray:
-        prices = self.values.numbers(piece, column)
+    def _positive(self, batch: Batch, column: int) -> np.ndarray:
+        prices = self.parser.numbers(batch, column)
         if self.table.keys[column] in SIGNED_CLOSES:
             return np.where(prices == 0, np.nan, np.abs(prices))
         if (prices <= 0).any():
             row = int(np.argmax(prices <= 0))
-            raise self.table.fault(
-                piece.lines[row],
+            raise self.table.row_error(
+                batch.lines[row],
                 f"a close of {prices[row]:g} is zero or negative, and has no log-return. "
                 "Correct the cell, or empty it.",
                 column,
@@ -165,7 +183,7 @@ class ClosesReader:
         return prices
 
 
-def _absent(name: str, ticker: str | None, present: list[str]) -> InputError:
+def _ticker_not_found_error(name: str, ticker: str | None, present: list[str]) -> InputError:
     more = f" and {len(present) - 20} more" if len(present) > 20 else ""
     return InputError(
         f"{name} has no closes of {ticker}. It has: {', '.join(present[:20])}{more}. "
@@ -182,7 +200,7 @@ def _matches(name: str, ticker: str | None) -> bool:
 
 
 def _with_price_factor(closes: pd.DataFrame) -> pd.DataFrame:
-    """CRSP's and Compustat's raw close, over their cumulative factor, is adjusted for splits."""
+    """Derive splits and adjusted closes from CRSP's or Compustat's cumulative price factor."""
     owner = closes.get("security", closes.get("ticker", pd.Series("", closes.index)))
     factor = closes["price_factor"].groupby(owner, dropna=False).ffill()
     factor = factor.groupby(owner, dropna=False).bfill().fillna(1.0)

@@ -1,4 +1,4 @@
-"""How a file is read, in words."""
+"""Describe in words how a file is read, for `skewlab inspect`."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -8,14 +8,14 @@ import yaml
 
 from skewlab.errors import InputError
 from skewlab.sources.files.chains import ChainReader
-from skewlab.sources.files.closes import ClosesReader, closes_of
-from skewlab.sources.files.layout.facts import Facts, checked_facts
-from skewlab.sources.files.layout.guesses import guessed_settings
-from skewlab.sources.files.opening import Columns, ReadingLike, Request, Source
+from skewlab.sources.files.closes import ClosesReader, combine_closes
+from skewlab.sources.files.layout.facts import Facts, parse_facts
+from skewlab.sources.files.layout.guesses import guess_settings
 from skewlab.sources.files.rates import RatesReader
+from skewlab.sources.files.request import Columns, ReadingLike, ReadRequest, Source
 from skewlab.sources.files.table.base import Table
-from skewlab.sources.files.values.columns import MARK_WORDS, Values
 from skewlab.sources.files.values.dates import ORDER_WORDS
+from skewlab.sources.files.values.parser import MARK_WORDS, ColumnParser
 
 _SHOWN_ROWS = 5
 _SHOWN_NAMES = 30
@@ -35,19 +35,32 @@ _CONVENTIONS = {
 def describe_file(
     path: Source, *, columns: Columns = None, reading: ReadingLike = None, **facts: Any
 ) -> str:
-    """The layout, the columns as understood, the dates, the tickers and the first rows.
+    """Describe how a file is read: its layout, columns, dates, tickers and first rows.
 
-    A chain that lacks a fact is still described, and the text ends with the lines to add.
-    The error for a file that is not understood ends with guesses at its columns, as config.
+    Parameters
+    ----------
+    path
+        A file in any supported format, or a DataFrame.
+    columns, reading, **facts
+        As for `read_chain`.
+
+    Returns
+    -------
+    The description. For a chain that lacks a fact, it ends with the config lines to add.
+
+    Raises
+    ------
+    InputError
+        If the file is not recognised. The message ends with guesses at its columns.
     """
-    request = Request.checked(path, columns, reading)
-    given = checked_facts(request.path, facts, request.reading)
+    request = ReadRequest.create(path, columns, reading)
+    given = parse_facts(request.path, facts, request.reading)
     tables = request.tables()
-    parts = [(kind, table) for table in tables if (kind := request.kind_of(table))]
+    parts = [(kind, table) for table in tables if (kind := request.detect_kind(table))]
     if not parts:
         raise InputError(
             f"{tables[0].name} holds no chain, closes or rates that are recognised: it has no "
-            f"strikes and no dates. Its headers are: {tables[0].listed_headers()}. "
+            f"strikes and no dates. Its headers are: {tables[0].format_headers()}. "
             f"Name its columns with `columns` in the config.{_guesses(tables[0])}"
         )
     describers = {"chain": _chain, "closes": _closes, "rates": _rates}
@@ -55,10 +68,10 @@ def describe_file(
     for kind, table in parts[:_SHOWN_TABLES]:
         try:
             texts.append("\n".join([table.name, *describers[kind](table, request, given)]))
-        except InputError as fault:
-            is_naming = "`columns" in str(fault) or "{values" in str(fault)
+        except InputError as error:
+            is_naming = "`columns" in str(error) or "{values" in str(error)
             hint = _guesses(table) if is_naming and kind != "rates" else ""
-            raise InputError(f"{fault}{hint}") from None
+            raise InputError(f"{error}{hint}") from None
     if len(parts) > _SHOWN_TABLES:
         texts.append(f"Not shown: {_listed(table.title for _, table in parts[_SHOWN_TABLES:])}")
     return "\n\n".join(texts)
@@ -66,8 +79,8 @@ def describe_file(
 
 def _guesses(table: Table) -> str:
     try:
-        settings = guessed_settings(table) if table.sample and any(table.header) else {}
-    except InputError:  # the fault at hand comes first
+        settings = guess_settings(table) if table.sample and any(table.header) else {}
+    except InputError:  # the original error matters more
         return ""
     if not settings:
         return ""
@@ -75,10 +88,10 @@ def _guesses(table: Table) -> str:
     return f"\n\nThese guesses are not used. Check them, then paste into the config:\n\n{block}"
 
 
-def _chain(table: Table, request: Request, given: Facts) -> list[str]:
+def _chain(table: Table, request: ReadRequest, given: Facts) -> list[str]:
     reader = ChainReader(table, request, given)
     first, count, summaries = None, 0, []
-    for quotes in reader.pieces():
+    for quotes in reader.batches():
         first = quotes.head(_SHOWN_ROWS) if first is None else first
         count += len(quotes)
         summaries.append(quotes[["ticker", "date", "expiry"]].drop_duplicates())
@@ -99,9 +112,9 @@ def _chain(table: Table, request: Request, given: Facts) -> list[str]:
     sources |= {name: f"{value} ({place})" for name, (value, place) in reader.facts.items()}
     lines = [
         _entry("Layout", f"option chain, {shape}"),
-        _entry("Format", _format(reader.values)),
+        _entry("Format", _format(reader.parser)),
         _entry("Quotes", f"{count:,}"),
-        *([_entry("Left out", reader.listed_left_out())] if reader.left_out else []),
+        *([_entry("Left out", reader.format_left_out())] if reader.left_out else []),
         _entry("Tickers", _listed(seen["ticker"].dropna().unique()) or "not given"),
         _entry("Dates", _span(seen["date"])),
         _entry("Expiries", _span(seen["expiry"])),
@@ -112,22 +125,22 @@ def _chain(table: Table, request: Request, given: Facts) -> list[str]:
         lines += ["", "The spot is not given, so a study takes the close of the quote date."]
     if (seen["date"].dt.day_of_week > 4).any():
         lines += ["", _WEEKEND_NOTE]
-    for doubt in reader.doubts():
-        lines += ["", doubt]
-    if fault := reader.lack():
-        lines += ["", f"{fault}{_guesses(table)}"]
+    for warning in reader.warnings():
+        lines += ["", warning]
+    if error := reader.missing_input_error():
+        lines += ["", f"{error}{_guesses(table)}"]
     return lines
 
 
-def _closes(table: Table, request: Request, given: Facts) -> list[str]:
+def _closes(table: Table, request: ReadRequest, given: Facts) -> list[str]:
     reader = ClosesReader(table, request)
-    closes = closes_of([reader], given.get("ticker"))
+    closes = combine_closes([reader], given.get("ticker"))
     named = reader.layout.named()
     shape = "columns for each ticker" if reader.layout.by_ticker else "one close to a row"
     tickers = closes["ticker"].dropna().unique() if "ticker" in closes else []
     return [
         _entry("Layout", f"closes, {shape}"),
-        _entry("Format", _format(reader.values)),
+        _entry("Format", _format(reader.parser)),
         _entry("Closes", f"{len(closes):,}, of which {closes['close'].isna().sum():,} empty"),
         _entry("Tickers", _listed(tickers) or "not named, so the file serves for any"),
         _entry("Dates", _span(closes["date"])),
@@ -136,7 +149,7 @@ def _closes(table: Table, request: Request, given: Facts) -> list[str]:
     ]
 
 
-def _rates(table: Table, request: Request, given: Facts) -> list[str]:
+def _rates(table: Table, request: ReadRequest, given: Facts) -> list[str]:
     reader = RatesReader(table, request)
     rates = reader.read()
     sources = {name: table.label(i) for name, i in reader.names.items() if name != "rate"}
@@ -146,7 +159,7 @@ def _rates(table: Table, request: Request, given: Facts) -> list[str]:
     shape = "a curve" if rates["years"].nunique() > 1 else "one series"
     return [
         _entry("Layout", f"interest rates, {shape}, written as {reader.unit}"),
-        _entry("Format", _format(reader.values)),
+        _entry("Format", _format(reader.parser)),
         _entry("Rates", f"{len(rates):,}, shown below as continuously compounded decimals"),
         _entry("Dates", _span(rates["date"])),
         *_columns(table, sources, [*reader.names.values(), *reader.series]),
@@ -158,12 +171,12 @@ def _entry(label: str, text: str) -> str:
     return f"  {label + ':':<10}{text}"
 
 
-def _format(values: Values) -> str:
-    marks = [f"numbers with {MARK_WORDS[mark]}" for mark in sorted(set(values.marks.values()))]
-    orders = [f"dates with {ORDER_WORDS[order]}" for order in sorted(set(values.orders.values()))]
-    if any(values.swapped.values()):
+def _format(parser: ColumnParser) -> str:
+    marks = [f"numbers with {MARK_WORDS[mark]}" for mark in sorted(set(parser.marks.values()))]
+    orders = [f"dates with {ORDER_WORDS[order]}" for order in sorted(set(parser.orders.values()))]
+    if any(parser.swapped.values()):
         orders.append("day and month put back where a spreadsheet swapped them")
-    return "; ".join([values.table.form, *marks, *orders])
+    return "; ".join([parser.table.form, *marks, *orders])
 
 
 def _listed(names: Iterable[str]) -> str:

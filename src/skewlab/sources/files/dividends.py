@@ -1,61 +1,72 @@
-"""Cash dividends."""
+"""Read cash dividends from a file or a DataFrame."""
 
 import numpy as np
 import pandas as pd
 
-from skewlab.sources.files.layout.naming import (
-    mapped_columns,
+from skewlab.sources.files.layout.matching import (
+    match_columns,
     matching_columns,
-    missing_column,
-    name_columns,
+    missing_column_error,
+    user_mapped_columns,
     with_date_column,
 )
 from skewlab.sources.files.layout.vocabulary import DIVIDENDS_HEADERS, PAYMENT_DATE_HEADERS
-from skewlab.sources.files.opening import Columns, ReadingLike, Request, Source
-from skewlab.sources.files.table.base import Piece
-from skewlab.sources.files.values.columns import Values
+from skewlab.sources.files.request import Columns, ReadingLike, ReadRequest, Source
+from skewlab.sources.files.table.base import Batch
+from skewlab.sources.files.values.parser import ColumnParser
 from skewlab.sources.tables import DIVIDENDS, conform
 
 
 def read_dividends(
     path: Source, *, columns: Columns = None, reading: ReadingLike = None
 ) -> pd.DataFrame:
-    """Each dividend per share by its ex-date, oldest first, with `tables.DIVIDENDS`' columns.
+    """Read cash dividends per share, by ex-date.
 
-    A column `ticker` comes first where the file names tickers. An amount that is zero or empty,
-    as on most days of a price history, gives no row.
+    Parameters
+    ----------
+    path
+        A file in any supported format, or a DataFrame.
+    columns
+        A mapping from skewlab's column names to the file's headers, for unrecognised ones.
+    reading
+        The settings of the config key `reading`, which resolve what the file leaves ambiguous.
+
+    Returns
+    -------
+    A `tables.DIVIDENDS` table, oldest first, with a column `ticker` if the file names tickers.
+    A zero or empty amount, as on most days of a price history, gives no row.
     """
-    request = Request.checked(path, columns, reading)
-    table = request.table_of("dividends")
-    given = mapped_columns(table, "dividends", request.columns)
-    names = with_date_column(table, name_columns(table, DIVIDENDS_HEADERS, given), request.columns)
+    request = ReadRequest.create(path, columns, reading)
+    table = request.single_table("dividends")
+    given = user_mapped_columns(table, "dividends", request.columns)
+    names = with_date_column(table, match_columns(table, DIVIDENDS_HEADERS, given), request.columns)
     if "date" not in given and names["date"] in matching_columns(
         table.header, PAYMENT_DATE_HEADERS
     ):
-        raise missing_column(table, "dividend_date", "the ex-date")
+        raise missing_column_error(table, "dividend_date", "the ex-date")
     if "amount" not in names:
-        raise missing_column(table, "amount", "the dividend per share")
-    values = Values(table, request.reading)
-    pieces = table.pieces(names.values()) if table.sample else ()
-    paid = pd.concat([_paid(values, piece, names) for piece in pieces] or [pd.DataFrame()])
+        raise missing_column_error(table, "amount", "the dividend per share")
+    parser = ColumnParser(table, request.reading)
+    batches = table.batches(names.values()) if table.sample else ()
+    paid = pd.concat([_paid(parser, batch, names) for batch in batches] or [pd.DataFrame()])
     named = {"ticker": "str"} if "ticker" in paid and paid["ticker"].notna().any() else {}
     return conform(paid, named | DIVIDENDS).sort_values("date", kind="stable", ignore_index=True)
 
 
-def _paid(values: Values, piece: Piece, names: dict[str, int]) -> pd.DataFrame:
-    amounts = values.numbers(piece, names["amount"])
+def _paid(parser: ColumnParser, batch: Batch, names: dict[str, int]) -> pd.DataFrame:
+    amounts = parser.numbers(batch, names["amount"])
     is_paid = np.nan_to_num(amounts) != 0
-    piece = piece.where(is_paid)
-    paid = pd.DataFrame({"date": values.dates(piece, names["date"]), "amount": amounts[is_paid]})
-    faults = {
+    batch = batch.filter(is_paid)
+    paid = pd.DataFrame({"date": parser.dates(batch, names["date"]), "amount": amounts[is_paid]})
+    checks = {
         "amount": (paid["amount"] < 0, "a dividend cannot be negative. Correct the cell."),
         "date": (paid["date"].isna(), "the dividend has no ex-date. Fill it in."),
     }
     if "ticker" in names:
-        paid["ticker"] = values.tickers(piece, names["ticker"])
+        paid["ticker"] = parser.tickers(batch, names["ticker"])
         unnamed = paid["ticker"].isna() & paid["ticker"].notna().any()
-        faults["ticker"] = unnamed, "the dividend has no ticker. Fill it in."
-    for name, (wrong, complaint) in faults.items():
+        checks["ticker"] = unnamed, "the dividend has no ticker. Fill it in."
+    for name, (wrong, message) in checks.items():
         if wrong.any():
-            raise values.table.fault(piece.lines[wrong.argmax()], complaint, names[name])
+            raise parser.table.row_error(batch.lines[wrong.argmax()], message, names[name])
     return paid

@@ -1,4 +1,4 @@
-"""Interest rates: a series, a column for each maturity, or a row for each."""
+"""Read interest rates: one series, a column for each maturity, or a row for each maturity."""
 
 import re
 from dataclasses import replace
@@ -9,50 +9,63 @@ import pyarrow.compute as pc
 
 from skewlab.errors import InputError
 from skewlab.sources.compounding import from_bond_yield, from_discount_yield
-from skewlab.sources.files.layout.naming import (
+from skewlab.sources.files.layout.matching import (
     dated_columns,
-    mapped_columns,
+    match_columns,
     matching_columns,
-    missing_column,
-    name_columns,
-    only_column,
+    missing_column_error,
+    require_one_column,
+    user_mapped_columns,
     with_date_column,
 )
-from skewlab.sources.files.layout.series import Series, series_named, series_of_file
+from skewlab.sources.files.layout.rate_series import Series, parse_series_name, series_of_file
 from skewlab.sources.files.layout.vocabulary import CLOSES_HEADERS, RATES_HEADERS
-from skewlab.sources.files.opening import Columns, ReadingLike, Request, Source
-from skewlab.sources.files.table.base import Piece, Table
+from skewlab.sources.files.request import Columns, ReadingLike, ReadRequest, Source
+from skewlab.sources.files.table.base import Batch, Table
 from skewlab.sources.files.table.cells import is_empty
-from skewlab.sources.files.values.columns import Values
-from skewlab.sources.files.values.rate_units import rate_unit, unit_slips
+from skewlab.sources.files.values.parser import ColumnParser
+from skewlab.sources.files.values.rate_units import find_unit_changes, rate_unit
 from skewlab.sources.tables import DATE, RATES, conform
 
-_PLAIN = Series(None, "continuous")
+_DEFAULT_SERIES = Series(None, "continuous")
 _MATURITY_NAMES = ("days", "years", "maturity")
-_LONGEST_YEARS = 100
+_MAX_MATURITY_YEARS = 100
 
 
 def read_rates(
     path: Source, *, columns: Columns = None, reading: ReadingLike = None
 ) -> pd.DataFrame:
-    """Every rate in a file as a continuously compounded decimal, with `tables.RATES`' columns.
+    """Read interest rates, and convert them to continuously compounded decimals.
 
-    Rows are sorted by date, then maturity. An empty cell, as on a holiday, gives no row.
-    A curve with no dates has a null `date`.
+    Parameters
+    ----------
+    path
+        A file in any supported format, or a DataFrame.
+    columns
+        A mapping from skewlab's column names to the file's headers, for unrecognised ones.
+    reading
+        The settings of the config key `reading`, which resolve what the file leaves ambiguous.
+
+    Returns
+    -------
+    A `tables.RATES` table, sorted by date and then maturity. An empty cell, as on a holiday,
+    gives no row. A curve without dates has a null `date`.
     """
-    request = Request.checked(path, columns, reading)
-    return RatesReader(request.table_of("rates"), request).read()
+    request = ReadRequest.create(path, columns, reading)
+    return RatesReader(request.single_table("rates"), request).read()
 
 
 class RatesReader:
-    def __init__(self, table: Table, request: Request) -> None:
+    """This class reads one table of interest rates."""
+
+    def __init__(self, table: Table, request: ReadRequest) -> None:
         if not table.sample:
-            raise table.no_rows()
+            raise table.no_rows_error()
         self.table, self.reading = table, request.reading
-        self.values = Values(table, request.reading)
-        given = mapped_columns(table, "rates", request.columns)
-        names = name_columns(table, RATES_HEADERS, given)
-        is_curve = names.keys() & _MATURITY_NAMES or any(map(series_named, table.header))
+        self.parser = ColumnParser(table, request.reading)
+        given = user_mapped_columns(table, "rates", request.columns)
+        names = match_columns(table, RATES_HEADERS, given)
+        is_curve = names.keys() & _MATURITY_NAMES or any(map(parse_series_name, table.header))
         is_undated = is_curve and "date" not in names and not dated_columns(table)
         self.names = names if is_undated else with_date_column(table, names, request.columns)
         self.series = self._find_series(is_mapped="rate" in given)
@@ -61,26 +74,26 @@ class RatesReader:
         self.unit = ""
 
     def _find_series(self, is_mapped: bool) -> dict[int, Series]:
-        """Each column of rates, and what it holds."""
+        """Map each column of rates to the series that it holds."""
         table, names = self.table, self.names
         if "rate" in names and names.keys() & _MATURITY_NAMES:
-            return {names["rate"]: _PLAIN}
+            return {names["rate"]: _DEFAULT_SERIES}
         named = {
             column: series
             for column, header in enumerate(table.header)
-            if (series := series_named(header)) and (not is_mapped or column == names["rate"])
+            if (series := parse_series_name(header)) and (not is_mapped or column == names["rate"])
         }
         if named:
             return self._one_to_a_maturity(named)
         of_file = series_of_file(table)
         # Fama and French's RF is a day's return, not a yearly rate.
         if "rate" in names and (is_mapped or "mktrf" not in table.keys):
-            return {names["rate"]: of_file or _PLAIN}
+            return {names["rate"]: of_file or _DEFAULT_SERIES}
         quoted = [*CLOSES_HEADERS["close"], *CLOSES_HEADERS["adj_close"]]
         found = matching_columns(table.header, quoted, lambda i: i != names.get("date"))
         if found and (of_file or self.reading.rate_convention or table.keys[found[0]] == "value"):
-            return {only_column(table, "rate", found): of_file or _PLAIN}
-        raise missing_column(table, "rate", "a rate that is known by name")
+            return {require_one_column(table, "rate", found): of_file or _DEFAULT_SERIES}
+        raise missing_column_error(table, "rate", "a rate that is known by name")
 
     def _one_to_a_maturity(self, named: dict[int, Series]) -> dict[int, Series]:
         """The Treasury gives each bill twice; its discount rate is the one that is quoted."""
@@ -91,23 +104,26 @@ class RatesReader:
             if series.convention == "discount" or series.years not in bills
         }
         for series in kept.values():
-            only_column(self.table, "rate", [i for i in kept if kept[i].years == series.years])
+            require_one_column(
+                self.table, "rate", [i for i in kept if kept[i].years == series.years]
+            )
         return kept
 
     def read(self) -> pd.DataFrame:
+        """Return the rates as a `tables.RATES` table of continuously compounded decimals."""
         frames = []
         has_percent_sign = False
-        for piece in self.table.pieces([*self.names.values(), *self.series]):
-            dates = np.full(len(piece), None, DATE)
+        for batch in self.table.batches([*self.names.values(), *self.series]):
+            dates = np.full(len(batch), None, DATE)
             if "date" in self.names:
-                dates = self.values.dates(piece, self.names["date"])
+                dates = self.parser.dates(batch, self.names["date"])
             for column, series in self.series.items():
-                has_percent_sign |= pc.any(pc.match_substring(piece.text(column), "%")).as_py()
+                has_percent_sign |= pc.any(pc.match_substring(batch.text(column), "%")).as_py()
                 found = {
                     "date": dates,
-                    "years": series.years or self._maturities(piece),
-                    "quoted": self.values.numbers(piece, column, is_rate=True),
-                    "line": piece.lines,
+                    "years": series.years or self._maturities(batch),
+                    "quoted": self.parser.numbers(batch, column, is_rate=True),
+                    "line": batch.lines,
                     "column": column,
                 }
                 frames.append(pd.DataFrame(found).dropna(subset="quoted"))
@@ -117,10 +133,12 @@ class RatesReader:
         if "date" in self.names:
             self._refuse(rates, rates["date"].isna(), "has no date. Fill it in.")
         elif rates["years"].duplicated().any():
-            raise missing_column(self.table, "date")
+            raise missing_column_error(self.table, "date")
         if self.names.keys() & _MATURITY_NAMES:
-            sound = rates["years"].between(0, _LONGEST_YEARS, inclusive="right")
-            self._refuse(rates, ~sound, f"has no maturity within {_LONGEST_YEARS} years. Mend it.")
+            is_valid = rates["years"].between(0, _MAX_MATURITY_YEARS, inclusive="right")
+            self._refuse(
+                rates, ~is_valid, f"has no maturity within {_MAX_MATURITY_YEARS} years. Correct it."
+            )
         self.unit = rate_unit(self.table, rates, self.series, has_percent_sign, self.reading)
         decimal = rates["quoted"] / (100 if self.unit == "percent" else 1)
         self._refuse(
@@ -131,31 +149,33 @@ class RatesReader:
         )
         self._refuse(
             rates,
-            unit_slips(rates),
+            find_unit_changes(rates),
             "differs a hundredfold from the one before it. Write all as percent or as decimals.",
         )
         rates["rate"] = np.nan
         for column, series in self.series.items():
-            own = rates["column"] == column
-            rates.loc[own, "rate"] = self._continuous(decimal[own], rates["years"][own], series)
+            in_column = rates["column"] == column
+            rates.loc[in_column, "rate"] = self._continuous(
+                decimal[in_column], rates["years"][in_column], series
+            )
         self._refuse(rates, ~np.isfinite(rates["rate"]), "is too large a discount. Correct it.")
         return conform(rates.sort_values(["date", "years"], kind="stable"), RATES)
 
-    def _refuse(self, rates: pd.DataFrame, wrong: pd.Series, complaint: str) -> None:
+    def _refuse(self, rates: pd.DataFrame, wrong: pd.Series, message: str) -> None:
         if wrong.any():
             first = rates[wrong].iloc[0]
-            raise self.table.fault(
-                first["line"], f"the rate {first['quoted']:g} {complaint}", first["column"]
+            raise self.table.row_error(
+                first["line"], f"the rate {first['quoted']:g} {message}", first["column"]
             )
 
-    def _maturities(self, piece: Piece) -> np.ndarray:
+    def _maturities(self, batch: Batch) -> np.ndarray:
         if "days" in self.names:
-            return self.values.numbers(piece, self.names["days"]) / 365
+            return self.parser.numbers(batch, self.names["days"]) / 365
         if "years" in self.names:
-            return self.values.numbers(piece, self.names["years"], is_rate=True)
+            return self.parser.numbers(batch, self.names["years"], is_rate=True)
         if "maturity" in self.names:
-            return self.values.each(piece, self.names["maturity"], _tenor, "float64")
-        return np.full(len(piece), np.nan)
+            return self.parser.map_distinct(batch, self.names["maturity"], _tenor, "float64")
+        return np.full(len(batch), np.nan)
 
     def _continuous(self, quoted: pd.Series, years: pd.Series, series: Series) -> np.ndarray:
         if series.convention == "bond":
@@ -177,7 +197,7 @@ class RatesReader:
 def _tenor(text: str) -> float:
     if is_empty(text):
         return np.nan
-    if (series := series_named(text)) and series.years:
+    if (series := parse_series_name(text)) and series.years:
         return series.years
     if re.fullmatch(r"[\d.,]+", text):
         raise ValueError(

@@ -1,4 +1,4 @@
-"""Unpack a file by what its first bytes say, whatever its name."""
+"""Unpack archives, compressed files and workbooks, recognised by their first bytes."""
 
 import bz2
 import gzip
@@ -29,7 +29,7 @@ XLSX, WORKBOOK = "xlsx workbook", "workbook"
 _COMPRESSIONS = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ": lzma}
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_DAMAGE = (
+_READ_ERRORS = (
     EOFError,
     OSError,
     RuntimeError,  # zipfile's word for a password or an unknown method
@@ -44,15 +44,15 @@ _DAMAGE = (
 
 
 @contextmanager
-def reporting_damage(name: str) -> Iterator[None]:
-    """Turn the complaints of the system and the unpackers into an InputError."""
+def translate_read_errors(name: str) -> Iterator[None]:
+    """Turn errors of the operating system and of decompression into an `InputError`."""
     try:
         yield
     except InputError:
         raise
     except PermissionError as error:
         raise InputError(f"{name} may not be read. Check its permissions.") from error
-    except _DAMAGE as error:
+    except _READ_ERRORS as error:
         raise InputError(
             f"{name} is damaged, cut short or locked ({str(error)[:120]}). "
             "Download or save it again."
@@ -60,8 +60,8 @@ def reporting_damage(name: str) -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class Part:
-    """A file, a member of a zip, or a sheet written out as text."""
+class FilePart:
+    """A part is a plain file, a member of a zip, or a sheet converted to CSV text."""
 
     name: str  # as messages give it
     title: str  # the name of the file, member or sheet alone
@@ -75,26 +75,30 @@ class Part:
             return packed, stack.enter_context(compression.open(packed))
         return packed, packed
 
-    def start(self, size: int) -> bytes:
-        with reporting_damage(self.name), ExitStack() as stack:
+    def read_start(self, size: int) -> bytes:
+        """Return the first `size` bytes, decompressed."""
+        with translate_read_errors(self.name), ExitStack() as stack:
             return self._open(stack)[1].read(size)
 
-    def whole(self) -> bytes:
-        with reporting_damage(self.name), ExitStack() as stack:
+    def read_all(self) -> bytes:
+        """Return all the bytes, decompressed, within the limit for formats held in memory."""
+        with translate_read_errors(self.name), ExitStack() as stack:
             packed, stream = self._open(stack)
             content = io.BytesIO()
             while content.write(stream.read(2**22)):
-                limits.check_unpacked(self.name, content.tell(), packed.tell(), limits.WHOLE_BYTES)
+                limits.check_unpacked_size(
+                    self.name, content.tell(), packed.tell(), limits.MAX_IN_MEMORY_BYTES
+                )
             return content.getvalue()
 
     def blocks(self, size: int) -> Generator[bytes, None, None]:
-        """The text as UTF-8 in whole records, about `size` bytes at a time."""
-        with reporting_damage(self.name), ExitStack() as stack:
+        """Yield the text as UTF-8 in whole records, about `size` bytes at a time."""
+        with translate_read_errors(self.name), ExitStack() as stack:
             packed, stream = self._open(stack)
             unpacked = 0
             for block in utf8_blocks(self.name, stream, size, stack, self.encoding):
                 unpacked += len(block)
-                limits.check_unpacked(self.name, unpacked, packed.tell())
+                limits.check_unpacked_size(self.name, unpacked, packed.tell())
                 yield block
 
 
@@ -102,9 +106,10 @@ def _compression(start: bytes) -> ModuleType | None:
     return next((module for mark, module in _COMPRESSIONS.items() if re.match(mark, start)), None)
 
 
-def unpack(path: Path) -> list[Part]:
+def unpack(path: Path) -> list[FilePart]:
+    """Split a file into its parts: sheets, zip members, or just the file itself."""
     name = str(path)
-    with reporting_damage(name):
+    with translate_read_errors(name):
         _check_file(path)
         with path.open("rb") as stream:
             start = stream.read(10)
@@ -113,7 +118,9 @@ def unpack(path: Path) -> list[Part]:
         if start.startswith(_ZIP):
             return _members(path)
     container = "compressed" if _compression(start) else ""
-    return [Part(name, path.name, container, lambda stack: stack.enter_context(path.open("rb")))]
+    return [
+        FilePart(name, path.name, container, lambda stack: stack.enter_context(path.open("rb")))
+    ]
 
 
 def _check_file(path: Path) -> None:
@@ -121,27 +128,27 @@ def _check_file(path: Path) -> None:
         raise InputError(f"{path} is a folder. Name a file, or a glob such as {path}/*.csv.")
     if not path.is_file():
         raise InputError(f"{path} is not a file that exists. Check the path.")
-    if path.stat().st_size > limits.FILE_BYTES:
+    if path.stat().st_size > limits.MAX_FILE_BYTES:
         raise InputError(
-            f"{path} is larger than the limit of {limits.FILE_BYTES / 1e9:g} GB. "
+            f"{path} is larger than the limit of {limits.MAX_FILE_BYTES / 1e9:g} GB. "
             "Split it into several files."
         )
 
 
-def _members(path: Path) -> list[Part]:
+def _members(path: Path) -> list[FilePart]:
     with zipfile.ZipFile(path) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
-    if len(members) > limits.ARCHIVE_MEMBERS:
+    if len(members) > limits.MAX_ARCHIVE_MEMBERS:
         raise InputError(
-            f"{path} holds more than the limit of {limits.ARCHIVE_MEMBERS:,} files. Split it."
+            f"{path} holds more than the limit of {limits.MAX_ARCHIVE_MEMBERS:,} files. Split it."
         )
     names = sorted(member.filename for member in members)
     is_workbook = not _WORKBOOK_MEMBERS.isdisjoint(names)
-    limits.check_unpacked(
+    limits.check_unpacked_size(
         str(path),
         sum(member.file_size for member in members),
         path.stat().st_size,
-        limits.WHOLE_BYTES if is_workbook else None,
+        limits.MAX_IN_MEMORY_BYTES if is_workbook else None,
     )
     if is_workbook:
         return _sheets(path, XLSX if "xl/workbook.xml" in names else WORKBOOK)
@@ -150,17 +157,17 @@ def _members(path: Path) -> list[Part]:
         return stack.enter_context(stack.enter_context(zipfile.ZipFile(path)).open(name))
 
     return [
-        Part(f"{path} ({name})", title, "zipped", partial(open_member, name))
+        FilePart(f"{path} ({name})", title, "zipped", partial(open_member, name))
         for name in names
         if not (title := PurePosixPath(name).name).startswith((".", LOCK_FILE))
     ]
 
 
-def _sheets(path: Path, container: str) -> list[Part]:
+def _sheets(path: Path, container: str) -> list[FilePart]:
     def open_sheet(text: str, stack: ExitStack) -> Any:
         return io.BufferedReader(io.BytesIO(text.encode()))
 
     return [
-        Part(f"{path} (sheet {sheet})", sheet, container, partial(open_sheet, text))
+        FilePart(f"{path} (sheet {sheet})", sheet, container, partial(open_sheet, text))
         for sheet, text in sheets_as_text(path).items()
     ]

@@ -1,4 +1,4 @@
-"""Any text as UTF-8, in blocks that end where a record ends."""
+"""Decode text in any encoding to UTF-8, in blocks that end where a record ends."""
 
 import codecs
 import io
@@ -32,7 +32,7 @@ Read = Callable[[int], bytes]
 
 
 def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
-    """Western text, and stray currency signs and spaces in any other."""
+    """Decode bytes that are not valid UTF-8 as Windows-1252."""
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
@@ -41,13 +41,15 @@ codecs.register_error(_OR_WINDOWS, _as_windows_text)
 
 
 def is_unicode(start: bytes) -> bool:
+    """Tell whether a file that begins with these bytes is UTF-8, UTF-16 or UTF-32."""
     return _encoding(start[:64]) != "utf-8" or start.decode(errors="ignore").encode() == start
 
 
 def legacy_encoding(start: bytes, is_known: Callable[[str], bool]) -> str | None:
-    """The code page of a text that is not Unicode; None where the Western one serves.
+    """Detect the code page of text that is not Unicode; None means Windows-1252.
 
-    A few words are too little for statistics, so the page that gives known words comes first.
+    Headers are too short for statistical detection, so a code page that yields words for which
+    `is_known` is true is preferred.
     """
     lines = [line for line in start.splitlines() if not line.isascii()]
     sample = b"\n".join(lines[:_SNIFFED_LINES])
@@ -73,6 +75,7 @@ def legacy_encoding(start: bytes, is_known: Callable[[str], bool]) -> str | None
 def utf8_blocks(
     name: str, stream: Any, size: int, stack: ExitStack, legacy: str | None
 ) -> Iterator[bytes]:
+    """Yield a stream as UTF-8 blocks of about `size` bytes, decoding from `legacy` if given."""
     read, read_line = _readers(stream, stack, legacy)
     while block := read(size):
         block += _rest_of_record(name, read_line, block)
@@ -82,7 +85,7 @@ def utf8_blocks(
 
 
 def _readers(stream: Any, stack: ExitStack, legacy: str | None) -> tuple[Read, Read]:
-    """The stream's own `read` and `readline` where they serve, for decoding doubles the time."""
+    """Return `read` and `readline` functions, without decoding where it is not needed."""
     start = stream.peek(_SNIFFED_BYTES)[:_SNIFFED_BYTES]
     encoding = legacy or _encoding(start[:64])
     if encoding == "utf-8" and b"\n" in start and not re.search(rb"\r[^\n]", start):
@@ -103,16 +106,16 @@ def _encoding(start: bytes) -> str:
 
 
 def _rest_of_record(name: str, read_line: Read, block: bytes) -> bytes:
-    """To the end of the line, and on to the end of a quoted field that is still open."""
-    rest = read_line(limits.LINE_BYTES)
-    if len(rest) >= limits.LINE_BYTES and b"\0" not in rest:
+    """Read to the end of the line, and on to the end of any quoted field that is still open."""
+    rest = read_line(limits.MAX_LINE_BYTES)
+    if len(rest) >= limits.MAX_LINE_BYTES and b"\0" not in rest:
         raise InputError(
-            f"{name} has a line longer than the limit of {limits.LINE_BYTES:,} bytes. "
+            f"{name} has a line longer than the limit of {limits.MAX_LINE_BYTES:,} bytes. "
             "Save it as a table, a row to a line."
         )
     quotes = (block.count(b'"') if b'"' in block else 0) + rest.count(b'"')
-    while quotes % 2 and len(rest) < limits.FIELD_CHARACTERS:
-        if not (line := read_line(limits.LINE_BYTES)):
+    while quotes % 2 and len(rest) < limits.MAX_FIELD_CHARACTERS:
+        if not (line := read_line(limits.MAX_LINE_BYTES)):
             break
         rest += line
         quotes += line.count(b'"')

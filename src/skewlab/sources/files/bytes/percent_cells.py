@@ -1,4 +1,4 @@
-"""Which cells of an xlsx show a percentage. They hold a hundredth of what they show."""
+"""Find the cells of an xlsx that are formatted as percentages, and so store 5% as 0.05."""
 
 import posixpath
 import re
@@ -11,7 +11,7 @@ _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*\]')
 
 
 def percent_cells(book: ZipFile) -> dict[str, list[str]]:
-    """Addresses such as `B2`, by sheet."""
+    """Return each sheet's addresses, such as `B2`, of cells formatted as percentages."""
     if "xl/styles.xml" not in book.namelist():
         return {}
     styles = ElementTree.fromstring(book.read("xl/styles.xml"))

@@ -1,4 +1,4 @@
-"""A workbook's sheets as CSV text, a row to a line, so that one reader serves both."""
+"""Convert a workbook's sheets to CSV text, so that one reader serves both formats."""
 
 import csv
 import io
@@ -18,6 +18,7 @@ _COULD_BE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
 
 
 def sheets_as_text(path: Path) -> dict[str, str]:
+    """Return the CSV text of each visible sheet, by the sheet's name."""
     if zipfile.is_zipfile(path):
         _check_extent(path)
     try:
@@ -54,10 +55,10 @@ def _check_extent(path: Path) -> None:
                     addresses = _CELL_ADDRESS.findall(block)
                     rows = max([rows, *(int(row) for _, row in addresses)])
                     columns = max([columns, *map(_column_number, {c for c, _ in addresses})])
-            if rows * columns > limits.WORKBOOK_CELLS:
+            if rows * columns > limits.MAX_WORKBOOK_CELLS:
                 raise InputError(
                     f"{path} has a sheet of {rows:,} rows by {columns:,} columns, past the limit "
-                    f"of {limits.WORKBOOK_CELLS:,} cells. Save the table as CSV."
+                    f"of {limits.MAX_WORKBOOK_CELLS:,} cells. Save the table as CSV."
                 )
 
 

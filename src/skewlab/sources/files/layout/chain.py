@@ -1,20 +1,20 @@
-"""Which columns of a chain hold what: one quote to a row, or a call and a put side by side."""
+"""Assign the columns of a chain: one quote to a row, or a call and a put side by side."""
 
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from skewlab.config.reading import Reading
-from skewlab.sources.files.layout.naming import (
-    Names,
-    Suits,
-    mapped_columns,
+from skewlab.sources.files.layout.detection import column_check, detect_vendor
+from skewlab.sources.files.layout.matching import (
+    ColumnCheck,
+    ColumnMap,
+    match_columns,
     matching_columns,
-    missing_column,
-    name_columns,
-    only_column,
+    missing_column_error,
+    require_one_column,
+    user_mapped_columns,
 )
-from skewlab.sources.files.layout.recognition import suitability, vendor_of
 from skewlab.sources.files.layout.vendors import Vendor
 from skewlab.sources.files.layout.vocabulary import (
     CHAIN_HEADERS,
@@ -22,7 +22,7 @@ from skewlab.sources.files.layout.vocabulary import (
     OPTIONAL,
     SIDE_WORDS,
     SIDED,
-    key,
+    header_key,
     words,
 )
 from skewlab.sources.files.table.base import Table
@@ -33,18 +33,21 @@ _PANDAS_REPEAT = re.compile(r"[._]1$|_[xy]$")
 
 @dataclass(frozen=True)
 class ChainLayout:
+    """A chain's layout maps skewlab's column names to positions in the table."""
+
     vendor: Vendor
-    shared: Names
-    sides: dict[str, Names]  # "call" and "put"; empty for one quote to a row
+    shared: ColumnMap
+    sides: dict[str, ColumnMap]  # "call" and "put"; empty for one quote to a row
     sides_assumed: bool = False  # nothing but custom says that the calls are on the left
 
-    def quotes(self) -> list[tuple[str | None, Names]]:
-        """The side, if any, and the columns of each quote in a row."""
+    def quotes(self) -> list[tuple[str | None, ColumnMap]]:
+        """Return the side (call, put or None) and the columns of each quote in a row."""
         if not self.sides:
             return [(None, self.shared)]
         return [(side, self.shared | names) for side, names in self.sides.items()]
 
-    def named(self) -> Names:
+    def named(self) -> ColumnMap:
+        """Return every assigned column, with names such as `call_bid` for those of one side."""
         sided = {
             f"{side}_{name}": column
             for side, names in self.sides.items()
@@ -56,58 +59,64 @@ class ChainLayout:
 def chain_layout(
     table: Table, columns: Mapping[str, str], reading: Reading, ticker: str | None
 ) -> ChainLayout:
-    given = mapped_columns(table, "chain", columns)
-    vendor = vendor_of(table, reading.market, ticker, given)
-    suits = suitability(table, vendor, reading.values.get("kind", {}))
-    sides, assumed = _labelled_sides(table, given, suits), False
+    """Detect a chain's vendor and layout. The user's `columns` take precedence."""
+    given = user_mapped_columns(table, "chain", columns)
+    vendor = detect_vendor(table, reading.market, ticker, given)
+    fits_column = column_check(table, vendor, reading.values.get("kind", {}))
+    sides, assumed = _labelled_sides(table, given, fits_column), False
     if not sides and not given.keys() & {"bid", "ask", "price", "kind"}:
-        sides, assumed = _repeated_sides(table, suits)
+        sides, assumed = _repeated_sides(table, fits_column)
     # The vendor's own names choose first.
     headers = vendor.headers | CHAIN_HEADERS | vendor.headers
     sided = {name for names in sides.values() for name in (*SIDED, *names)}
-    vocabulary = {name: own for name, own in headers.items() if name not in sided}
-    if not vendor.is_ours and ("bid" in given or table.under(CHAIN_HEADERS["bid"])):
+    vocabulary = {name: aliases for name, aliases in headers.items() if name not in sided}
+    if not vendor.is_skewlab and ("bid" in given or table.columns_named(CHAIN_HEADERS["bid"])):
         vocabulary.pop("price", None)
-    own = {name: column for name, column in given.items() if name in CHAIN_HEADERS}
-    shared = name_columns(table, vocabulary, own, suits)
+    aliases = {name: column for name, column in given.items() if name in CHAIN_HEADERS}
+    shared = match_columns(table, vocabulary, aliases, fits_column)
     # pandas writes its index of dates under no header.
     if "date" not in shared and "expiry" in shared and not table.header[0]:
-        shared |= {"date": 0} if any(map(is_date, table.sample_of(0))) else {}
+        shared |= {"date": 0} if any(map(is_date, table.sample_cells(0))) else {}
     layout = ChainLayout(vendor, shared, sides, assumed)
     for side, names in layout.quotes():
         _check_complete(table, names, f"{side}_" if side else "")
     for names in (layout.shared, *sides.values()):
-        if "bid" in names and not vendor.is_ours:
+        if "bid" in names and not vendor.is_skewlab:
             names.pop("price", None)
     return layout
 
 
-def _check_complete(table: Table, names: Names, prefix: str) -> None:
+def _check_complete(table: Table, names: ColumnMap, prefix: str) -> None:
     if "strike" not in names and "contract" not in names:
-        raise missing_column(table, "strike", "the strike or a contract symbol")
+        raise missing_column_error(table, "strike", "the strike or a contract symbol")
     for name, other in (("bid", "ask"), ("ask", "bid")):
         if name not in names and other in names:
-            raise missing_column(table, prefix + name, f"the {name}, though it has the {other}")
+            raise missing_column_error(
+                table, prefix + name, f"the {name}, though it has the {other}"
+            )
     if "bid" not in names and "price" not in names:
-        raise missing_column(table, prefix + "bid", "the bid and ask, or a price")
+        raise missing_column_error(table, prefix + "bid", "the bid and ask, or a price")
 
 
-def _labelled_sides(table: Table, given: Names, suits: Suits) -> dict[str, Names]:
-    """Headers such as `C_BID`, `callBidPrice` or `Bid (Put)`."""
-    sides: dict[str, Names] = {}
+def _labelled_sides(
+    table: Table, given: ColumnMap, fits_column: ColumnCheck
+) -> dict[str, ColumnMap]:
+    """Find the columns of each side from headers such as `C_BID` or `Bid (Put)`."""
+    sides: dict[str, ColumnMap] = {}
     for side, side_words in SIDE_WORDS.items():
         bare = [_without_side(header, side_words) for header in table.header]
         sides[side] = {}
         for name in SIDED:
-            found = matching_columns(bare, CHAIN_HEADERS[name], _bound(suits, name))
+            candidates = matching_columns(bare, CHAIN_HEADERS[name], _bound(fits_column, name))
             if f"{side}_{name}" in given:
                 sides[side][name] = given[f"{side}_{name}"]
-            elif len(found) == 1 or (found and name not in OPTIONAL):
-                sides[side][name] = only_column(table, f"{side}_{name}", found)
+            elif len(candidates) == 1 or (candidates and name not in OPTIONAL):
+                sides[side][name] = require_one_column(table, f"{side}_{name}", candidates)
         if not sides[side].keys() & {"bid", "ask", "price"}:
             del sides[side]
     has_single_quote = any(
-        name in given or matching_columns(table.header, CHAIN_HEADERS[name], _bound(suits, name))
+        name in given
+        or matching_columns(table.header, CHAIN_HEADERS[name], _bound(fits_column, name))
         for name in ("bid", "kind")
     )
     if has_single_quote and not any("bid" in names for names in sides.values()):
@@ -121,23 +130,23 @@ def _without_side(header: str, side_words: list[str]) -> str:
     if len(rest) == len(parts) - 1:
         return " ".join(rest) or "price"
     # A header in one letter case, such as `callbid` or `CBIDPX`.
-    joined = key(header)
+    joined = header_key(header)
     side = next((word for word in side_words if joined.startswith(word)), None)
     rest_of = joined.removeprefix(side) if side and len(parts) == 1 else ""
     return re.sub(r"(?<=.)(px|price)$", "", rest_of)
 
 
-def _repeated_sides(table: Table, suits: Suits) -> tuple[dict[str, Names], bool]:
-    """The same headers twice, and whether the calls' place is only assumed."""
+def _repeated_sides(table: Table, fits_column: ColumnCheck) -> tuple[dict[str, ColumnMap], bool]:
+    """Find sides whose headers repeat, and tell whether their order is only assumed."""
     headers = [_PANDAS_REPEAT.sub("", header) for header in table.header]
-    found = {
-        name: matching_columns(headers, CHAIN_HEADERS[name], _bound(suits, name))
+    candidates = {
+        name: matching_columns(headers, CHAIN_HEADERS[name], _bound(fits_column, name))
         for name in (*SIDED, "strike")  # Bloomberg gives each side its own
     }
-    if len(found["kind"]) == 1 or len(found["bid"] or found["price"]) != 2:
+    if len(candidates["kind"]) == 1 or len(candidates["bid"] or candidates["price"]) != 2:
         return {}, False
-    found["contract"] = [i for i in range(len(headers)) if suits("contract", i)]
-    pairs = {name: columns for name, columns in found.items() if len(columns) == 2}
+    candidates["contract"] = [i for i in range(len(headers)) if fits_column("contract", i)]
+    pairs = {name: columns for name, columns in candidates.items() if len(columns) == 2}
     order = _marked_order(table)
     sides = {
         side: {name: columns[place] for name, columns in pairs.items()}
@@ -148,7 +157,7 @@ def _repeated_sides(table: Table, suits: Suits) -> tuple[dict[str, Names], bool]
 
 
 def _marked_order(table: Table) -> list[str] | None:
-    """The order of `Calls` and `Puts` in the header or a row over it."""
+    """Return the order of `Calls` and `Puts` in the header or a row above it."""
     for row in [table.header, *reversed(table.above)]:
         marks = [KINDS[word] for cell in row for word in words(cell)[:1] if word in KINDS]
         if len(order := list(dict.fromkeys(marks))) == 2:
@@ -156,5 +165,5 @@ def _marked_order(table: Table) -> list[str] | None:
     return None
 
 
-def _bound(suits: Suits, name: str) -> Callable[[int], bool]:
-    return lambda column: suits(name, column)
+def _bound(fits_column: ColumnCheck, name: str) -> Callable[[int], bool]:
+    return lambda column: fits_column(name, column)

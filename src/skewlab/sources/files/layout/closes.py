@@ -1,22 +1,22 @@
-"""Which columns hold closes: one set for all rows, or a set for each ticker."""
+"""Assign the columns of a table of closes: one set for all rows, or a set for each ticker."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from skewlab.errors import InputError
-from skewlab.sources.files.layout.naming import (
-    Names,
-    mapped_columns,
+from skewlab.sources.files.layout.matching import (
+    ColumnMap,
+    match_columns,
     matching_columns,
-    missing_column,
-    name_columns,
-    only_column,
+    missing_column_error,
+    require_one_column,
+    user_mapped_columns,
     with_date_column,
 )
-from skewlab.sources.files.layout.vocabulary import BAR_HEADERS, CLOSES_HEADERS, key, words
+from skewlab.sources.files.layout.vocabulary import BAR_HEADERS, CLOSES_HEADERS, header_key, words
 from skewlab.sources.files.table.base import Row, Table
-from skewlab.sources.files.values.numbers import number_readings
+from skewlab.sources.files.values.numbers import parse_number_candidates
 from skewlab.tickers import clean_ticker
 
 _PER_TICKER = ("adj_close", "close", "dividend", "split")
@@ -38,30 +38,37 @@ _FRED_TICKERS = {"SP500": "^GSPC", "DJIA": "^DJI", "NASDAQ100": "^NDX", "NASDAQC
 
 @dataclass(frozen=True)
 class ClosesLayout:
-    shared: Names
-    by_ticker: dict[str, Names]  # empty unless the headers name tickers
+    """The layout of a table of closes maps skewlab's column names to positions."""
 
-    def named(self) -> Names:
-        own = {
+    shared: ColumnMap
+    by_ticker: dict[str, ColumnMap]  # empty unless the headers name tickers
+
+    def named(self) -> ColumnMap:
+        """Return every assigned column, with names such as `close of AAPL` for one ticker's."""
+        ticker_columns = {
             f"{name} of {ticker}": column
             for ticker, names in self.by_ticker.items()
             for name, column in names.items()
         }
-        return self.shared | own
+        return self.shared | ticker_columns
 
 
 def closes_layout(table: Table, columns: Mapping[str, str]) -> ClosesLayout:
-    def suits(name: str, column: int) -> bool:
+    """Detect the layout of a table of closes. The user's `columns` take precedence."""
+
+    def fits_column(name: str, column: int) -> bool:
         """Over prices, SYM is a ticker and not a column of them."""
-        sample = table.sample_of(column)
+        sample = table.sample_cells(column)
         if table.keys[column] == "indexname":  # of one index, it is a title
             return len(set(sample)) > 1
         return name != "ticker" or not any(re.fullmatch(r"\d+[.,]\d+", cell) for cell in sample)
 
     levels = _two_levels(table)
     if levels is None:
-        given = mapped_columns(table, "closes", columns)
-        names = with_date_column(table, name_columns(table, CLOSES_HEADERS, given, suits), columns)
+        given = user_mapped_columns(table, "closes", columns)
+        names = with_date_column(
+            table, match_columns(table, CLOSES_HEADERS, given, fits_column), columns
+        )
         if names.keys() & {"close", "adj_close"}:
             return ClosesLayout(names, {})
         levels = _joined_levels(table)
@@ -69,7 +76,7 @@ def closes_layout(table: Table, columns: Mapping[str, str]) -> ClosesLayout:
         if "close" in prefixed and (not levels or "ticker" in prefixed):
             return ClosesLayout(prefixed, {})
         levels = levels or _ticker_headers(table, names)
-    dated = name_columns(table, {"date": CLOSES_HEADERS["date"]}, {})
+    dated = match_columns(table, {"date": CLOSES_HEADERS["date"]}, {})
     shared = with_date_column(table, dated, columns)
     fields, tickers = levels
     members: dict[str, list[int]] = {}
@@ -77,16 +84,18 @@ def closes_layout(table: Table, columns: Mapping[str, str]) -> ClosesLayout:
         if ticker and column != shared["date"]:
             members.setdefault(ticker, []).append(column)
     by_ticker = {}
-    for ticker, own in members.items():
+    for ticker, ticker_columns in members.items():
         names = {}
         for name in _PER_TICKER:
-            aliases = [key(columns.get(name, "?")) or "?", *CLOSES_HEADERS[name]]
-            if found := matching_columns([fields[i] for i in own], aliases):
-                names[name] = only_column(table, name, [own[i] for i in found])
+            aliases = [header_key(columns.get(name, "?")) or "?", *CLOSES_HEADERS[name]]
+            if candidates := matching_columns([fields[i] for i in ticker_columns], aliases):
+                names[name] = require_one_column(
+                    table, name, [ticker_columns[i] for i in candidates]
+                )
         if names.keys() & {"close", "adj_close"}:
             by_ticker[ticker] = names
     if not by_ticker:
-        raise missing_column(table, "close")
+        raise missing_column_error(table, "close")
     return ClosesLayout(shared, by_ticker)
 
 
@@ -98,12 +107,12 @@ def _as_ticker(text: str) -> str:
 
 
 def _two_levels(table: Table) -> tuple[Row, Row] | None:
-    """The fields and tickers of `yf.download`'s header rows, whichever is on top."""
+    """Return the fields and tickers of `yf.download`'s two header rows, in either order."""
     width = len(table.header)
     for rows, is_below in ((table.below[:1], True), (table.above[-1:], False)):
         row = rows[0] if rows else []
         cells = (row + [""] * width)[:width]
-        label = key(cells[0])
+        label = header_key(cells[0])
         # `Ticker,AAPL` over an ordinary header is a title, and names the ticker just as well.
         if label not in _TICKER_ROW_LABELS or not any(cells[1:]):
             continue
@@ -117,7 +126,7 @@ def _two_levels(table: Table) -> tuple[Row, Row] | None:
 
 
 def _are_tickers(cells: Row, is_labelled: bool) -> bool:
-    """Not a row of units, nor a title such as `Symbol,AAPL,Exchange,NASDAQ`."""
+    """Tell tickers from a row of units, or a title such as `Symbol,AAPL,Exchange,NASDAQ`."""
     text = " ".join(cells)
     one_case = text == text.upper() or (is_labelled and text in (text.lower(), text.title()))
     return one_case and all(_as_ticker(cell) and cell not in _UNITS for cell in cells)
@@ -144,29 +153,36 @@ def _joined_levels(table: Table) -> tuple[Row, Row] | None:
     )
 
 
-def _prefixed(table: Table, names: Names) -> Names:
-    """The columns that share the prefix of the only close, as in `ETFCode, ETFOpen, ETFClose`."""
-    found = (_PREFIXED.fullmatch(key(header)) for header in table.header)
-    prefixes = {it["prefix"] for it in found if it and not _OTHER_CLOSE.search(it["prefix"])}
+def _prefixed(table: Table, names: ColumnMap) -> ColumnMap:
+    """Find the columns that share the close's prefix, as in `ETFCode, ETFOpen, ETFClose`."""
+    candidates = (_PREFIXED.fullmatch(header_key(header)) for header in table.header)
+    prefixes = {it["prefix"] for it in candidates if it and not _OTHER_CLOSE.search(it["prefix"])}
     if len(prefixes) != 1:
         return names
     prefix = prefixes.pop()
     bare = [text.removeprefix(prefix) if text.startswith(prefix) else "" for text in table.keys]
-    own = {name: matching_columns(bare, CLOSES_HEADERS[name]) for name in ("ticker", *_PER_TICKER)}
-    return {name: columns[0] for name, columns in own.items() if len(columns) == 1} | names
+    ticker_columns = {
+        name: matching_columns(bare, CLOSES_HEADERS[name]) for name in ("ticker", *_PER_TICKER)
+    }
+    return {
+        name: columns[0] for name, columns in ticker_columns.items() if len(columns) == 1
+    } | names
 
 
-def _ticker_headers(table: Table, names: Names) -> tuple[Row, Row]:
-    """A column of closes under each ticker. LOW and OPEN are tickers too, but not together."""
-    bars = [text for text in table.header if {key(text), *words(text)[1:]} & set(BAR_HEADERS)]
-    days = table.sample_of(names["date"])
+def _ticker_headers(table: Table, names: ColumnMap) -> tuple[Row, Row]:
+    """Read each header as a ticker. LOW and OPEN are tickers too, but not together."""
+    bars = [
+        text for text in table.header if {header_key(text), *words(text)[1:]} & set(BAR_HEADERS)
+    ]
+    days = table.sample_cells(names["date"])
     tickers = [
         ""
-        if not any(map(number_readings, table.sample_of(column))) and table.sample_of(column)
+        if not any(map(parse_number_candidates, table.sample_cells(column)))
+        and table.sample_cells(column)
         else _as_ticker(re.sub(r" \w\w Equity$| Index$", "", header))
         for column, header in enumerate(table.header)
     ]
     named = sum(bool(ticker) for i, ticker in enumerate(tickers) if i != names["date"])
     if "ticker" in names or len(bars) > 1 or len(bars) == named or len(set(days)) < len(days) / 2:
-        raise missing_column(table, "close")
+        raise missing_column_error(table, "close")
     return ["close"] * len(tickers), tickers

@@ -1,4 +1,7 @@
-"""What a chain's columns lack: the user's facts, and what titles and the file's name say."""
+"""Find the facts of a chain: values such as its date that hold for all rows and have no column.
+
+They come from the user's config, from title and footer rows, and from the file's name.
+"""
 
 import json
 import math
@@ -12,23 +15,23 @@ import pandas as pd
 
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError, did_you_mean
-from skewlab.sources.files.layout.naming import matching_columns
+from skewlab.sources.files.layout.matching import matching_columns
 from skewlab.sources.files.layout.vocabulary import LAST_TRADE_HEADERS
-from skewlab.sources.files.table.base import FRAME_NAME, Piece, Table
-from skewlab.sources.files.values.dates import date_readings
-from skewlab.sources.files.values.numbers import number_readings
+from skewlab.sources.files.table.base import FRAME_NAME, Batch, Table
+from skewlab.sources.files.values.dates import parse_date_candidates
+from skewlab.sources.files.values.numbers import parse_number_candidates
 from skewlab.tickers import clean_ticker, ticker_key
 
 Facts = dict[str, Any]
 
 _EXAMPLES = {"ticker": "AAPL", "date": "2024-03-28", "expiry": "2024-06-21", "spot": "171.48"}
 # No real date, which could be pasted and left.
-_BLANKS = {
+_PLACEHOLDERS = {
     "ticker": "AAPL  # change to the underlying",
     "date": "YYYY-MM-DD  # the day of the quotes",
     "expiry": "YYYY-MM-DD",
 }
-_TIME_ZONES = timedelta(days=1)
+_TIME_ZONE_MARGIN = timedelta(days=1)
 
 # A rounded spot agrees with the file's longer one.
 _HALF_A_CENT, _SPOT_TOLERANCE = 0.005, 1e-4
@@ -70,7 +73,8 @@ _ISO_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_]?)(\d\d)\2(\d\d)(?!\d)")
 _KIND_IN_NAME = re.compile(r"(?<![a-z])(call|put)s?(?![a-z])")
 
 
-def checked_facts(path: Path, facts: Mapping[str, Any], reading: Reading) -> Facts:
+def parse_facts(path: Path, facts: Mapping[str, Any], reading: Reading) -> Facts:
+    """Validate the facts that the user gave, and convert them to dates, numbers and tickers."""
     checked = {}
     for name, value in facts.items():
         if name not in _EXAMPLES:
@@ -88,13 +92,15 @@ def checked_facts(path: Path, facts: Mapping[str, Any], reading: Reading) -> Fac
 
 
 def _parse(name: str, text: str, tie_break: str | None) -> Any:
-    """The fact's value, or None if the text has no reading or several."""
+    """Return the fact's value, or None if the text is invalid or ambiguous."""
     if name == "ticker":
         try:
             return clean_ticker(text)
         except InputError:
             return None
-    readings: dict[str, Any] = number_readings(text) if name == "spot" else date_readings(text)
+    readings: dict[str, Any] = (
+        parse_number_candidates(text) if name == "spot" else parse_date_candidates(text)
+    )
     if tie_break in readings:
         value = readings[tie_break]
     elif len(set(readings.values())) == 1:
@@ -104,30 +110,35 @@ def _parse(name: str, text: str, tie_break: str | None) -> Any:
     return value if name != "spot" or 0 < value < math.inf else None
 
 
-def check_against_column(table: Table, piece: Piece, own: pd.Series, name: str, fact: Any) -> None:
+def check_against_column(
+    table: Table, batch: Batch, column: pd.Series, name: str, fact: Any
+) -> None:
+    """Raise an error if a fact that the user gave contradicts the file's own column."""
     if name == "ticker":
-        same = [each for each in own.dropna().unique() if ticker_key(each) == ticker_key(fact)]
-        agrees = own.isin(same)
+        same = [each for each in column.dropna().unique() if ticker_key(each) == ticker_key(fact)]
+        agrees = column.isin(same)
     elif name == "spot":
-        agrees = (own - fact).abs() <= max(_HALF_A_CENT, _SPOT_TOLERANCE * fact)
+        agrees = (column - fact).abs() <= max(_HALF_A_CENT, _SPOT_TOLERANCE * fact)
     else:
-        agrees = own == pd.Timestamp(fact)
-    if (differs := own.notna() & ~agrees).any():
+        agrees = column == pd.Timestamp(fact)
+    if (differs := column.notna() & ~agrees).any():
         row = int(differs.argmax())
-        written = own[row].date() if name in ("date", "expiry") else own[row]
-        raise table.fault(
-            piece.lines[row],
+        written = column[row].date() if name in ("date", "expiry") else column[row]
+        raise table.row_error(
+            batch.lines[row],
             f"the file gives the {name} as {written}, but `{name}: {fact}` is given for it. "
             "Remove or correct that fact; `tickers`, `start` and `end` select rows.",
         )
 
 
-def later_trades(table: Table, day: date, used: Collection[int]) -> list[str]:
-    """A warning if the first rows hold a trade from after the day that the quotes are given."""
+def warn_of_later_trades(table: Table, day: date, used: Collection[int]) -> list[str]:
+    """Return a warning if the first rows hold a trade later than the quote date `day`."""
     columns = matching_columns(table.header, LAST_TRADE_HEADERS, lambda i: i not in used)
-    readings = (date_readings(cell) for column in columns for cell in table.sample_of(column))
-    latest = max((min(found.values()) for found in readings if found), default=day)
-    if latest <= day + _TIME_ZONES:
+    readings = (
+        parse_date_candidates(cell) for column in columns for cell in table.sample_cells(column)
+    )
+    latest = max((min(match.values()) for match in readings if match), default=day)
+    if latest <= day + _TIME_ZONE_MARGIN:
         return []
     return [
         f"{table.name} is taken to be of {day}, but holds a trade of {latest}. Its maturities and "
@@ -135,8 +146,10 @@ def later_trades(table: Table, day: date, used: Collection[int]) -> list[str]:
     ]
 
 
-def stated_facts(table: Table, path: Path, reading: Reading) -> dict[str, tuple[Any, str]]:
-    """Each fact that stands around the table or in a name, and where; titles outrank names."""
+def facts_in_titles_and_name(
+    table: Table, path: Path, reading: Reading
+) -> dict[str, tuple[Any, str]]:
+    """Return each fact in a title, footer or name, with its place. Titles outrank names."""
     rows = [" | ".join(filter(None, row))[:500] for row in [*table.above, *table.footer]]
     places = [
         *((pattern, row, "a title or footer row") for row in rows for pattern in _IN_TITLES),
@@ -144,8 +157,8 @@ def stated_facts(table: Table, path: Path, reading: Reading) -> dict[str, tuple[
     ]
     stated: dict[str, tuple[Any, str]] = {}
     for pattern, text, place in places:
-        found = pattern.search(text)
-        for group, written in found.groupdict().items() if found else ():
+        match = pattern.search(text)
+        for group, written in match.groupdict().items() if match else ():
             name = group.removeprefix("us_")
             tie_break: str | None = "mdy" if group != name else reading.date_order
             if group == "us_expiry":
@@ -158,17 +171,17 @@ def stated_facts(table: Table, path: Path, reading: Reading) -> dict[str, tuple[
 
 
 def date_in_name(table: Table, path: Path) -> date | None:
-    """The only date in the name, which may be the quotes' or an expiry."""
+    """Return the only date in the file's name, which may be the quote date or an expiry."""
     for name in (table.title, path.name):
-        found = {"".join(parts[:1] + parts[2:]) for parts in _ISO_IN_NAME.findall(name)}
-        if found:
-            is_single = len(found) == 1 and "exp" not in name.lower().replace("export", "")
-            return date_readings(found.pop()).get("ymd") if is_single else None
+        match = {"".join(parts[:1] + parts[2:]) for parts in _ISO_IN_NAME.findall(name)}
+        if match:
+            is_single = len(match) == 1 and "exp" not in name.lower().replace("export", "")
+            return parse_date_candidates(match.pop()).get("ymd") if is_single else None
     return None
 
 
 def kind_in_name(table: Table, path: Path) -> str | None:
-    """`call` for a sheet, file or title that speaks of calls alone."""
+    """Return "call" or "put" if the titles, the sheet's name or the file's name give just one."""
     titles = " ".join(cell for row in [*table.above, *table.below] for cell in row)
     for text in (titles, table.title, path.name):
         if kinds := set(_KIND_IN_NAME.findall(text.lower())):
@@ -176,20 +189,21 @@ def kind_in_name(table: Table, path: Path) -> str | None:
     return None
 
 
-def missing_facts(table: Table, path: Path, names: list[str], given: Facts) -> InputError:
+def missing_facts_error(table: Table, path: Path, names: list[str], given: Facts) -> InputError:
+    """Build the error that shows the config lines for the missing facts `names`."""
     if table.name == FRAME_NAME:
         return InputError(
             f"{FRAME_NAME} does not give the {' or the '.join(names)} of its quotes. Add a column "
-            f"`{names[0]}`, or name it in `columns`. The headers are: {table.listed_headers()}."
+            f"`{names[0]}`, or name it in `columns`. The headers are: {table.format_headers()}."
         )
     shown = str(path) if re.fullmatch(r"[\w./-]+", str(path)) else json.dumps(str(path))
     lines = [
         *(f"    {name}: {value}" for name, value in given.items()),
-        *(f"    {name}: {_BLANKS[name]}" for name in names),
+        *(f"    {name}: {_PLACEHOLDERS[name]}" for name in names),
     ]
     return InputError(
         f"{table.name} does not give the {' or the '.join(names)} of its quotes. "
         f"Add to the config:\n\nchains:\n  - path: {shown}\n" + "\n".join(lines) + "\n\n"
         f"If a column has it, add `columns: {{{names[0]}: HEADER}}` instead. "
-        f"The headers are: {table.listed_headers()}."
+        f"The headers are: {table.format_headers()}."
     )

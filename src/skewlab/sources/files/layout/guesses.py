@@ -1,4 +1,4 @@
-"""Guesses at the columns of a table that is not understood. They are only ever shown."""
+"""Guess the columns of an unrecognised table. Guesses are shown to the user, never applied."""
 
 from difflib import SequenceMatcher
 from itertools import permutations
@@ -7,26 +7,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skewlab.sources.files.layout.naming import matching_columns
+from skewlab.sources.files.layout.matching import matching_columns
 from skewlab.sources.files.layout.vocabulary import CHAIN_HEADERS, CLOSES_HEADERS, KINDS
 from skewlab.sources.files.table.base import Table
-from skewlab.sources.files.table.cells import is_date, is_empty, tidy
-from skewlab.sources.files.values.dates import date_readings
-from skewlab.sources.files.values.numbers import number_readings
+from skewlab.sources.files.table.cells import clean_cell, is_date, is_empty
+from skewlab.sources.files.values.dates import parse_date_candidates
+from skewlab.sources.files.values.numbers import parse_number_candidates
 
 _ROWS, _COLUMNS = 1000, 40
-_WIDEST_SPREAD = 0.3  # of the ask, for the median quote
+_MAX_SPREAD = 0.3  # of the ask, for the median quote
 _NAMES = ("ticker", "date", "expiry", "kind", "strike", "bid", "ask", "price", "spot")
 
 
-def guessed_settings(table: Table) -> dict[str, Any]:
-    """The keys `columns` and `reading`, for what the headers and words do not already say."""
+def guess_settings(table: Table) -> dict[str, Any]:
+    """Guess the config keys `columns` and `reading` from the values in the table."""
     columns = [i for i, header in enumerate(table.header) if header][:_COLUMNS]
-    piece = next(table.pieces(columns))
-    cells = pd.DataFrame({i: map(tidy, piece.text(i)[:_ROWS].to_pylist()) for i in columns})
+    batch = next(table.batches(columns))
+    cells = pd.DataFrame({i: map(clean_cell, batch.text(i)[:_ROWS].to_pylist()) for i in columns})
     cells = cells.mask(cells.map(is_empty)).dropna(axis="columns", how="all")
     dates = [i for i in cells if all(map(_is_day, cells[i].dropna().unique()))]
-    dates.sort(key=lambda i: max(min(date_readings(it).values()) for it in cells[i].dropna()))
+    dates.sort(
+        key=lambda i: max(min(parse_date_candidates(it).values()) for it in cells[i].dropna())
+    )
     numbers = cells.drop(columns=dates).map(_number, na_action="ignore").astype(float)
     numbers = numbers.dropna(axis="columns", how="all")
     known = {name: matching_columns(table.header, CHAIN_HEADERS[name]) for name in _NAMES}
@@ -47,11 +49,13 @@ def guessed_settings(table: Table) -> dict[str, Any]:
 
 
 def _is_day(text: str) -> bool:
-    return is_date(text) or (len(text) >= 8 and text.isdigit() and bool(date_readings(text)))
+    return is_date(text) or (
+        len(text) >= 8 and text.isdigit() and bool(parse_date_candidates(text))
+    )
 
 
 def _number(text: str) -> float:
-    return next(iter(number_readings(text).values()), np.nan)
+    return next(iter(parse_number_candidates(text).values()), np.nan)
 
 
 def _likeness(header: str) -> float:
@@ -92,7 +96,7 @@ def _chain(
         if not (numbers[bid] > numbers[ask]).any()
     }
     # A mid is nearer to each than they are to each other, but they stand side by side.
-    pairs = [pair for pair, spread in spreads.items() if 0 < spread < _WIDEST_SPREAD]
+    pairs = [pair for pair, spread in spreads.items() if 0 < spread < _MAX_SPREAD]
     for bid, ask in sorted(pairs, key=lambda pair: (abs(pair[1] - pair[0]), spreads[pair]))[:1]:
         take("bid", [bid])
         take("ask", [ask])

@@ -1,4 +1,4 @@
-"""What is peculiar to a market's or a vendor's chains, and how its files are known.
+"""Declare the conventions of each market or data vendor, and how its chains are recognised.
 
 Headers are written as in `vocabulary`. Patterns must match a whole cell, in either case.
 """
@@ -12,8 +12,8 @@ from skewlab.sources.files.layout.vocabulary import CHAIN_HEADERS, aliases
 WEDNESDAY, FRIDAY = 2, 4
 
 
-class OtherRows(NamedTuple):
-    """Rows that are not the day's option quotes."""
+class ExcludedRows(NamedTuple):
+    """Rows with `pattern` under one of `headers` are left out, and counted as `what`."""
 
     what: str
     headers: str
@@ -22,20 +22,22 @@ class OtherRows(NamedTuple):
 
 @dataclass(frozen=True)
 class Vendor:
+    """A vendor declares how its files are recognised and where they depart from the defaults."""
+
     name: str = ""
     market: str = ""  # its name under `reading`
     # A file is the vendor's if it has any one of these.
     marks: tuple[str, ...] = ()  # headers that stand together
     cells: dict[str, str] = field(default_factory=dict)  # a pattern in a column, by our name
     file_name: str = "(?!)"
-    symbols: tuple[str, ...] = ()  # with the groups that `values.symbols` reads
+    symbols: tuple[str, ...] = ()  # with the groups that `values.vendor_symbols` reads
     unless: tuple[str, ...] = ()  # but not if it has one of these headers
 
     headers: dict[str, list[str]] = field(default_factory=dict)  # in place of the vocabulary's
     # A header that means something else beside any of these others.
     not_beside: dict[str, list[str]] = field(default_factory=dict)
     suffixes: dict[str, str] = field(default_factory=dict)  # letters after a number
-    other_rows: tuple[OtherRows, ...] = ()
+    excluded_rows: tuple[ExcludedRows, ...] = ()
     tickers: dict[str, str] = field(default_factory=dict)  # by a symbol's root
     exchange: str = ""
     exercise: str = ""
@@ -44,11 +46,11 @@ class Vendor:
     standard_size: float | None = None
     coins: tuple[str, ...] = ()  # tickers whose options may be priced in the coin
     on_futures: bool = False
-    is_ours: bool = False  # a table that `read_chain` returned, where a null is meant
+    is_skewlab: bool = False  # a table that `read_chain` returned, where a null is meant
 
 
-def _before(name: str, own: str) -> list[str]:
-    return [*own.split(), *CHAIN_HEADERS[name]]
+def _before(name: str, preferred: str) -> list[str]:
+    return [*preferred.split(), *CHAIN_HEADERS[name]]
 
 
 def _without(name: str, *others: str) -> list[str]:
@@ -66,7 +68,7 @@ VENDORS = (
         "skewlab",
         marks=("adjusted root exercise settlement exchange",),
         headers=aliases(discount="discount"),
-        is_ours=True,
+        is_skewlab=True,
     ),
     Vendor(
         "NSE",
@@ -77,9 +79,11 @@ VENDORS = (
             r"OPT(?:IDX|STK)(?P<root>.+?)(?P<day>\d\d)-(?P<month>[A-Z]{3}|\d\d)-20(?P<year>\d\d)"
             r"(?P<kind>[CP]E)(?P<strike>\d+(?:\.\d+)?)",
         ),
-        other_rows=(
-            OtherRows("futures", "instrument fininstrmtp fhinstrument", "FUT(IDX|STK|IVX)|IDF|STF"),
-            OtherRows("futures", "optiontyp optiontype", "XX"),
+        excluded_rows=(
+            ExcludedRows(
+                "futures", "instrument fininstrmtp fhinstrument", "FUT(IDX|STK|IVX)|IDF|STF"
+            ),
+            ExcludedRows("futures", "optiontyp optiontype", "XX"),
         ),
         exchange="XNSE",
         exercise="european",
@@ -89,7 +93,7 @@ VENDORS = (
         "CFFEX",
         symbols=(rf"(?P<root>[IHM]O){_MONTH}-{_KIND}-(?P<strike>\d+)(?:\.\w+)?",),
         cells={"exchange": "CFFEX"},
-        other_rows=(OtherRows("futures", "合约代码", r"(I[FHCM]|T[SFL]?)\d{4}"),),
+        excluded_rows=(ExcludedRows("futures", "合约代码", r"(I[FHCM]|T[SFL]?)\d{4}"),),
         tickers={"IO": "000300.SH", "HO": "000016.SH", "MO": "000852.SH"},
         exchange="XSHG",
         exercise="european",
@@ -108,8 +112,8 @@ VENDORS = (
         ),
         # Wind's `expiredate` may be a count of days.
         headers={"expiry": [*CHAIN_HEADERS["expiry"], "lasttradedate", "lasttradingdate"]},
-        other_rows=(
-            OtherRows("rows filled in for a day without trading", "filling 填充标识", "[12]"),
+        excluded_rows=(
+            ExcludedRows("rows filled in for a day without trading", "filling 填充标识", "[12]"),
         ),
         tickers={
             **{"50ETF": "510050", "300ETF": "510300", "500ETF": "510500", "科创50": "588000"},
@@ -130,8 +134,8 @@ VENDORS = (
             "ticker": _before("ticker", "契約 商品代號 contract optionid"),
             "expiry": [*CHAIN_HEADERS["expiry"], "ltd", "contractdate"],
         },
-        other_rows=(
-            OtherRows(
+        excluded_rows=(
+            ExcludedRows(
                 "after-hours quotes", "交易時段 tradingsession", "盤後|after.?(hours?|market)"
             ),
         ),
@@ -158,8 +162,8 @@ VENDORS = (
         },
         # In the list of instruments, it is the day of the listing.
         not_beside=aliases(creationtimestamp="expirationtimestamp ticksize mintradeamount"),
-        other_rows=(
-            OtherRows("futures", "instrumentname symbol", r".+-(PERPETUAL|\d\d?[A-Z]{3}\d\d)"),
+        excluded_rows=(
+            ExcludedRows("futures", "instrumentname symbol", r".+-(PERPETUAL|\d\d?[A-Z]{3}\d\d)"),
         ),
         exchange="24/7",
         exercise="european",
@@ -192,4 +196,5 @@ VENDORS = (
 
 
 def matches(pattern: str, text: str) -> re.Match[str] | None:
+    """Match a pattern against the whole text, ignoring case."""
     return re.fullmatch(pattern, text, re.IGNORECASE)

@@ -1,7 +1,7 @@
-"""Our column names, and vendors' headers for each, best first.
+"""List the headers that vendors use for each of skewlab's column names, best first.
 
-A header is written here as its `key`. Words of `FILLER` need no entries of their own: `Option Bid
-Price` is found under `bid`. A header that means something else to one vendor is in `vendors`.
+A header is written as its `header_key`. Words of `FILLER` need no entries: `Option Bid Price` is
+found under `bid`. A header that means something else to one vendor is in `vendors`.
 """
 
 import re
@@ -10,6 +10,7 @@ from functools import lru_cache
 
 
 def aliases(**headers: str) -> dict[str, list[str]]:
+    """Split each space-separated string of headers into a list."""
     return {name: text.split() for name, text in headers.items()}
 
 
@@ -145,7 +146,7 @@ DIVIDENDS_HEADERS = aliases(
 PAYMENT_DATE_HEADERS = ("paymentdate", "paydate", "payabledate", "paydt", "recorddate")
 
 # `date` and `ticker` serve every kind of file; these outrank them for one kind.
-OWN_NAMES = {
+KIND_SPECIFIC_NAMES = {
     "chain": {},
     "closes": {"close_date": "date", "close_ticker": "ticker"},
     "rates": {"rate_date": "date"},
@@ -170,28 +171,28 @@ OPTIONMETRICS_HEADERS = ("exdate", "cpflag", "bestoffer", "secid", "optionid")
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\0-\u036f]+")
 _NOT_PLAIN = re.compile("[\x80-\u036f\u2000-\u2bff]")  # accents and signs
-_REMARK = re.compile(r"(?<=\w)\s*(\([^()]*\)|\[[^][]*\])$|^\d\. ")
+_UNIT_OR_NUMBERING = re.compile(r"(?<=\w)\s*(\([^()]*\)|\[[^][]*\])$|^\d\. ")
 
 
 @lru_cache(maxsize=4096)
 def words(header: str) -> tuple[str, ...]:
-    """`cBidPx` and `[C_BID_PX]` both give ("c", "bid", "px")."""
+    """Split a header into lower-case words: `cBidPx` and `[C_BID_PX]` give ("c", "bid", "px")."""
     plain = unicodedata.normalize("NFC", _NOT_PLAIN.sub("", unicodedata.normalize("NFKD", header)))
     return tuple(word.lower() for word in _WORD.findall(plain))
 
 
 @lru_cache(maxsize=4096)
-def key(header: str) -> str:
-    """A header without case, accents, spaces and punctuation."""
+def header_key(header: str) -> str:
+    """Normalise a header by removing case, accents, spaces and punctuation."""
     return "".join(words(header))
 
 
 @lru_cache(maxsize=4096)
-def loose_key(header: str) -> str:
-    """The key without filler words and a unit in brackets: `Strike Price ($)` gives `strike`."""
-    if "%" in header and key(header).startswith(("price", "close", "last", "bid", "ask")):
+def loose_header_key(header: str) -> str:
+    """Normalise a header without filler words or a unit: `Strike Price ($)` gives `strike`."""
+    if "%" in header and header_key(header).startswith(("price", "close", "last", "bid", "ask")):
         return ""
-    bare = words(_REMARK.sub("", header))
+    bare = words(_UNIT_OR_NUMBERING.sub("", header))
     if any(word.isascii() and word.isalpha() for word in bare):  # a header in two scripts
         bare = tuple(filter(str.isascii, bare))
     return "".join([word for word in bare if word not in FILLER] or bare)

@@ -1,4 +1,4 @@
-"""A table found in a file: its header, what stands around it, and its rows in pieces."""
+"""Define the table that every file format is read into: a header, and rows in batches."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -11,8 +11,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from skewlab.errors import InputError
-from skewlab.sources.files.layout.vocabulary import key, loose_key
-from skewlab.sources.files.table.cells import is_empty, tidy
+from skewlab.sources.files.layout.vocabulary import header_key, loose_header_key
+from skewlab.sources.files.table.cells import clean_cell, is_empty
 
 Row = list[str]
 SAMPLE_ROWS = 40
@@ -20,8 +20,8 @@ FRAME_NAME = "The DataFrame"
 
 
 @dataclass(frozen=True)
-class Piece:
-    """Some rows of some columns. A column holds text, or floats where the file typed them."""
+class Batch:
+    """A batch holds some rows of some columns, as text or floats, with their line numbers."""
 
     lines: NDArray[np.int64]
     columns: dict[int, pa.Array]
@@ -29,21 +29,25 @@ class Piece:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def where(self, keep: NDArray[np.bool_]) -> "Piece":
+    def filter(self, keep: NDArray[np.bool_]) -> "Batch":
+        """Return the rows where `keep` is true."""
         columns = {index: cells.filter(keep) for index, cells in self.columns.items()}
-        return Piece(self.lines[keep], columns)
+        return Batch(self.lines[keep], columns)
 
-    def respelled(self, column: int, respell: Callable[[str], str]) -> "Piece":
+    def map_text(self, column: int, respell: Callable[[str], str]) -> "Batch":
+        """Return the batch with `respell` applied to each distinct cell of one column."""
         encoded = self.text(column).dictionary_encode()
-        words = [respell(tidy(cell)) for cell in encoded.dictionary.to_pylist()]
+        words = [respell(clean_cell(cell)) for cell in encoded.dictionary.to_pylist()]
         cells = pa.array(words, pa.string()).take(encoded.indices)
-        return Piece(self.lines, self.columns | {column: cells})
+        return Batch(self.lines, self.columns | {column: cells})
 
     def text(self, column: int) -> pa.Array:
+        """Return one column as text, with empty strings for nulls."""
         return as_text(self.columns[column])
 
 
 def as_text(cells: pa.Array) -> pa.Array:
+    """Convert cells to text, with empty strings for nulls."""
     if cells.type == pa.float64():
         # A code or a Unix time that was stored as a float must not get an exponent.
         with suppress(pa.ArrowInvalid):
@@ -53,6 +57,8 @@ def as_text(cells: pa.Array) -> pa.Array:
 
 @dataclass(kw_only=True)
 class Table(ABC):
+    """A table in a file has a header, a sample of rows, and any title and footer rows."""
+
     name: str  # as messages give it
     title: str  # the name of the file, member or sheet alone
     form: str  # the container and dialect, in words
@@ -67,37 +73,43 @@ class Table(ABC):
     _samples: dict[int, Row] = field(default_factory=dict, init=False)
 
     @abstractmethod
-    def pieces(self, columns: Iterable[int]) -> Iterator[Piece]:
-        """Every data row, in order; no piece is empty."""
+    def batches(self, columns: Iterable[int]) -> Iterator[Batch]:
+        """Yield the given columns of every data row, in order. No batch is empty."""
 
     @cached_property
     def keys(self) -> list[str]:
-        return [key(header) for header in self.header]
+        """Return the normalised headers."""
+        return [header_key(header) for header in self.header]
 
-    def under(self, aliases: Collection[str]) -> list[int]:
-        """Every column that has one of these headers."""
+    def columns_named(self, aliases: Collection[str]) -> list[int]:
+        """Return every column whose normalised header is one of `aliases`."""
         return [
             column
             for column, header in enumerate(self.header)
-            if key(header) in aliases or loose_key(header) in aliases
+            if header_key(header) in aliases or loose_header_key(header) in aliases
         ]
 
-    def sample_of(self, column: int) -> list[str]:
+    def sample_cells(self, column: int) -> list[str]:
+        """Return a column's non-empty cells in the first rows."""
         if column not in self._samples:
             cells = (row[column] for row in self.sample if column < len(row))
             self._samples[column] = [cell for cell in cells if not is_empty(cell)]
         return self._samples[column]
 
     def label(self, column: int) -> str:
+        """Name a column for a message, by its header or else its number."""
         return repr(self.header[column][:60]) if self.header[column] else f"number {column + 1}"
 
-    def listed_headers(self) -> str:
+    def format_headers(self) -> str:
+        """List the headers for a message."""
         named = [header[:40] for header in self.header if header]
         return ", ".join(named[:40]) + (", ..." if len(named) > 40 else "")
 
-    def fault(self, line: int, complaint: str, column: int | None = None) -> InputError:
+    def row_error(self, line: int, message: str, column: int | None = None) -> InputError:
+        """Build an error that names the file, the line and optionally the column."""
         place = "" if column is None else f", column {self.label(column)}"
-        return InputError(f"{self.name}, {self.line_word} {line}{place}: {complaint}")
+        return InputError(f"{self.name}, {self.line_word} {line}{place}: {message}")
 
-    def no_rows(self) -> InputError:
+    def no_rows_error(self) -> InputError:
+        """Build the error for a table that has a header and no data."""
         return InputError(f"{self.name} has a header but no rows of data. Export it again.")

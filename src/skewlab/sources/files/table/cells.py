@@ -1,10 +1,10 @@
-"""What a cell or a row looks like, before any column has a meaning."""
+"""Classify cells and rows by their appearance, before any column has a meaning."""
 
 import re
 from collections.abc import Sequence
 
-from skewlab.sources.files.values.dates import date_readings
-from skewlab.sources.files.values.numbers import number_readings
+from skewlab.sources.files.values.dates import parse_date_candidates
+from skewlab.sources.files.values.numbers import parse_number_candidates
 
 _EMPTY = frozenset(
     {"", "-", "--", "---", "\u2013", "\u2014", ".", "n/a", "n.a.", "na", "nd", "nan", "nat"}
@@ -26,8 +26,8 @@ NOTE_LABEL = (
 _GROUP_LABEL = re.compile(r"\(\d+d\); CSize")
 
 
-def tidy(cell: str) -> str:
-    """Without padding, invisible marks, and the quoting that keeps a spreadsheet's hands off."""
+def clean_cell(cell: str) -> str:
+    """Strip padding, invisible characters and spreadsheet quoting such as `="123"`."""
     if cell[:1] not in _EDGES and cell[-1] not in _EDGES and cell.isascii():
         return cell
     text = cell.translate(_PLAINER).strip().strip("\x1a")
@@ -36,20 +36,24 @@ def tidy(cell: str) -> str:
 
 
 def is_empty(text: str) -> bool:
+    """Tell whether a cell is blank or a marker of a missing value, such as `N/A`."""
     return text.lower() in _EMPTY
 
 
 def is_date(text: str) -> bool:
-    """A date that could not be a plain number."""
-    return not number_readings(text) and bool(date_readings(text))
+    """Tell whether a cell is a date that could not be a plain number."""
+    return not parse_number_candidates(text) and bool(parse_date_candidates(text))
 
 
 def is_value(text: str) -> bool:
-    return bool(number_readings(text) or date_readings(text) or _CONTRACT.search(text))
+    """Tell whether a cell is a number, a date or a contract symbol."""
+    return bool(
+        parse_number_candidates(text) or parse_date_candidates(text) or _CONTRACT.search(text)
+    )
 
 
 def is_data(row: Sequence[str]) -> bool:
-    """Whether a row of tidy cells is one of the table's, not a title, header or footer."""
+    """Tell whether a row of cleaned cells is data rather than a title, header or footer."""
     if not row or is_comment(row):
         return False
     if re.match(NOTE_LABEL, row[0]) and not row[0].startswith("#"):
@@ -60,6 +64,6 @@ def is_data(row: Sequence[str]) -> bool:
 
 
 def is_comment(row: Sequence[str]) -> bool:
-    """Not a spreadsheet's `#REF!` or `####`, which stand for a value."""
-    is_remark = row[0].startswith("#") and not re.fullmatch(r"#+|#[A-Z/0]+[!?]?", row[0])
-    return is_remark or bool(_GROUP_LABEL.search(row[0]))
+    """Tell whether a row is a comment. A spreadsheet's `#REF!` or `####` is not one."""
+    starts_with_hash = row[0].startswith("#") and not re.fullmatch(r"#+|#[A-Z/0]+[!?]?", row[0])
+    return starts_with_hash or bool(_GROUP_LABEL.search(row[0]))

@@ -1,4 +1,4 @@
-"""The rows of delimited text: by PyArrow where a block is regular, else line by line."""
+"""Read the rows of delimited text: with PyArrow where a block is regular, else line by line."""
 
 import csv
 import io
@@ -13,10 +13,10 @@ import pyarrow.csv
 
 from skewlab.errors import InputError
 from skewlab.sources.files.bytes import limits
-from skewlab.sources.files.bytes.containers import Part
-from skewlab.sources.files.layout.vocabulary import key
-from skewlab.sources.files.table.base import Piece, Row, Table
-from skewlab.sources.files.table.cells import NOTE_LABEL, is_comment, is_data, is_empty, tidy
+from skewlab.sources.files.bytes.containers import FilePart
+from skewlab.sources.files.layout.vocabulary import header_key
+from skewlab.sources.files.table.base import Batch, Row, Table
+from skewlab.sources.files.table.cells import NOTE_LABEL, clean_cell, is_comment, is_data, is_empty
 
 BLOCK_BYTES = 24 * 10**6
 _LINE_END = re.compile(rb"\r\n?|\n")
@@ -24,7 +24,7 @@ _PLAIN_VALUE = r"^ ?[-$]?\d[-\d.,/: ]*$"
 
 
 def split_rows(text: str, delimiter: str) -> Iterator[tuple[int, Row]]:
-    """Each record with the number of lines before it."""
+    """Yield each record of a text with the number of lines before it."""
     if delimiter == " ":
         text = "\n".join(line.strip() for line in text.split("\n"))
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
@@ -34,47 +34,51 @@ def split_rows(text: str, delimiter: str) -> Iterator[tuple[int, Row]]:
         before = reader.line_num
 
 
-def overlong_field(name: str) -> InputError:
+def field_too_long_error(name: str) -> InputError:
+    """Build the error for a field past the size limit."""
     return InputError(
-        f"{name} has a field longer than the limit of {limits.FIELD_CHARACTERS:,} characters. "
+        f"{name} has a field longer than the limit of {limits.MAX_FIELD_CHARACTERS:,} characters. "
         "Look for a quotation mark that is never closed."
     )
 
 
 @dataclass(kw_only=True)
 class DelimitedTable(Table):
-    text: Part
+    """This table reads its rows from CSV or other delimited text."""
+
+    text: FilePart
     first_line: int  # of the data
     width: int  # the fields of a regular row, which may end in empty ones past the header
 
-    def pieces(self, columns: Iterable[int]) -> Iterator[Piece]:
+    def batches(self, columns: Iterable[int]) -> Iterator[Batch]:
+        """Yield the data rows, skipping blank lines, comments and the footer."""
         # The first column tells a footer from a row.
         wanted = sorted({0, *columns})
         note: tuple[int, str] | None = None
         found = False
         line = self.first_line
         for block in self._blocks():
-            if (piece := self._regular(block, line, wanted)) is not None:
-                line += len(piece)
+            if (batch := self._regular(block, line, wanted)) is not None:
+                line += len(batch)
             else:
-                piece = self._irregular(block.decode(), line, wanted)
+                batch = self._irregular(block.decode(), line, wanted)
                 line += block.count(b"\n")
-            piece, first_note = self._without_notes(piece)
+            batch, first_note = self._without_notes(batch)
             note = note or first_note
-            if note and len(piece) and piece.lines[-1] > note[0]:
-                raise self.fault(
+            if note and len(batch) and batch.lines[-1] > note[0]:
+                raise self.row_error(
                     note[0],
                     f"{note[1][:60]!r} stands among the rows but is not one. "
                     "Remove the line, or save each table as a file of its own.",
                 )
-            if len(piece):
+            if len(batch):
                 found = True
-                yield piece
+                yield batch
         if not found:
-            raise self.no_rows()
+            raise self.no_rows_error()
 
     def _blocks(self) -> Iterator[bytes]:
-        """The text from the first row of data on."""
+        """Yield the text from the first row of data on."""
         to_skip = self.first_line - 1
         for block in self.text.blocks(BLOCK_BYTES):
             start = 0
@@ -83,12 +87,12 @@ class DelimitedTable(Table):
             if not to_skip and start < len(block):
                 yield block[start:]
 
-    def _regular(self, data: bytes, first_line: int, wanted: list[int]) -> Piece | None:
-        """None unless each line is one record of the usual width."""
+    def _regular(self, data: bytes, first_line: int, wanted: list[int]) -> Batch | None:
+        """Parse a block with PyArrow; return None unless each line is one full record."""
         ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
         if not data.endswith(b"\n"):
             ends = np.append(ends, len(data))
-        if self.delimiter == " " or np.diff(ends, prepend=0).max() > limits.FIELD_CHARACTERS:
+        if self.delimiter == " " or np.diff(ends, prepend=0).max() > limits.MAX_FIELD_CHARACTERS:
             return None
         names = [str(index) for index in wanted]
         try:
@@ -110,9 +114,9 @@ class DelimitedTable(Table):
         if len(rows) != len(ends) or any(pc.any(pc.not_equal(c, "")).as_py() for c in overflow):
             return None
         columns = {index: rows[str(index)].combine_chunks() for index in wanted}
-        return Piece(first_line + np.arange(len(rows)), columns)
+        return Batch(first_line + np.arange(len(rows)), columns)
 
-    def _irregular(self, block: str, first_line: int, wanted: list[int]) -> Piece:
+    def _irregular(self, block: str, first_line: int, wanted: list[int]) -> Batch:
         lines: list[int] = []
         columns: dict[int, list[str]] = {index: [] for index in wanted}
         try:
@@ -124,58 +128,60 @@ class DelimitedTable(Table):
                 for index, cells in columns.items():
                     cells.append(row[index] if index < len(row) else "")
         except csv.Error as error:
-            raise overlong_field(self.name) from error
+            raise field_too_long_error(self.name) from error
         arrays = {index: pa.array(cells, pa.string()) for index, cells in columns.items()}
-        return Piece(np.array(lines, dtype=np.int64), arrays)
+        return Batch(np.array(lines, dtype=np.int64), arrays)
 
     def _check_record(self, row: Row, line: int) -> None:
         """A field too many or too few would move values into their neighbours' columns."""
         longest = max(row, key=len)
-        if len(longest) > limits.FIELD_CHARACTERS:
-            raise overlong_field(f"{self.name}, {self.line_word} {line},")
+        if len(longest) > limits.MAX_FIELD_CHARACTERS:
+            raise field_too_long_error(f"{self.name}, {self.line_word} {line},")
         expected = len(self.header)
         if "\n" in longest and longest.count(self.delimiter) >= expected - 1:
-            raise self.fault(line, "a quotation mark is never closed. Remove or close it.")
-        if len(row) >= expected and not any(map(tidy, row[expected:])):
+            raise self.row_error(line, "a quotation mark is never closed. Remove or close it.")
+        if len(row) >= expected and not any(map(clean_cell, row[expected:])):
             return
-        cells = [tidy(cell) for cell in row]
+        cells = [clean_cell(cell) for cell in row]
         if any(cells[1:]) and is_data(cells):
             remedy = (
                 f"Put quotation marks around values that hold {self.delimiter!r}."
                 if len(row) > expected
                 else "Complete or remove the line; the file may be cut short."
             )
-            raise self.fault(line, f"{len(row)} fields stand under {expected} headers. {remedy}")
+            raise self.row_error(
+                line, f"{len(row)} fields stand under {expected} headers. {remedy}"
+            )
 
-    def _without_notes(self, piece: Piece) -> tuple[Piece, tuple[int, str] | None]:
+    def _without_notes(self, batch: Batch) -> tuple[Batch, tuple[int, str] | None]:
         """Drop blank rows, comments, repeated headers and notes; give the first note's line."""
-        doubtful = _doubtful_rows(piece)
-        if not len(doubtful):
-            return piece, None
-        keep = np.ones(len(piece), dtype=bool)
-        keep[doubtful] = False
-        filled = [pc.not_equal(cells.take(doubtful), "") for cells in piece.columns.values()]
-        written = doubtful[np.any(filled, axis=0)]
-        texts = (cells.take(written).to_pylist() for cells in piece.columns.values())
-        headers = [self.keys[index] for index in piece.columns]
+        ambiguous = _possible_non_data_rows(batch)
+        if not len(ambiguous):
+            return batch, None
+        keep = np.ones(len(batch), dtype=bool)
+        keep[ambiguous] = False
+        filled = [pc.not_equal(cells.take(ambiguous), "") for cells in batch.columns.values()]
+        written = ambiguous[np.any(filled, axis=0)]
+        texts = (cells.take(written).to_pylist() for cells in batch.columns.values())
+        headers = [self.keys[index] for index in batch.columns]
         note = None
         for position, *raw in zip(written, *texts, strict=True):
-            row = [tidy(cell) for cell in raw]
+            row = [clean_cell(cell) for cell in raw]
             keep[position] = is_data(row)
             harmless = (
                 keep[position]
                 or is_comment(row)
                 or all(is_empty(cell) or not cell.strip("-=_") for cell in row)
-                or [key(cell) for cell in row] == headers
+                or [header_key(cell) for cell in row] == headers
             )
             if not harmless and note is None:
-                note = int(piece.lines[position]), " ".join(filter(None, row))
-        return piece.where(keep), note
+                note = int(batch.lines[position]), " ".join(filter(None, row))
+        return batch.filter(keep), note
 
 
-def _doubtful_rows(piece: Piece) -> np.ndarray:
-    """The rows that are not plainly data, found without a Python loop over all."""
-    first, *others = piece.columns.values()
+def _possible_non_data_rows(batch: Batch) -> np.ndarray:
+    """Find the rows that are not plainly data, without a Python loop over all rows."""
+    first, *others = batch.columns.values()
     distinct = first.dictionary_encode()
 
     def first_matches(pattern: str) -> np.ndarray:

@@ -9,12 +9,18 @@ from itertools import islice, takewhile
 
 from skewlab.errors import InputError
 from skewlab.sources.files.bytes import limits
-from skewlab.sources.files.bytes.containers import WORKBOOK, XLSX, Part
+from skewlab.sources.files.bytes.containers import WORKBOOK, XLSX, FilePart
 from skewlab.sources.files.bytes.decoding import is_unicode, legacy_encoding
-from skewlab.sources.files.layout.vocabulary import HEADERS, KINDS, PHANTOM_HEADERS, key, loose_key
+from skewlab.sources.files.layout.vocabulary import (
+    HEADERS,
+    KINDS,
+    PHANTOM_HEADERS,
+    header_key,
+    loose_header_key,
+)
 from skewlab.sources.files.table.base import SAMPLE_ROWS, Row
-from skewlab.sources.files.table.cells import is_data, is_date, tidy
-from skewlab.sources.files.table.delimited import DelimitedTable, overlong_field, split_rows
+from skewlab.sources.files.table.cells import clean_cell, is_data, is_date
+from skewlab.sources.files.table.delimited import DelimitedTable, field_too_long_error, split_rows
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _HEAD_BYTES = 200_000
@@ -26,14 +32,16 @@ _KNOWN = {header for kind in HEADERS.values() for headers in kind.values() for h
 Numbered = list[tuple[int, Row]]
 
 
-def find_table(text: Part, mapped: Collection[str], encoding: str | None) -> DelimitedTable:
-    """The table under the row that has most known headers; `mapped` are the user's own words."""
-    known = _KNOWN | {key(header) for header in mapped} - {""}
-    start = text.start(_SNIFFED_BYTES)
+def find_table(text: FilePart, mapped: Collection[str], encoding: str | None) -> DelimitedTable:
+    """Find the table whose header row has the most known headers, including those in `mapped`."""
+    known = _KNOWN | {header_key(header) for header in mapped} - {""}
+    start = text.read_start(_SNIFFED_BYTES)
     if len(start) == _SNIFFED_BYTES:
         start = start.rpartition(b"\n")[0] or start  # not within a character
     if not is_unicode(start):
-        encoding = encoding or legacy_encoding(start, lambda cell: _is_word(tidy(cell), known))
+        encoding = encoding or legacy_encoding(
+            start, lambda cell: _is_word(clean_cell(cell), known)
+        )
         text = replace(text, encoding=encoding)
     with closing(text.blocks(_HEAD_BYTES)) as blocks:
         first_block = next(blocks, b"")
@@ -54,8 +62,8 @@ def find_table(text: Part, mapped: Collection[str], encoding: str | None) -> Del
             if best is None or score > best[0]:
                 best = score, delimiter, rows, position
     if best is None:
-        if max(map(len, head.split("\n"))) > limits.FIELD_CHARACTERS:
-            raise overlong_field(text.name)
+        if max(map(len, head.split("\n"))) > limits.MAX_FIELD_CHARACTERS:
+            raise field_too_long_error(text.name)
         raise InputError(
             f"{text.name} has no row of headers in its first {_HEADER_WITHIN_ROWS} rows. "
             "Put one above the data, such as 'date,close'."
@@ -64,8 +72,8 @@ def find_table(text: Part, mapped: Collection[str], encoding: str | None) -> Del
 
 
 def _is_word(cell: str, known: set[str]) -> bool:
-    """A header or a kind, with nothing left over that a wrong code page would make."""
-    word = key(cell)
+    """Tell whether a cell is a known header or kind, with no stray characters."""
+    word = header_key(cell)
     is_whole = len(word) == sum(letter.isalnum() or not letter.isascii() for letter in cell)
     return is_whole and (word in known or word in KINDS)
 
@@ -75,18 +83,20 @@ def _first_rows(head: str, delimiter: str) -> Numbered:
     filled = (entry for entry in split_rows(head, delimiter) if any(entry[1]))
     with suppress(csv.Error):  # the rows so far suffice, and reading the data reports it
         for before, row in islice(filled, _HEADER_WITHIN_ROWS + SAMPLE_ROWS):
-            if any(cells := [tidy(cell) for cell in row]):
+            if any(cells := [clean_cell(cell) for cell in row]):
                 rows.append((before, cells))
     return rows
 
 
 def _candidates(rows: Numbered, known: set[str]) -> Iterator[tuple[tuple[int, bool], int]]:
-    """The score and position of each row that could be the header, down to the first table."""
+    """Yield the score and position of each row that could be the header of the first table."""
     for position, (_, row) in enumerate(rows[:_HEADER_WITHIN_ROWS]):
         if len(row) < 2 or (is_data(row) and not _has_numbered_headers(row, known)):
             continue
         following = [cells for _, cells in rows[position + 1 : position + 1 + _ROWS_OF_A_TABLE]]
-        recognised = {key(cell) for cell in row if {key(cell), loose_key(cell)} & known}
+        recognised = {
+            header_key(cell) for cell in row if {header_key(cell), loose_header_key(cell)} & known
+        }
         over_data = bool(following) and is_data(following[0]) and len(following[0]) > 1
         # A title split at the wrong delimiter may hold known words, but no rows of its width.
         fits = not following or any(len(cells) > max(1, len(row) / 2) for cells in following)
@@ -97,12 +107,12 @@ def _candidates(rows: Numbered, known: set[str]) -> Iterator[tuple[tuple[int, bo
 
 
 def _has_numbered_headers(row: Row, known: set[str]) -> bool:
-    """Such as `Date,7203,6758`."""
-    return key(row[0]) in known and not any(map(is_date, row))
+    """Tell whether a row is a header with numeric tickers, such as `Date,7203,6758`."""
+    return header_key(row[0]) in known and not any(map(is_date, row))
 
 
 def _table_at(
-    text: Part, head: str, is_whole: bool, delimiter: str, rows: Numbered, position: int
+    text: FilePart, head: str, is_whole: bool, delimiter: str, rows: Numbered, position: int
 ) -> DelimitedTable:
     header = list(rows[position][1])
     after = rows[position + 1 :]
@@ -110,13 +120,13 @@ def _table_at(
     sample = list(islice((row for _, row in after if is_data(row)), SAMPLE_ROWS))
     reach = max((len(_trimmed(row)) for row in sample), default=0)
     if reach < len(_trimmed(header)):
-        header = [name for name in header if key(name) not in PHANTOM_HEADERS]
+        header = [name for name in header if header_key(name) not in PHANTOM_HEADERS]
     header = header[: max(reach, len(_trimmed(header)))]
     usual_width = Counter(map(len, sample)).most_common(1)[0][0] if sample else 0
     is_workbook = text.container in (WORKBOOK, XLSX)
     words = [text.container, text.encoding, "text with", _DELIMITERS[delimiter]]
-    if max(map(len, header)) > limits.FIELD_CHARACTERS:
-        raise overlong_field(text.name)
+    if max(map(len, header)) > limits.MAX_FIELD_CHARACTERS:
+        raise field_too_long_error(text.name)
     return DelimitedTable(
         name=text.name,
         title=text.title,

@@ -1,1 +1,1 @@
-"""Step 4: parse the cells, and bring them to our units."""
+"""Step 4: parse the cells, and convert them to skewlab's units."""

@@ -1,4 +1,4 @@
-"""Whether a column's dates have the day, the month or the year first."""
+"""Detect whether a column's dates have the day, the month or the year first."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -9,11 +9,11 @@ import numpy as np
 
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError
-from skewlab.sources.files.table.base import Piece, Table
-from skewlab.sources.files.table.cells import tidy
-from skewlab.sources.files.values.dates import ORDER_WORDS, date_readings
+from skewlab.sources.files.table.base import Batch, Table
+from skewlab.sources.files.table.cells import clean_cell
+from skewlab.sources.files.values.dates import ORDER_WORDS, parse_date_candidates
 
-Witness = Callable[[], np.ndarray] | None
+ReferenceDates = Callable[[], np.ndarray] | None
 Readings = dict[str, dict[str, date]]
 
 # Fewer dates than this miss the weekends too often by chance.
@@ -21,43 +21,58 @@ _DATES_TO_TRUST_WEEKDAYS = 4
 
 
 @dataclass(frozen=True)
-class DateOrders:
-    """`quote_dates` are a chain's date columns, which share an order and avoid weekends."""
+class DateOrderDetector:
+    """This class detects the order of the date columns of one table.
+
+    `quote_dates` are a chain's date columns, which share an order and avoid weekends.
+    """
 
     table: Table
     reading: Reading
     quote_dates: Sequence[int]
 
-    def of(self, piece: Piece, column: int, witness: Witness) -> str | None:
-        """The column's order, or None if the piece's dates name their parts themselves."""
-        in_piece = _readings([piece], column)
-        if not in_piece:
+    def detect(self, batch: Batch, column: int, reference_dates: ReferenceDates) -> str | None:
+        """Return the column's order, or None if no date in the batch depends on it."""
+        in_batch = _readings([batch], column)
+        if not in_batch:
             return None
-        if len(orders := _possible(in_piece)) == 1:
+        if len(orders := _possible(in_batch)) == 1:
             return orders[0]
-        own = _readings(self.table.pieces([column]), column)
-        pooled = dict(own)
+        in_column = _readings(self.table.batches([column]), column)
+        pooled = dict(in_column)
         for other in self.quote_dates:
             if other != column and len(_possible(pooled)) > 1:
-                pooled |= _readings(self.table.pieces([other]), other)
-        orders = [order for order in _possible(pooled) if order in _possible(own)] or _possible(own)
+                pooled |= _readings(self.table.batches([other]), other)
+        orders = [
+            order for order in _possible(pooled) if order in _possible(in_column)
+        ] or _possible(in_column)
         if self.reading.date_order in orders:
             return self.reading.date_order
-        if witness and len(orders) > 1:
-            days = set(np.unique(witness()).astype("datetime64[D]").tolist()) - {None}
-            seen = [o for o in orders if all(found.get(o) in days for found in in_piece.values())]
+        if reference_dates and len(orders) > 1:
+            days = set(np.unique(reference_dates()).astype("datetime64[D]").tolist()) - {None}
+            seen = [
+                o
+                for o in orders
+                if all(candidates.get(o) in days for candidates in in_batch.values())
+            ]
             orders = seen or orders
         if len(orders) > 1:
             orders = self._customary(orders, pooled)
-        for text, found in own.items():
-            if len({found[order] for order in orders if order in found}) > 1:
-                raise self._undecided(column, text, {o: found[o] for o in orders if o in found})
+        for text, candidates in in_column.items():
+            if len({candidates[order] for order in orders if order in candidates}) > 1:
+                raise self._undecided(
+                    column, text, {o: candidates[o] for o in orders if o in candidates}
+                )
         return orders[0]
 
     def _customary(self, orders: list[str], readings: Readings) -> list[str]:
         """Narrow the orders by custom, and by the weekends that each would give."""
         weekends = {
-            order: sum(found[order].weekday() > 4 for found in readings.values() if order in found)
+            order: sum(
+                candidates[order].weekday() > 4
+                for candidates in readings.values()
+                if order in candidates
+            )
             for order in orders
         }
         if "ymd" in orders and weekends["ymd"] >= min(weekends[o] for o in orders if o != "ymd"):
@@ -68,10 +83,10 @@ class DateOrders:
             return [order for order in orders if not weekends[order]] or orders
         return orders
 
-    def _undecided(self, column: int, text: str, found: dict[str, date]) -> InputError:
+    def _undecided(self, column: int, text: str, candidates: dict[str, date]) -> InputError:
         options = ", or ".join(
             f"`reading: {{date_order: {order}}}` for {day.day} {day:%B %Y}"
-            for order, day in found.items()
+            for order, day in candidates.items()
         )
         return InputError(
             f"{self.table.name}, column {self.table.label(column)}: {text!r} could be more than "
@@ -79,20 +94,20 @@ class DateOrders:
         )
 
 
-def _readings(pieces: Iterable[Piece], column: int) -> Readings:
-    """The distinct dates that depend on the order."""
+def _readings(batches: Iterable[Batch], column: int) -> Readings:
+    """Return the candidates of each distinct date that depends on the order."""
     cells = dict.fromkeys(
-        tidy(cell) for piece in pieces for cell in piece.text(column).unique().to_pylist()
+        clean_cell(cell) for batch in batches for cell in batch.text(column).unique().to_pylist()
     )
-    readings = {cell: date_readings(cell) for cell in cells}
+    readings = {cell: parse_date_candidates(cell) for cell in cells}
     return {
-        cell: found
-        for cell, found in readings.items()
-        if found and (len(found) < len(ORDER_WORDS) or len(set(found.values())) > 1)
+        cell: candidates
+        for cell, candidates in readings.items()
+        if candidates and (len(candidates) < len(ORDER_WORDS) or len(set(candidates.values())) > 1)
     }
 
 
 def _possible(readings: Readings) -> list[str]:
-    """The orders under which most of the cells are dates."""
-    counts = Counter(order for found in readings.values() for order in found)
+    """Return the orders under which the most cells are valid dates."""
+    counts = Counter(order for candidates in readings.values() for order in candidates)
     return [order for order in ORDER_WORDS if counts[order] == max(counts.values())]

@@ -1,4 +1,4 @@
-"""One cell as a date, under each order of day, month and year that it allows."""
+"""Parse one cell as a date, under each order of day, month and year that it allows."""
 
 import re
 import unicodedata
@@ -46,15 +46,16 @@ _WORDED = [
 ]
 _WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]\d+)?")
 _EXCEL_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
-_LONGEST = 60
+_MAX_LENGTH = 60
 
 
-def date_readings(text: str) -> dict[str, date]:
-    """`03/04/2024` gives a date for "mdy" and one for "dmy"; `2024-03-04` the same for all.
+def parse_date_candidates(text: str) -> dict[str, date]:
+    """Return the date that a cell means under each order in which it is valid.
 
-    A time of day and its zone are ignored: the date is the one that is written.
+    `03/04/2024` gives one date for "mdy" and another for "dmy". A time of day and its zone are
+    ignored.
     """
-    if len(text) > _LONGEST:
+    if len(text) > _MAX_LENGTH:
         return {}
     plain = unicodedata.normalize("NFKD", text.lower().replace("\u2013", "-"))
     plain = " ".join(re.sub("[\u0300-\u036f]", "", plain).split())
@@ -67,12 +68,12 @@ def date_readings(text: str) -> dict[str, date]:
         if _TAIWANESE.fullmatch(plain):
             first = str(int(first) + 1911)
         if len(first) < 4:
-            found = {
+            parsed = {
                 "mdy": _date(third, first, second),
                 "dmy": _date(third, second, first),
                 "ymd": _date(first, second, third),
             }
-            return {order: day for order, day in found.items() if day}
+            return {order: day for order, day in parsed.items() if day}
         only = _date(first, second, third)
     elif number := _WHOLE_NUMBER.fullmatch(plain):
         only = _from_number(number[1])
@@ -86,14 +87,14 @@ def _date(year: str, month: str | int, day: str) -> date | None:
         return None
     century = 0 if len(year) == 4 else 2000 if int(year) < 50 else 1900
     try:
-        found = date(century + int(year), int(month), int(day))
+        parsed = date(century + int(year), int(month), int(day))
     except ValueError:
         return None
-    return found if 1700 <= found.year < 2200 else None
+    return parsed if 1700 <= parsed.year < 2200 else None
 
 
 def _from_number(digits: str) -> date | None:
-    """20240304, a spreadsheet's count of days, or Unix time in seconds or finer."""
+    """Parse 20240304, a spreadsheet's serial date, or Unix time in seconds or finer."""
     if len(digits) in (8, 14):
         return _date(digits[:4], digits[4:6], digits[6:8])
     if len(digits) == 5 and 18_000 <= int(digits) < 60_000:

@@ -1,4 +1,4 @@
-"""The day of an expiry that is given as a month."""
+"""Compute the day of an expiry that is given only as a month."""
 
 import re
 from datetime import date
@@ -25,20 +25,23 @@ def _month(text: str) -> dict[str, str] | None:
 
 
 def month_number(text: str) -> int | None:
+    """Return the number of a month given in digits or by name, or None."""
     return int(text) if text.isdigit() else MONTHS.get(text.lower())
 
 
 def is_month(text: str) -> bool:
+    """Tell whether a cell is a contract month, such as `202403` or `Mar 24`."""
     return _month(text) is not None
 
 
 def are_months(cells: list[str], header: str) -> bool:
-    """A spreadsheet turns a month into its first day."""
+    """Tell whether all cells are months, even if a spreadsheet turned them into first days."""
     firsts = {cell for cell in cells if header in MONTH_HEADERS and _FIRST_DAY.fullmatch(cell)}
     return bool(cells) and all(cell in firsts or is_month(cell) for cell in cells)
 
 
 def expiry_of_month(text: str, vendor: Vendor) -> date:
+    """Return the expiry of a contract month under the vendor's rule."""
     first_day = _FIRST_DAY.fullmatch(text)
     parts = first_day.groupdict() if first_day else _month(text)
     if not parts:
@@ -53,7 +56,7 @@ def expiry_of_month(text: str, vendor: Vendor) -> date:
 
 
 def expiry_in(year: str, month: str, rule: tuple[int, int], exchange: str) -> date:
-    """The rule's weekday of the month, or the exchange's next session."""
+    """Return the month's nth weekday given by `rule`, or the next session if that is a holiday."""
     week, weekday = rule
     first = date(2000 + int(year) % 100, month_number(month) or 0, 1)
     day = np.datetime64(first) + (weekday - first.weekday()) % 7 + 7 * (week - 1)

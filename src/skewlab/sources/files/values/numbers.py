@@ -1,4 +1,4 @@
-"""One cell as a number, under each decimal mark that it allows."""
+"""Parse one cell as a number, under each decimal mark that it allows."""
 
 import math
 import re
@@ -10,11 +10,11 @@ _NUMBER = re.compile(
     rf"\s*(?:{_CURRENCY}|%)?(?P<close>\)?)(?P<trailing>-?)"
 )
 _PLAIN_SIGNS = str.maketrans("\u2212\u2013\u2019\u00a0\u202f\u2009", "--'   ")
-_LONGEST = 60
+_MAX_LENGTH = 60
 
 
 def _digits_pattern(mark: str, separators: str) -> re.Pattern[str]:
-    """Groups of three, or India's groups of two before a last three."""
+    """Match digits in groups of three, or India's groups of two before a last three."""
     grouped = rf"[1-9]\d{{0,2}}([{separators}])(?:\d{{3}}\2)*\d{{3}}"
     indian = r"[1-9]\d?(?:,\d\d)+,\d{3}" if mark == "." else "(?!)"
     return re.compile(rf"(\d*|{grouped}|{indian})(?:[{mark}](?P<fraction>\d*))?")
@@ -23,9 +23,12 @@ def _digits_pattern(mark: str, separators: str) -> re.Pattern[str]:
 _DIGITS = {".": _digits_pattern(".", ",' "), ",": _digits_pattern(",", ".' ")}
 
 
-def number_readings(text: str) -> dict[str, float]:
-    """`1,234` gives {".": 1234, ",": 1.234}, `1,5` gives {",": 1.5}, and no number gives {}."""
-    parts = _NUMBER.fullmatch(text.translate(_PLAIN_SIGNS)) if len(text) <= _LONGEST else None
+def parse_number_candidates(text: str) -> dict[str, float]:
+    """Return the number that a cell means under each decimal mark with which it is valid.
+
+    `1,234` gives {".": 1234, ",": 1.234}, `1,5` gives {",": 1.5}, and other text gives {}.
+    """
+    parts = _NUMBER.fullmatch(text.translate(_PLAIN_SIGNS)) if len(text) <= _MAX_LENGTH else None
     if not parts or bool(parts["open"]) != bool(parts["close"]):
         return {}
     signs = parts["sign"] + parts["open"] + parts["inner"] + parts["trailing"]

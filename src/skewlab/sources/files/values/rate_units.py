@@ -1,4 +1,4 @@
-"""Whether a file's rates are percentages or decimals."""
+"""Detect whether a file's rates are percentages or decimals."""
 
 import re
 from collections.abc import Mapping
@@ -9,13 +9,13 @@ import pandas as pd
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError
 from skewlab.sources.files.bytes.containers import WORKBOOK
-from skewlab.sources.files.layout.series import Series
+from skewlab.sources.files.layout.rate_series import Series
 from skewlab.sources.files.table.base import Table
 
 # US short rates were below a quarter percent only then, so only then can 0.05 be a percentage.
 _NEAR_ZERO_YEARS = (("2008-09-01", "2016-01-31"), ("2020-03-01", "2022-04-30"))
-_HIGHEST_DECIMAL = 0.2
-_HIGHEST_UNDATED = 0.1
+_MAX_DECIMAL_RATE = 0.2
+_MAX_UNDATED_DECIMAL_RATE = 0.1
 _SAYS_PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
 
 
@@ -26,7 +26,7 @@ def rate_unit(
     has_percent_sign: bool,
     reading: Reading,
 ) -> str:
-    """The unit, "percent" or "decimal", of all the `quoted` rates of a file."""
+    """Return the unit, "percent" or "decimal", of all the `quoted` rates of a file."""
     if has_percent_sign:
         return "percent"
     if reading.rate_unit:
@@ -35,15 +35,15 @@ def rate_unit(
     largest = rates["quoted"].abs().max()
     says_percent = _SAYS_PERCENT.search(headers)
     # The cells may show a percent sign and hold a hundredth.
-    may_be_formatted = table.form == WORKBOOK and largest <= _HIGHEST_DECIMAL
+    may_be_formatted = table.form == WORKBOOK and largest <= _MAX_DECIMAL_RATE
     if largest > 1 or largest == 0 or (says_percent and not may_be_formatted):
         return "percent"
     near_zero_days = np.any([rates["date"].between(*span) for span in _NEAR_ZERO_YEARS], axis=0)
     could_be_near_zero = near_zero_days.all() and not (rates["years"] > 3).any()
-    highest = _HIGHEST_DECIMAL if rates["date"].notna().any() else _HIGHEST_UNDATED
+    highest = _MAX_DECIMAL_RATE if rates["date"].notna().any() else _MAX_UNDATED_DECIMAL_RATE
     if all(each.published_in_percent for each in series.values()):
         # A spreadsheet's percent format, or the user, may have divided them by 100.
-        if largest > _HIGHEST_DECIMAL or could_be_near_zero:
+        if largest > _MAX_DECIMAL_RATE or could_be_near_zero:
             return "percent"
     elif (
         not says_percent
@@ -58,8 +58,8 @@ def rate_unit(
     )
 
 
-def unit_slips(rates: pd.DataFrame) -> pd.Series:
-    """Where a rate is about 100 times, or a 100th of, the one a few days before it."""
+def find_unit_changes(rates: pd.DataFrame) -> pd.Series:
+    """Mark each rate that is about 100 times, or a 100th of, the one a few days before it."""
     ordered = rates.sort_values("date", kind="stable")
     before = ordered.groupby(["column", "years"], dropna=False)[["date", "quoted"]].shift()
     pair = pd.concat([ordered["quoted"], before["quoted"]], axis="columns")

@@ -1,4 +1,4 @@
-"""Whether a file's strikes are in thousandths, as OptionMetrics exports them."""
+"""Detect whether a file's strikes are in thousandths, as OptionMetrics exports them."""
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ _MIDWAY = 1000**0.5
 def strike_divisor(
     table: Table, quotes: pd.DataFrame, in_symbols: np.ndarray | None, reading: Reading
 ) -> int:
-    """1 or 1000, from the first quotes: by their symbols, their spot, or their prices."""
+    """Return 1 or 1000, judging by the first quotes' symbols, spot or prices."""
     strikes = quotes["strike"].where(quotes["strike"] > 0)
     if in_symbols is not None and (strikes / in_symbols).between(999, 1001).mean() > 0.5:
         return 1000

@@ -1,4 +1,4 @@
-"""A contract's terms: its root, size, exercise, settlement and exchange."""
+"""Parse a contract's terms: its root, size, exercise style, settlement and exchange."""
 
 import math
 from typing import Any
@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skewlab.sources.files.layout.naming import Names
+from skewlab.sources.files.layout.matching import ColumnMap
 from skewlab.sources.files.layout.vendors import Vendor
-from skewlab.sources.files.table.base import Piece
+from skewlab.sources.files.table.base import Batch
 from skewlab.sources.files.table.cells import is_empty
-from skewlab.sources.files.values.columns import Values, repeated
-from skewlab.sources.files.values.contracts import Contracts, is_adjusted_root, underlying
-from skewlab.sources.files.values.numbers import number_readings
-from skewlab.sources.files.values.symbols import Symbols
+from skewlab.sources.files.values.numbers import parse_number_candidates
+from skewlab.sources.files.values.occ_symbols import OccSymbols, is_adjusted_root, underlying
+from skewlab.sources.files.values.parser import ColumnParser, constant_text
+from skewlab.sources.files.values.vendor_symbols import VendorSymbols
 from skewlab.tickers import clean_ticker
 
 _YES, _NO = ("1", "1.0", "true", "t", "yes", "y"), ("0", "0.0", "false", "f", "no", "n")
@@ -38,20 +38,22 @@ _EXCHANGES = {
 _US_CONTRACT_SIZE = 100
 
 
-def contract_terms(
-    values: Values,
-    piece: Piece,
-    names: Names,
+def parse_contract_terms(
+    parser: ColumnParser,
+    batch: Batch,
+    names: ColumnMap,
     vendor: Vendor,
-    contracts: Contracts | Symbols | None,
+    contracts: OccSymbols | VendorSymbols | None,
     tickers: pd.Series,
 ) -> dict[str, Any]:
-    """Each term from its own column, else from the symbol or the vendor."""
+    """Take each term from its own column, else from the symbol, else from the vendor."""
 
     def meaning(name: str, meanings: dict[str, str], otherwise: str = "") -> Any:
         if name not in names:
-            return repeated(otherwise, len(piece))
-        return values.each(piece, names[name], lambda t: meanings.get(t.lower(), otherwise), "str")
+            return constant_text(otherwise, len(batch))
+        return parser.map_distinct(
+            batch, names[name], lambda t: meanings.get(t.lower(), otherwise), "str"
+        )
 
     terms = {
         "exercise": meaning("exercise", _EXERCISES, vendor.exercise),
@@ -62,23 +64,25 @@ def contract_terms(
         american = dict.fromkeys(vendor.american_kinds, "american")
         terms["exercise"] = meaning("kind", american, vendor.exercise)
     in_symbols = pd.Series(
-        contracts.roots if isinstance(contracts, Contracts) else repeated("", len(piece))
+        contracts.roots if isinstance(contracts, OccSymbols) else constant_text("", len(batch))
     )
     roots = in_symbols
     if "root" in names:
-        roots = roots.where(roots != "", values.each(piece, names["root"], _root, "str"))
+        roots = roots.where(roots != "", parser.map_distinct(batch, names["root"], _root, "str"))
     adjusted = roots.isin([root for root in roots.unique() if is_adjusted_root(root)])
-    if isinstance(contracts, Symbols):
+    if isinstance(contracts, VendorSymbols):
         adjusted |= contracts.adjusted()
     if "adjusted" in names:
-        adjusted |= values.choices(piece, names["adjusted"], _ADJUSTED, "1 or 0") == "yes"
+        adjusted |= parser.choices(batch, names["adjusted"], _ADJUSTED, "1 or 0") == "yes"
     if "contract_size" in names:
         column = names["contract_size"]
-        sizes = terms["contract_size"] = values.each(piece, column, _units, "float64")
+        sizes = terms["contract_size"] = parser.map_distinct(batch, column, _units, "float64")
         # Where symbols are not the OCC's and the vendor has no standard, any size is one.
         standard = vendor.standard_size or np.where(in_symbols != "", _US_CONTRACT_SIZE, np.nan)
-        adjusted |= (abs(sizes - standard) > 0) | values.each(piece, column, _is_marked, "bool")
-    if "settlement" in names and not vendor.is_ours:
+        adjusted |= (abs(sizes - standard) > 0) | parser.map_distinct(
+            batch, column, _is_marked, "bool"
+        )
+    if "settlement" in names and not vendor.is_skewlab:
         times = pd.Series(terms["settlement"], tickers.index)
         # A symbol's root already tells morning from evening.
         named = roots.where(roots != "", tickers.fillna(""))
@@ -87,6 +91,7 @@ def contract_terms(
 
 
 def ticker_of_root(text: str) -> str | None:
+    """Return the underlying ticker of a cell that holds an option root."""
     return underlying(_root(text)) or None
 
 
@@ -95,12 +100,14 @@ def _root(text: str) -> str:
 
 
 def _units(text: str) -> float:
-    """`10,000` is never ten, but `100.000` is a hundred."""
-    readings = number_readings(text).values()
+    """Parse a contract size: `10,000` is never ten, but `100.000` is a hundred."""
+    readings = parse_number_candidates(text).values()
     units = _US_CONTRACT_SIZE if _US_CONTRACT_SIZE in readings else max(readings, default=0)
     return units if units > 0 else math.nan
 
 
 def _is_marked(size: str) -> bool:
-    """Such as Yahoo's `MINI`."""
-    return not (is_empty(size) or size.lower() in ("regular", "standard") or number_readings(size))
+    """Tell whether a size is a word for a non-standard contract, such as Yahoo's `MINI`."""
+    return not (
+        is_empty(size) or size.lower() in ("regular", "standard") or parse_number_candidates(size)
+    )

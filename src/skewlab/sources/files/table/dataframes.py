@@ -1,4 +1,4 @@
-"""The table of a pandas DataFrame."""
+"""Read a pandas DataFrame as a table."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -7,31 +7,34 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from skewlab.sources.files.layout.vocabulary import key
-from skewlab.sources.files.table.base import SAMPLE_ROWS, Piece, Row, Table
-from skewlab.sources.files.table.cells import tidy
-from skewlab.sources.files.table.typed import PIECE_ROWS, plain_cells, sample_rows
+from skewlab.sources.files.layout.vocabulary import header_key
+from skewlab.sources.files.table.arrow_columns import BATCH_ROWS, sample_rows, to_floats_or_text
+from skewlab.sources.files.table.base import SAMPLE_ROWS, Batch, Row, Table
+from skewlab.sources.files.table.cells import clean_cell
 
 _TICKER_LEVELS = ("ticker", "tickers", "symbol", "symbols")
 
 
 @dataclass(kw_only=True)
 class FrameTable(Table):
+    """This table reads its rows from the columns of a DataFrame."""
+
     series: list[pd.Series]
 
-    def pieces(self, columns: Iterable[int]) -> Iterator[Piece]:
+    def batches(self, columns: Iterable[int]) -> Iterator[Batch]:
+        """Yield the given columns of every row, in order."""
         wanted, count = sorted(set(columns)), len(self.series[0])
-        for start in range(0, count, PIECE_ROWS):
-            stop = min(start + PIECE_ROWS, count)
+        for start in range(0, count, BATCH_ROWS):
+            stop = min(start + BATCH_ROWS, count)
             cells = {
-                index: plain_cells(self, _arrow(self.series[index].iloc[start:stop]), index)
+                index: to_floats_or_text(self, _arrow(self.series[index].iloc[start:stop]), index)
                 for index in wanted
             }
-            yield Piece(1 + np.arange(start, stop), cells)
+            yield Batch(1 + np.arange(start, stop), cells)
 
 
 def frame_table(frame: pd.DataFrame | pd.Series, name: str, title: str, form: str) -> FrameTable:
-    """The index comes first, unless it only counts the rows. An empty column is as none."""
+    """Wrap a DataFrame as a table. A meaningful index comes first; empty columns are dropped."""
     if isinstance(frame, pd.Series):
         frame = frame.to_frame("value" if frame.name is None else frame.name)
     if len(frame):
@@ -57,8 +60,8 @@ def frame_table(frame: pd.DataFrame | pd.Series, name: str, title: str, form: st
 
 
 def _header_rows(columns: pd.Index) -> tuple[Row, Row]:
-    """The headers, and the ticker under each where a level holds them, as yfinance's does."""
-    is_ticker = [key(str(name)) in _TICKER_LEVELS for name in columns.names]
+    """Return the headers, and the ticker of each where a column level holds tickers."""
+    is_ticker = [header_key(str(name)) in _TICKER_LEVELS for name in columns.names]
     if is_ticker not in ([False, True], [True, False]):
         return list(map(_label, columns)), []
     pairs = [pair[::-1] if is_ticker[0] else pair for pair in columns]
@@ -71,7 +74,7 @@ def _label(name: object) -> str:
     if isinstance(name, tuple):
         parts = tuple(str(part) for part in name if part != "")
         name = parts[0] if len(parts) == 1 else parts
-    return "" if name is None else tidy(str(name))
+    return "" if name is None else clean_cell(str(name))
 
 
 def _arrow(column: pd.Series) -> pa.Array:

@@ -1,21 +1,23 @@
-"""Interest-rate series by name: the maturity of each, and how it compounds."""
+"""Recognise interest-rate series by name, with their maturity and compounding convention."""
 
 import re
 from dataclasses import dataclass
 
-from skewlab.sources.files.layout.naming import matching_columns
+from skewlab.sources.files.layout.matching import matching_columns
 from skewlab.sources.files.layout.vocabulary import RATES_HEADERS
 from skewlab.sources.files.table.base import Table
 
 
 @dataclass(frozen=True)
 class Series:
+    """A series of rates has a maturity in years, if known, and a compounding convention."""
+
     years: float | None
     convention: str
     published_in_percent: bool = False
 
 
-_WIDEST_PLAIN = 5
+_MAX_RATE_TABLE_COLUMNS = 5
 _DAY = 1 / 365
 _OVERNIGHT = Series(_DAY, "overnight", True)
 _NAMED = {
@@ -44,8 +46,8 @@ _PATTERNS = [
 ]
 
 
-def series_named(name: str) -> Series | None:
-    """The series behind a header or symbol such as `DGS3MO`, `^IRX` or `6 Mo`."""
+def parse_series_name(name: str) -> Series | None:
+    """Return the series that a header or symbol such as `DGS3MO`, `^IRX` or `6 Mo` names."""
     text = " ".join(re.sub(r"\(.*\)|%5E|[_^%]", " ", name.upper()).split())
     if text in _NAMED:
         return _NAMED[text]
@@ -58,26 +60,29 @@ def series_named(name: str) -> Series | None:
 
 
 def series_of_file(table: Table) -> Series | None:
-    """The one series that a ticker row, a symbol column or the file's name speaks of."""
+    """Return the one series that a ticker row, a symbol column or the file's name gives."""
     symbols = [cell for row in [*table.below, *table.above] for cell in row if cell[:1] == "^"]
     for column in matching_columns(table.header, ["ticker", "symbol", "ratetype"]):
-        symbols += table.sample_of(column)
+        symbols += table.sample_cells(column)
     words = symbols or re.findall(r"[A-Z][A-Z0-9]+", table.title.upper().replace("%5E", " "))
-    found = {series_named(word) for word in words}
+    series = {parse_series_name(word) for word in words}
     if not symbols:
-        found.discard(None)
-    return found.pop() if len(found) == 1 else None
+        series.discard(None)
+    return series.pop() if len(series) == 1 else None
 
 
 def looks_like_rates(table: Table) -> bool:
+    """Tell whether a dated table holds interest rates rather than closes."""
     # In a wide table, R and RF are tickers.
-    if len(table.header) <= _WIDEST_PLAIN and matching_columns(table.header, RATES_HEADERS["rate"]):
+    if len(table.header) <= _MAX_RATE_TABLE_COLUMNS and matching_columns(
+        table.header, RATES_HEADERS["rate"]
+    ):
         return "close" not in table.keys
-    return any(map(series_named, table.header)) or series_of_file(table) is not None
+    return any(map(parse_series_name, table.header)) or series_of_file(table) is not None
 
 
 def is_curve(table: Table) -> bool:
-    """Rates by maturity, which need no date."""
+    """Tell whether a table holds rates by maturity, which need no date."""
     maturities = [*RATES_HEADERS["days"], *RATES_HEADERS["years"], *RATES_HEADERS["maturity"]]
-    by_row = table.under(RATES_HEADERS["rate"]) and table.under(maturities)
-    return bool(by_row) or sum(bool(series_named(header)) for header in table.header) > 1
+    by_row = table.columns_named(RATES_HEADERS["rate"]) and table.columns_named(maturities)
+    return bool(by_row) or sum(bool(parse_series_name(header)) for header in table.header) > 1

@@ -1,4 +1,4 @@
-"""Prices in the underlying coin, as Deribit quotes them, brought to the strike's currency."""
+"""Convert prices in the underlying coin, as Deribit quotes them, to the strike's currency."""
 
 from dataclasses import dataclass, field
 
@@ -13,8 +13,8 @@ _SURELY_COIN, _SURELY_NOT = 0.9, 0.5
 
 
 @dataclass
-class Coins:
-    """Each ticker's unit is decided once, by its first prices."""
+class CoinConverter:
+    """This class decides each ticker's price unit from its first prices, and converts them."""
 
     name: str
     candidates: tuple[str, ...]
@@ -22,6 +22,7 @@ class Coins:
     in_coin: dict[str, bool] = field(default_factory=dict)
 
     def converted(self, quotes: pd.DataFrame) -> pd.DataFrame:
+        """Return the quotes with all prices in the strike's currency."""
         if self.unit == "currency" or not (self.unit or self.candidates):
             return quotes
         level = quotes["spot"].fillna(quotes["forward"])

@@ -1,4 +1,4 @@
-"""Columns that come with a type, as cells of a piece."""
+"""Convert typed Arrow columns to the floats and text that a batch holds."""
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -6,16 +6,16 @@ import pyarrow.compute as pc
 from skewlab.errors import InputError
 from skewlab.sources.files.bytes import limits
 from skewlab.sources.files.table.base import SAMPLE_ROWS, Row, Table, as_text
-from skewlab.sources.files.table.cells import tidy
+from skewlab.sources.files.table.cells import clean_cell
 
-PIECE_ROWS = 250_000
+BATCH_ROWS = 250_000
 _SAMPLED_CHARACTERS = 200
 
 
-def plain_cells(table: Table, cells: pa.Array, column: int) -> pa.Array:
-    """Floats or text."""
+def to_floats_or_text(table: Table, cells: pa.Array, column: int) -> pa.Array:
+    """Convert a column to floats if it is fractional, and to text otherwise."""
     if pa.types.is_nested(cells.type):
-        raise nested_column(table, column)
+        raise nested_column_error(table, column)
     if cells.type == pa.float64():
         return cells
     if pa.types.is_temporal(cells.type):
@@ -26,7 +26,7 @@ def plain_cells(table: Table, cells: pa.Array, column: int) -> pa.Array:
     text.validate(full=True)
     sizes = pc.binary_length(text).take(cells.indices) if is_coded else pc.binary_length(text)
     longest, total = pc.max(sizes).as_py() or 0, pc.sum(sizes).as_py() or 0
-    if longest > limits.FIELD_CHARACTERS or total > limits.PIECE_BYTES:
+    if longest > limits.MAX_FIELD_CHARACTERS or total > limits.MAX_BATCH_BYTES:
         raise InputError(
             f"{table.name}: column {table.label(column)} holds text past the size limits, in "
             f"cells of up to {longest:,} characters. Save a plain value in each cell."
@@ -37,7 +37,8 @@ def plain_cells(table: Table, cells: pa.Array, column: int) -> pa.Array:
     return text.cast(pa.float64()) if typed else text
 
 
-def nested_column(table: Table, column: int) -> InputError:
+def nested_column_error(table: Table, column: int) -> InputError:
+    """Build the error for a column whose cells are lists or records."""
     return InputError(
         f"{table.name}: column {table.label(column)} holds lists or records. "
         "Save the table with one value to a cell."
@@ -45,6 +46,7 @@ def nested_column(table: Table, column: int) -> InputError:
 
 
 def sample_rows(columns: list[pa.Array]) -> list[Row]:
+    """Return the first rows of the columns as cleaned text."""
     return [list(row) for row in zip(*map(_sample, columns), strict=True)]
 
 
@@ -55,6 +57,6 @@ def _sample(cells: pa.Array) -> list[str]:
             codes = first.indices.to_pylist()
             words = {i: _sample(first.dictionary[i : i + 1])[0] for i in set(codes) - {None}}
             return [words.get(code, "") for code in codes]
-        return [tidy(cell[:_SAMPLED_CHARACTERS]) for cell in as_text(first).to_pylist()]
+        return [clean_cell(cell[:_SAMPLED_CHARACTERS]) for cell in as_text(first).to_pylist()]
     except pa.ArrowException:  # a nested or binary column, which matters only if it is used
         return [""] * len(first)

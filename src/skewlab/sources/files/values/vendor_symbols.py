@@ -1,4 +1,4 @@
-"""Ticker, expiry, kind and strike from the symbols of markets outside the US."""
+"""Parse the option symbols of markets outside the US."""
 
 import re
 from datetime import date
@@ -8,10 +8,10 @@ import numpy as np
 
 from skewlab.sources.files.layout.vendors import Vendor, matches
 from skewlab.sources.files.layout.vocabulary import KINDS
-from skewlab.sources.files.table.base import Piece
+from skewlab.sources.files.table.base import Batch
 from skewlab.sources.files.table.cells import is_empty
-from skewlab.sources.files.values.columns import Values
 from skewlab.sources.files.values.expiries import expiry_in, month_number
+from skewlab.sources.files.values.parser import ColumnParser
 from skewlab.sources.tables import DATE
 from skewlab.tickers import clean_ticker
 
@@ -19,18 +19,18 @@ Parts = dict[str, str]
 
 
 def symbol_parts(text: str, vendor: Vendor) -> Parts:
-    """The groups of the vendor's pattern that fits; empty if none does."""
-    found = next(filter(None, (matches(pattern, text) for pattern in vendor.symbols)), None)
-    return {name: part for name, part in found.groupdict().items() if part} if found else {}
+    """Return the named groups of the vendor's pattern that matches, or {} if none does."""
+    match = next(filter(None, (matches(pattern, text) for pattern in vendor.symbols)), None)
+    return {name: part for name, part in match.groupdict().items() if part} if match else {}
 
 
-class Symbols:
-    """As `Contracts`, for a vendor's own symbols."""
+class VendorSymbols:
+    """This class parses a column of a vendor's own symbols, with the methods of `OccSymbols`."""
 
     def __init__(
-        self, values: Values, piece: Piece, column: int, needed: bool, vendor: Vendor
+        self, parser: ColumnParser, batch: Batch, column: int, needed: bool, vendor: Vendor
     ) -> None:
-        self._values, self._piece, self._column, self._vendor = values, piece, column, vendor
+        self._parser, self._batch, self._column, self._vendor = parser, batch, column, vendor
         self._needed = needed
         self._parts: dict[str, Parts] = {}
 
@@ -47,22 +47,27 @@ class Symbols:
                 )
             return None
 
-        return self._values.each(self._piece, self._column, parse, dtype)
+        return self._parser.map_distinct(self._batch, self._column, parse, dtype)
 
     def tickers(self) -> Any:
+        """Return each symbol's underlying ticker."""
         names = self._vendor.tickers
         return self._each(lambda it: clean_ticker(names.get(it["root"].upper(), it["root"])), "str")
 
     def kinds(self) -> Any:
+        """Return "call" or "put" for each symbol."""
         return self._each(lambda parts: KINDS[parts["kind"].lower()], "str")
 
     def expiries(self) -> Any:
+        """Return each symbol's expiry, computed by the vendor's rule if it gives only a month."""
         return self._each(self._expiry, DATE)
 
     def strikes(self) -> np.ndarray:
+        """Return each symbol's strike."""
         return self._each(_strike, "float64")
 
     def adjusted(self) -> np.ndarray:
+        """Tell for each symbol whether it marks a contract adjusted for a corporate action."""
         return self._each(lambda parts: "adjusted" in parts or "marked" in parts, "bool")
 
     def _expiry(self, parts: Parts) -> date | None:

@@ -1,4 +1,4 @@
-"""Root, expiry, kind and strike from contract symbols that the OCC's can stand for."""
+"""Parse US option symbols, in the OCC's form or one that converts to it."""
 
 import re
 from collections.abc import Sequence
@@ -11,10 +11,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from skewlab.sources.files.layout.vendors import VENDORS
-from skewlab.sources.files.table.base import Piece
-from skewlab.sources.files.table.cells import is_empty, tidy
-from skewlab.sources.files.values.columns import Values
-from skewlab.sources.files.values.symbols import symbol_parts
+from skewlab.sources.files.table.base import Batch
+from skewlab.sources.files.table.cells import clean_cell, is_empty
+from skewlab.sources.files.values.parser import ColumnParser
+from skewlab.sources.files.values.vendor_symbols import symbol_parts
 from skewlab.sources.tables import DATE
 from skewlab.tickers import ticker_key
 
@@ -47,7 +47,7 @@ _KINDS = {"C": "call", "P": "put"}
 
 
 def as_occ(symbol: str) -> str | None:
-    """Any known spelling as an OCC symbol, such as `SPXW240328C05000000`."""
+    """Convert any known spelling to an OCC symbol such as `SPXW240328C05000000`, or return None."""
     text = symbol.upper()
     if parts := _LOOSE.fullmatch(text):
         digits = parts["strike"]
@@ -70,29 +70,30 @@ def as_occ(symbol: str) -> str | None:
     return f"{root}{expiry}{kind}{round(strike * 1000):08}" if strike < 1e5 else None
 
 
-def holds_contracts(sample: Sequence[str]) -> bool:
+def has_contract_symbols(sample: Sequence[str]) -> bool:
+    """Tell whether any of the cells is an option symbol of a known market."""
     return any(map(as_occ, sample)) or any(
         symbol_parts(cell, vendor) for vendor in VENDORS if vendor.symbols for cell in sample[:5]
     )
 
 
 def underlying(root: str) -> str:
-    """`SPXW` gives `SPX`, and `AMD1` gives `AMD`."""
+    """Return the ticker of an option root: `SPXW` gives `SPX`, and `AMD1` gives `AMD`."""
     bare = adjusted[1] if (adjusted := _ADJUSTED_ROOT.fullmatch(root)) else root
     return _OTHER_ROOTS.get(bare, ticker_key(bare))
 
 
 def is_adjusted_root(root: str) -> bool:
-    """The OCC adds a digit to the root of a contract that a corporate action changed."""
+    """Tell whether a root ends in the digit that the OCC adds after a corporate action."""
     return bool(_ADJUSTED_ROOT.fullmatch(root))
 
 
-class Contracts:
-    """A column of symbols. Unless it is `needed`, a symbol of unknown form is no fault."""
+class OccSymbols:
+    """This class parses a column of US symbols. An unknown form is an error only if `needed`."""
 
-    def __init__(self, values: Values, piece: Piece, column: int, needed: bool) -> None:
-        self._values, self._lines, self._column = values, piece.lines, column
-        symbols = piece.text(column)
+    def __init__(self, parser: ColumnParser, batch: Batch, column: int, needed: bool) -> None:
+        self._parser, self._lines, self._column = parser, batch.lines, column
+        symbols = batch.text(column)
         # The OCC pads a root to six places.
         if pc.any(pc.equal(pc.binary_length(symbols), _PADDED_LENGTH)).as_py():
             unpadded = pc.replace_substring(symbols, " ", "")
@@ -100,7 +101,7 @@ class Contracts:
         if not pc.all(pc.match_substring_regex(symbols, _OCC)).as_py():
 
             def respell(text: str) -> str:
-                symbol = as_occ(tidy(text))
+                symbol = as_occ(clean_cell(text))
                 if symbol is None and needed and not is_empty(text):
                     raise ValueError(
                         f"{text[:40]!r} is not a contract symbol. "
@@ -108,28 +109,35 @@ class Contracts:
                     )
                 return symbol or ""
 
-            symbols = pa.array(values.each(piece, column, respell, "object"), pa.string())
+            symbols = pa.array(parser.map_distinct(batch, column, respell, "object"), pa.string())
         self._symbols = symbols.cast(pa.binary())
 
-    def _part(self, start: int, stop: int) -> Piece:
+    def _part(self, start: int, stop: int) -> Batch:
         part = pc.binary_slice(self._symbols, start, stop).cast(pa.string())
-        return Piece(self._lines, {self._column: part})
+        return Batch(self._lines, {self._column: part})
 
     @cached_property
     def roots(self) -> Any:
-        return self._values.each(self._part(0, -15), self._column, str, "str")
+        """Return each symbol's root, such as `SPXW`."""
+        return self._parser.map_distinct(self._part(0, -15), self._column, str, "str")
 
     def tickers(self) -> Any:
+        """Return each symbol's underlying ticker."""
         part = self._part(0, -15)
-        return self._values.each(part, self._column, lambda root: underlying(root) or None, "str")
+        return self._parser.map_distinct(
+            part, self._column, lambda root: underlying(root) or None, "str"
+        )
 
     def kinds(self) -> Any:
-        return self._values.each(self._part(-9, -8), self._column, _KINDS.get, "str")
+        """Return "call" or "put" for each symbol."""
+        return self._parser.map_distinct(self._part(-9, -8), self._column, _KINDS.get, "str")
 
     def expiries(self) -> Any:
-        return self._values.each(self._part(-15, -9), self._column, _expiry, DATE)
+        """Return each symbol's expiry."""
+        return self._parser.map_distinct(self._part(-15, -9), self._column, _expiry, DATE)
 
     def strikes(self) -> np.ndarray:
+        """Return each symbol's strike."""
         digits = self._part(-8, 2**31 - 1).text(self._column)
         thousandths = pc.if_else(pc.equal(digits, ""), None, digits).cast(pa.int64())
         return thousandths.to_numpy(zero_copy_only=False) / 1000

@@ -1,4 +1,4 @@
-"""The frames in files of R, Stata, SAS and Arrow. Their libraries run nothing from a file."""
+"""Read the data frames in R, Stata, SAS and Feather files. No code in a file is ever run."""
 
 import io
 import warnings
@@ -20,8 +20,8 @@ _SAS_DATE_FORMATS = (b"DATE", b"YYMMDD", b"MMDDYY", b"DDMMYY", b"E8601DA", b"B86
 
 
 @contextmanager
-def reporting_library(name: str, form: str) -> Iterator[None]:
-    """These libraries meet a damaged file with an error of any kind."""
+def translate_library_errors(name: str, form: str) -> Iterator[None]:
+    """Turn any error that a format's library raises on a damaged file into an `InputError`."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -35,27 +35,30 @@ def reporting_library(name: str, form: str) -> Iterator[None]:
 
 
 def feather_frames(name: str, content: bytes) -> Frames:
+    """Read the table in a Feather (Arrow IPC) file."""
     from pyarrow import feather
 
     # Arrow writes the size of each compressed buffer in the eight bytes before it.
     words = np.frombuffer(content, "<u8", len(content) // 8)
     sizes = words[:-1][np.isin(words[1:].astype("u4"), _LZ4_AND_ZSTD)]
     unpacked = int(sizes[sizes < 2**48].sum())
-    limits.check_unpacked(name, unpacked, len(content), limits.WHOLE_BYTES)
+    limits.check_unpacked_size(name, unpacked, len(content), limits.MAX_IN_MEMORY_BYTES)
     return {"": feather.read_table(pa.BufferReader(content)).to_pandas()}
 
 
 def stata_frames(name: str, content: bytes) -> Frames:
+    """Read the table in a Stata `.dta` file."""
     return {"": pd.read_stata(io.BytesIO(content))}
 
 
 def sas_frames(name: str, content: bytes) -> Frames:
+    """Read the table in a SAS `.sas7bdat` or transport file."""
     is_transport = content.startswith(b"HEADER")
     form, encoding = ("xport", "latin-1") if is_transport else ("sas7bdat", "infer")
     with pd.read_sas(io.BytesIO(content), format=form, encoding=encoding, iterator=True) as file:
         if not is_transport:
             unpacked = file.row_count * max(file.row_length, 8 * file.column_count)
-            limits.check_unpacked(name, unpacked, len(content), limits.WHOLE_BYTES)
+            limits.check_unpacked_size(name, unpacked, len(content), limits.MAX_IN_MEMORY_BYTES)
             return {"": file.read()}
         frame = file.read()
         for column, field in zip(frame, file.fields, strict=True):
@@ -69,6 +72,7 @@ def sas_frames(name: str, content: bytes) -> Frames:
 
 
 def r_frames(name: str, content: bytes) -> Frames:
+    """Read the data frames in an R `.rds` or `.RData` file, by their names."""
     try:
         from rdata import conversion, parser
     except ImportError:
@@ -84,7 +88,7 @@ def r_frames(name: str, content: bytes) -> Frames:
         def checked(state: Any) -> Any:
             nonlocal counted
             counted += 8 * abs(int(state.value[0]))
-            limits.check_unpacked(name, counted, len(content), limits.WHOLE_BYTES)
+            limits.check_unpacked_size(name, counted, len(content), limits.MAX_IN_MEMORY_BYTES)
             return expand(state)
 
         return checked
@@ -94,12 +98,12 @@ def r_frames(name: str, content: bytes) -> Frames:
         for kind, expand in parser.DEFAULT_ALTREP_MAP.items()
     }
     classes = {**conversion.DEFAULT_CLASS_MAP, "Date": _r_dates, "POSIXct": _r_times, "xts": _xts}
-    found = conversion.convert(
+    converted = conversion.convert(
         parser.parse_data(content, altrep_constructor_dict=compact),
         classes,
         default_encoding="utf8",
     )
-    objects = found if isinstance(found, dict) else {"": found}
+    objects = converted if isinstance(converted, dict) else {"": converted}
     return {str(label): it for label, it in objects.items() if isinstance(it, pd.DataFrame)}
 
 
@@ -121,6 +125,6 @@ def _r_times(seconds: Any, attributes: Mapping[str, Any]) -> Any:
 
 
 def _xts(matrix: Any, attributes: Mapping[str, Any]) -> pd.DataFrame:
-    """quantmod's prices."""
+    """Convert an xts matrix, such as quantmod's prices, to a DataFrame."""
     dates = pd.DatetimeIndex(_r_times(attributes["index"], attributes))
     return pd.DataFrame(np.asarray(matrix), dates, attributes["dimnames"][1])

@@ -1,4 +1,4 @@
-"""The table in a JSON document: its quotes wherever they are nested, or else its records."""
+"""Find the table in a JSON document: its quotes wherever they are nested, or else its records."""
 
 import json
 import re
@@ -12,16 +12,17 @@ from skewlab.sources.files.layout.vocabulary import (
     ENCLOSING_FIELDS,
     KINDS,
     REPEATING_FIELDS,
-    key,
+    header_key,
 )
 
 Record = dict[str, Any]
 
-_OF_A_QUOTE = {*CHAIN_HEADERS["strike"], "instrumentname", "contractsymbol", "option"} - {"k"}
+_QUOTE_FIELDS = {*CHAIN_HEADERS["strike"], "instrumentname", "contractsymbol", "option"} - {"k"}
 _EXPIRY_AND_DAYS = re.compile(r"(\d{4}-\d\d-\d\d):-?\d+")  # Schwab's keys
 
 
 def json_frames(name: str, content: bytes) -> dict[str, pd.DataFrame]:
+    """Parse JSON or JSON Lines, and return each table in it by its label."""
     try:
         document = json.loads(content)
     except json.JSONDecodeError as error:
@@ -39,7 +40,7 @@ def json_frames(name: str, content: bytes) -> dict[str, pd.DataFrame]:
 
 
 def _fields(node: Record, prefix: str = "") -> Record:
-    """Its single values, and those of the objects in it under names such as `day.close`."""
+    """Flatten an object's scalar values, with names such as `day.close` for nested ones."""
     fields: Record = {}
     for name, value in node.items():
         if isinstance(value, dict):
@@ -50,7 +51,7 @@ def _fields(node: Record, prefix: str = "") -> Record:
 
 
 def _quotes(node: Any, around: Record) -> Iterator[Record]:
-    """Each quote, with what the objects around it say of all that they hold."""
+    """Yield each quote, with the fields that it inherits from the objects around it."""
     if isinstance(node, list):
         for item in node:
             yield from _quotes(item, around)
@@ -61,27 +62,27 @@ def _quotes(node: Any, around: Record) -> Iterator[Record]:
             yield around | fields
             return
         around = around | {
-            ENCLOSING_FIELDS[key(name)]: value
+            ENCLOSING_FIELDS[header_key(name)]: value
             for name, value in fields.items()
-            if key(name) in ENCLOSING_FIELDS
+            if header_key(name) in ENCLOSING_FIELDS
         }
         for name, child in node.items():
             if REPEATING_FIELDS.get(name) not in node:
-                yield from _quotes(child, around | _said_by_key(name))
+                yield from _quotes(child, around | _fields_in_key(name))
 
 
 def _is_quote(fields: Record) -> bool:
-    return any(key(name) in _OF_A_QUOTE for name in fields)
+    return any(header_key(name) in _QUOTE_FIELDS for name in fields)
 
 
-def _said_by_key(name: str) -> Record:
+def _fields_in_key(name: str) -> Record:
     if expiry := _EXPIRY_AND_DAYS.fullmatch(name):
         return {"expiry": expiry[1]}
     return {"kind": name} if name.lower() in KINDS else {}
 
 
 def _is_columns(document: Any) -> bool:
-    """As pandas writes a frame: each column a list, or an object by the index."""
+    """Tell whether the document maps each column to a list or to an object, as pandas writes."""
     return isinstance(document, dict) and all(
         isinstance(column, dict | list)
         and column

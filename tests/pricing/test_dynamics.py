@@ -9,8 +9,9 @@ from skewlab.models.inversion import black_volatility, price_bounds
 from skewlab.models.registry import MODULES, model
 from skewlab.pricing.carry import CARRY_METHODS
 from skewlab.pricing.context import PricingContext
-from skewlab.pricing.drift import drift, response, usual_response
+from skewlab.pricing.drift import prior_skew_response
 from skewlab.pricing.prices import price_contracts
+from skewlab.pricing.targets import Targets
 from tests.support import moving
 from tests.support.moving import calm, rmse_bp
 
@@ -19,7 +20,7 @@ NAMES = ["snp_implied", "walk", "snp_dynamic"]
 EVERY = [name for name in MODULES if "horizon" not in model(name).needs]
 
 
-def evidence_of(market, fits=None, carry="moneyness"):
+def context_of(market, fits=None, carry="moneyness"):
     return PricingContext(
         market.quotes, fits, market.moments, market.returns, None, "next_day", carry
     )
@@ -72,7 +73,7 @@ def test_other_strikes_of_a_slice_are_priced_alike(two_tickers):
     market, fits = two_tickers
     whole = market.prices(NAMES, fits=fits)
     some = market.quotes.sample(20, random_state=0)
-    found = price_contracts(some, evidence_of(market, fits), [*map(model, NAMES)])
+    found = price_contracts(some, context_of(market, fits), [*map(model, NAMES)])
     np.testing.assert_allclose(pd.DataFrame(found), whole.loc[some.index, NAMES], rtol=1e-12)
 
 
@@ -104,7 +105,7 @@ def test_the_dynamic_way_keeps_a_density_whose_mean_is_the_forward():
     strikes = np.arange(0.25, 400, 0.25)
     grid = market.quotes.tail(1).drop(columns="strike").assign(kind="put")
     grid = grid.merge(pd.Series(strikes, name="strike"), how="cross")
-    context = evidence_of(market, market.fits(NAMES), "dynamic")
+    context = context_of(market, market.fits(NAMES), "dynamic")
     puts = price_contracts(grid, context, [model("snp_implied")])["snp_implied"]
     mass = np.diff(puts, 2) / 0.25 / to_contracts(grid).discount[0]
     assert mass.min() > -1e-11
@@ -127,7 +128,8 @@ def test_the_way_that_is_true_of_a_market_does_best_there(truth, best):
 def test_the_response_is_learnt_from_the_week_before_within_bounds(truth, low, high):
     market = moving.market([-0.04, 0.03, -0.05, 0.04, 0.01], response=truth, days=[90])
     years = market.quotes.drop_duplicates("date")["years"]
-    learnt = response(market.quotes, evidence_of(market)) / usual_response(years.to_numpy())
+    learnt = Targets(market.quotes, context_of(market)).skew_response
+    learnt = learnt / prior_skew_response(years.to_numpy())
     assert list(learnt[:2]) == [1, 1]
     assert low - 1e-9 <= learnt[-1] <= high + 1e-9
 
@@ -145,7 +147,7 @@ def test_a_weekend_uses_little_variance_unless_the_market_is_open(days_per_year)
     targets = quotes[monday].assign(forward=friday * np.exp(0.7 * 0.2 * np.sqrt(elapsed)))
     # Monday has 13 weekdays and 4 other days left of 17, and Friday had 14 and 6 of 20.
     expected = 1 if days_per_year == 365 else (13.8 / 17) / (15.2 / 20)
-    found = drift(targets, evidence_of(market._replace(quotes=quotes)))
+    found = Targets(targets, context_of(market._replace(quotes=quotes))).drift
     assert np.exp(2 * found) == pytest.approx([expected])
 
 
@@ -166,7 +168,7 @@ def test_a_large_move_raises_volatility_unless_the_term_structure_awaited_it(fro
     def after(move):
         market = moving.market([move], days=(21, 91))
         market = with_volatility(market, np.where(market.quotes["years"] < 0.1, front, 0.2))
-        return drift(market.quotes, evidence_of(market))[2:]
+        return Targets(market.quotes, context_of(market)).drift[2:]
 
     assert (sign * (after(0.05) - after(0.0)) > 0.01).all()
     assert after(0.05) == pytest.approx(after(-0.05), abs=1e-3)

@@ -1,4 +1,4 @@
-"""The step that fits each quote date's GARCH, and finds its moments at longer horizons."""
+"""Fits each quote date's GARCH, and computes its moments at longer horizons."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -13,11 +13,11 @@ from skewlab.frames import DAY_KEY, rows_on_days, split_by_ticker, warnings_tabl
 from skewlab.models.base import Array
 from skewlab.models.garch_process import GarchParameters, GarchProcess, VarianceChain
 
-MOST_RETURNS = 2500
+MAX_RETURNS = 2500
 HORIZONS = (1, 5, 10, 21, 42, 63, 126, 252)  # trading days
 FITTED = "fitted"
-_FEWEST_RETURNS = 100
-_ENOUGH_RETURNS = 1000
+_MIN_RETURNS = 100
+_RELIABLE_RETURNS = 1000
 _FLOOR, _CAP = 0.01, 25.0  # times the sample variance
 _MOMENTS = [f"{name}_{days}" for name in ("volatility", "skewness") for days in HORIZONS]
 _COLUMNS = {"n_returns": "int64", "status": "str"} | dict.fromkeys(
@@ -26,30 +26,38 @@ _COLUMNS = {"n_returns": "int64", "status": "str"} | dict.fromkeys(
 
 
 class Horizons(NamedTuple):
+    """Holds a study's GARCH fits, and the warnings about them."""
+
     horizon: pd.DataFrame
     warnings: pd.DataFrame
 
 
-def histories(days: pd.DataFrame, returns: pd.DataFrame) -> Iterator[tuple[Any, Array]]:
-    """Each row of `days`, with the returns that end on its date."""
-    own = {
+def return_histories(days: pd.DataFrame, returns: pd.DataFrame) -> Iterator[tuple[Any, Array]]:
+    """Yield each row of `days` with the returns that end on its date."""
+    by_ticker = {
         ticker: (rows["date"], rows["log_return"].to_numpy())
         for ticker, rows in split_by_ticker(returns).items()
     }
     for day in days.itertuples():
-        dates, values = own[day.ticker]
-        yield day, values[: dates.searchsorted(day.date, side="right")][-MOST_RETURNS:]
+        dates, values = by_ticker[day.ticker]
+        yield day, values[: dates.searchsorted(day.date, side="right")][-MAX_RETURNS:]
 
 
 def process_of(garch: GarchParameters, history: Array) -> GarchProcess:
-    """What follows `history`. Its variance may rise to the cap, or as high as it has been."""
-    path, usual = variances(garch, history), history.var()
+    """Build the process that follows `history`, with a cap of at least its highest variance."""
+    path, sample_variance = variances(garch, history), history.var()
     residuals = (history - garch.mean_return) / np.sqrt(path[:-1])
-    return GarchProcess(garch, residuals, path[-1], _FLOOR * usual, max(_CAP * usual, path.max()))
+    return GarchProcess(
+        garch,
+        residuals,
+        path[-1],
+        _FLOOR * sample_variance,
+        max(_CAP * sample_variance, path.max()),
+    )
 
 
 def _status(process: GarchProcess) -> str:
-    """Whether the expected variance stays within its limits for a year, left to itself."""
+    """Say whether the expected variance stays between the floor and the cap for a year."""
     garch, residuals, variance, floor, cap = process
     growth = garch.growth(residuals).mean() ** np.arange(HORIZONS[-1] + 1)
     later = variance * growth[-1] + garch.omega * growth[:-1].sum()
@@ -58,8 +66,8 @@ def _status(process: GarchProcess) -> str:
     return "collapsing" if min(variance, later) < floor else FITTED
 
 
-def _fitted(history: Array) -> tuple[str, GarchProcess]:
-    if len(history) < _FEWEST_RETURNS:
+def _fit_or_fall_back(history: Array) -> tuple[str, GarchProcess]:
+    if len(history) < _MIN_RETURNS:
         status = "too few returns"
     elif garch := fit_garch(history):
         process = process_of(garch, history)
@@ -73,15 +81,25 @@ def _fitted(history: Array) -> tuple[str, GarchProcess]:
 
 
 def fit_daily_garch(returns: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFrame:
-    """A GJR-GARCH for each day of `moments`, from up to MOST_RETURNS returns that end on it.
+    """Fit a GJR-GARCH for each quote date, to at most `MAX_RETURNS` returns that end on it.
 
-    Unless `status` is "fitted", it says why the day falls back on a constant variance.
+    Parameters
+    ----------
+    returns
+        A `tables.RETURNS` table.
+    moments
+        A `tables.MOMENTS` table, which gives the tickers and dates to fit.
+
+    Returns
+    -------
+    A `tables.HORIZON` table. A `status` other than "fitted" says why that date falls back on a
+    constant variance.
     """
     rows = []
     # On more threads BLAS rounds differently, and the search then ends at another point.
     with threadpool_limits(1):
-        for day, history in histories(moments, returns):
-            status, process = _fitted(history)
+        for day, history in return_histories(moments, returns):
+            status, process = _fit_or_fall_back(history)
             _, deviation, skewness = VarianceChain(process).moments(HORIZONS)
             volatility = deviation * np.sqrt(day.days_per_year / np.array(HORIZONS))
             rows.append((len(history), status, *process.garch, *volatility, *skewness))
@@ -89,22 +107,22 @@ def fit_daily_garch(returns: pd.DataFrame, moments: pd.DataFrame) -> pd.DataFram
     return moments[DAY_KEY].reset_index(drop=True).join(table)
 
 
-def _doubts(horizon: pd.DataFrame) -> Iterator[str]:
-    def share(rows: pd.DataFrame) -> tuple[str, str]:
+def _garch_warnings(horizon: pd.DataFrame) -> Iterator[str]:
+    def describe(rows: pd.DataFrame) -> tuple[str, str]:
         dates = horizon["ticker"].isin(rows["ticker"]).sum()
         return format_list(
             rows["ticker"].unique()
         ), f"{len(rows):,} of {format_count(dates, 'quote date')}"
 
-    if len(short := horizon[horizon["n_returns"] < _ENOUGH_RETURNS]):
-        tickers, dates = share(short)
+    if len(short := horizon[horizon["n_returns"] < _RELIABLE_RETURNS]):
+        tickers, dates = describe(short)
         yield (
-            f"{tickers}: GARCH has under {_ENOUGH_RETURNS:,} returns on {dates}, and as few as "
+            f"{tickers}: GARCH has under {_RELIABLE_RETURNS:,} returns on {dates}, and as few as "
             f"{short['n_returns'].min():,}, so its skewness is uncertain. Give earlier closes: it "
-            f"uses up to {MOST_RETURNS:,}."
+            f"uses up to {MAX_RETURNS:,}."
         )
     if len(failed := horizon[horizon["status"] != FITTED]):
-        tickers, dates = share(failed)
+        tickers, dates = describe(failed)
         why = "; ".join(f"{status}: {n:,}" for status, n in failed.groupby("status").size().items())
         yield (
             f"{tickers}: GARCH falls back on a constant variance on {dates} ({why}). The column "
@@ -113,6 +131,18 @@ def _doubts(horizon: pd.DataFrame) -> Iterator[str]:
 
 
 def join_garch_fits(horizon: pd.DataFrame, panel: pd.DataFrame) -> Horizons:
-    """The fits of the days that have quotes, and which are short of history or fell back."""
+    """Keep the GARCH fits of the dates that have quotes, and warn of the unreliable ones.
+
+    Parameters
+    ----------
+    horizon
+        The tables of `fit_daily_garch`, concatenated over the partitions.
+    panel
+        A `tables.PANEL` table.
+
+    Returns
+    -------
+    A `tables.HORIZON` table, and warnings about short histories and failed fits.
+    """
     horizon = rows_on_days(horizon, panel).sort_values(DAY_KEY, ignore_index=True)
-    return Horizons(horizon, warnings_table(_doubts(horizon)))
+    return Horizons(horizon, warnings_table(_garch_warnings(horizon)))

@@ -1,5 +1,8 @@
-"""What each model is told when it prices a quote that it has not seen.
+"""Prices each quote out of sample, from inputs that were estimated without that quote.
 
-A model's `needs` name modules of this package. Each has `inputs(targets, context, model)`, which
-gives arrays with an entry for each row of `targets`.
+A `PricingContext` holds a study's tables, and `Targets` holds the contracts to price from them.
+`needs.NEEDS` maps each name in a model's `needs` to the function that supplies those inputs, and
+`prices.price_contracts` passes them to the model's formula.
+
+A slice is one ticker's quotes of one date, expiry and root.
 """

@@ -1,6 +1,6 @@
-"""How a slice's volatility changes overnight, whatever the shape of its smile.
+"""Forecasts the overnight change in a slice's volatility, whatever the shape of its smile.
 
-Each term is a change in the log of volatility. docs/dynamics.md says how the numbers were chosen.
+Each term is a change in log volatility. docs/dynamics.md says how the constants were chosen.
 """
 
 import numpy as np
@@ -8,105 +8,95 @@ import pandas as pd
 
 from skewlab.frames import DAY_KEY
 from skewlab.models.base import TRADING_DAYS, Array
-from skewlab.pricing.context import PricingContext
-from skewlab.pricing.curves import Curves, market
-from skewlab.pricing.fit import cached_per_context
-from skewlab.pricing.overnight import steps, weekly_slope
+from skewlab.pricing.curves import Curves
+from skewlab.pricing.market import MarketSmiles
+from skewlab.pricing.overnight import past_week_slope
 
-_WEEKEND = 0.2  # of a weekday's variance
-_NEAR = 0.5  # deviations; a slice with no strike this near the money has no level to speak of
-_SPREAD = 0.05  # added to the variance of ln T, as close expiries say little about a slope
-_STEEPEST, _SETTLED = 0.1, 0.25  # a slope is extended this far, and only from this many years
-_SURPRISE = 0.015  # for each deviation of the day's move, at one month
-_USUAL_MOVE, _LARGEST_MOVE = 0.7, 5.0  # in deviations
-_INVERTED = 0.05  # the fall in ln volatility per ln T at which a surprise has no effect
+_WEEKEND_WEIGHT = 0.2  # a weekend day's variance, as a share of a weekday's
+_NEAR_THE_MONEY = 0.5  # standard deviations; a slice needs a strike this near to have a level
+_SLOPE_RIDGE = 0.05  # added to the variance of ln T, as close expiries say little about a slope
+_MAX_EXTRAPOLATED_SLOPE, _MIN_EXTRAPOLATED_YEARS = 0.1, 0.25
+_SURPRISE_EFFECT = 0.015  # for each standard deviation of the day's move, at one month
+_TYPICAL_MOVE, _MAX_MOVE = 0.7, 5.0  # in standard deviations
+_INVERTED_SLOPE = 0.05  # the fall in log volatility per ln T at which a surprise has no effect
 _RESPONSE_YEARS, _RESPONSE_DECAY = 0.25, 0.15
-_RESPONSE_STRENGTH, _RESPONSE_BOUNDS = 0.018, (0.5, 2.0)
+_RESPONSE_PRIOR_WEIGHT, _RESPONSE_BOUNDS = 0.018, (0.5, 2.0)
 
 
-def _trading_years(table: pd.DataFrame, start: str, end: str, context: PricingContext) -> Array:
-    """Time on a clock that runs slowly at weekends, for the markets that close then."""
-    always_open = context.moments["ticker"][context.moments["days_per_year"] > TRADING_DAYS]
-    weight = np.where(table["ticker"].isin(always_open), 1.0, _WEEKEND)
+def trading_years(table: pd.DataFrame, start: str, end: str, moments: pd.DataFrame) -> Array:
+    """Measure the years between two date columns, discounting weekends if the market closes."""
+    always_open = moments["ticker"][moments["days_per_year"] > TRADING_DAYS]
+    weight = np.where(table["ticker"].isin(always_open), 1.0, _WEEKEND_WEIGHT)
     first, last = (table[name].to_numpy().astype("datetime64[D]") + 1 for name in (start, end))
     weekdays = np.busday_count(first, last)
-    weekend = (last - first).astype(float) - weekdays
-    return (weekdays + weight * weekend) / (5 + 2 * weight) * 7 / 365
+    weekend_days = (last - first).astype(float) - weekdays
+    return (weekdays + weight * weekend_days) / (5 + 2 * weight) * 7 / 365
 
 
-def _term_structures(context: PricingContext) -> pd.DataFrame:
-    """Each slice's `time` and `variance` by that clock, and its `day`'s `slope` in ln `time`."""
-    known = market(context)
-    near = np.abs(known.contracts.smile_position()) <= _NEAR * known.volatility
-    table = known.slices.iloc[np.unique(known.number[near])]
-    time = _trading_years(table, "date", "expiry", context)
+def _term_structures(market: MarketSmiles, moments: pd.DataFrame) -> pd.DataFrame:
+    """Give each slice's trading `time` and total `variance`, and its `day`'s `slope` in ln time."""
+    near = np.abs(market.contracts.smile_position()) <= _NEAR_THE_MONEY * market.volatility
+    table = market.slices.iloc[np.unique(market.slice_index[near])]
+    time = trading_years(table, "date", "expiry", moments)
     variance = table["level"] ** 2 * table["years"]
     x, y, day = np.log(time), np.log(variance / time) / 2, table.groupby(DAY_KEY).ngroup()
-    means = pd.DataFrame({"x": x, "y": y, "xx": x * x, "xy": x * y}).groupby(day).transform("mean")
-    slope = (means["xy"] - means["x"] * means["y"]) / (means["xx"] - means["x"] ** 2 + _SPREAD)
+    mean = pd.DataFrame({"x": x, "y": y, "xx": x * x, "xy": x * y}).groupby(day).transform("mean")
+    slope = (mean["xy"] - mean["x"] * mean["y"]) / (mean["xx"] - mean["x"] ** 2 + _SLOPE_RIDGE)
     return table[DAY_KEY].assign(day=day, time=time, variance=variance, slope=slope)
 
 
 def _log_level(terms: pd.DataFrame, day: Array, slope: Array, time: Array) -> Array:
-    """Total variance is linear between a day's expiries, and beyond them `slope` goes on."""
+    """Interpolate total variance between a day's expiries, and extend `slope` beyond them."""
     days, times, variances = terms[["day", "time", "variance"]].to_numpy(float).T
     inside = Curves(days, times, times).at(day, time)
-    beyond = (inside > _SETTLED) * slope.clip(-_STEEPEST, _STEEPEST) * np.log(time / inside)
+    slope = slope.clip(-_MAX_EXTRAPOLATED_SLOPE, _MAX_EXTRAPOLATED_SLOPE)
+    beyond = (inside > _MIN_EXTRAPOLATED_YEARS) * slope * np.log(time / inside)
     return np.log(Curves(days, times, variances).at(day, time) / inside) / 2 + beyond
 
 
-def _drift(table: pd.DataFrame, context: PricingContext) -> Array:
-    terms = _term_structures(context)
+def volatility_drift(steps: pd.DataFrame, market: MarketSmiles, moments: pd.DataFrame) -> Array:
+    """Sum the effects of trading time, the term structure and the day's surprise on each step."""
+    drift, has_previous = np.zeros(len(steps)), steps["before"].notna().to_numpy()
+    steps, terms = steps[has_previous], _term_structures(market, moments)
     days = terms.drop_duplicates("day").rename(columns={"date": "before"})
-    day, slope = table[["ticker", "before"]].merge(days, how="left")[["day", "slope"]].to_numpy().T
-    left, old_left, seen, elapsed = (
-        _trading_years(table, *span, context)
-        for span in (
-            ("date", "expiry"),
-            ("before", "old_expiry"),
-            ("before", "expiry"),
-            ("before", "date"),
-        )
-    )
-    clock = np.log(left / table["years"] * table["old_years"] / old_left) / 2
+    day, slope = steps[["ticker", "before"]].merge(days, how="left")[["day", "slope"]].to_numpy().T
+    time_left = trading_years(steps, "date", "expiry", moments)
+    old_time_left = trading_years(steps, "before", "old_expiry", moments)
+    clock = np.log(time_left / steps["years"] * steps["old_years"] / old_time_left) / 2
 
     # A new expiry takes its place in the old term structure. Any other gets exactly zero.
-    place = _log_level(terms, day, slope, seen) - _log_level(terms, day, slope, old_left)
+    new_level = _log_level(terms, day, slope, trading_years(steps, "before", "expiry", moments))
+    term_structure = new_level - _log_level(terms, day, slope, old_time_left)
 
-    # A large move is news, unless an inverted term structure awaited it: then it is over.
-    deviation = table["old_level"] * np.sqrt(elapsed)
-    excess = np.minimum(table["move"].abs() / deviation, _LARGEST_MOVE) - _USUAL_MOVE
-    unexpected = np.clip(1 + slope / _INVERTED, -1, 1)
-    surprise = _SURPRISE * excess * unexpected / np.sqrt(12 * np.maximum(left, 1 / 52))
-    return np.nansum([clock, place, surprise], axis=0)
+    # A large move raises volatility, unless an inverted term structure shows it was expected.
+    deviation = steps["old_level"] * np.sqrt(trading_years(steps, "before", "date", moments))
+    excess = np.minimum(steps["move"].abs() / deviation, _MAX_MOVE) - _TYPICAL_MOVE
+    unexpected = np.clip(1 + slope / _INVERTED_SLOPE, -1, 1)
+    surprise = _SURPRISE_EFFECT * excess * unexpected / np.sqrt(12 * np.maximum(time_left, 1 / 52))
+
+    drift[has_previous] = np.nansum([clock, term_structure, surprise], axis=0)
+    return drift
 
 
-def usual_response(years: Array) -> Array:
-    """Bergomi's ratio R before anything is learnt. 1 is a smile that stays fixed in strike."""
+def prior_skew_response(years: Array) -> Array:
+    """Give the prior for Bergomi's skew stickiness ratio R. Sticky strike is R = 1."""
     return (years / _RESPONSE_YEARS) ** -_RESPONSE_DECAY
 
 
-@cached_per_context
-def drift(targets: pd.DataFrame, context: PricingContext) -> Array:
-    """For each of `steps`: the trading clock, the term structure and the day's surprise."""
-    table = steps(targets, context)
-    found, lent = np.zeros(len(table)), table["before"].notna().to_numpy()
-    found[lent] = _drift(table[lent], context)
-    return found
+def estimate_skew_response(
+    steps: pd.DataFrame, past_steps: pd.DataFrame, past_drift: Array, market: MarketSmiles
+) -> Array:
+    """Estimate R for each step: the prior, scaled by a regression on the ticker's past week.
 
-
-@cached_per_context
-def response(targets: pd.DataFrame, context: PricingContext) -> Array:
-    """For each of `steps`, R: the usual one, times what the week before showed of this ticker."""
-    past, known = steps(context.quotes, context), market(context)
-    years, old_level = past["years"].to_numpy(), past["old_level"].to_numpy()
-    strike = (past["old_forward"] * np.exp(past["move"])).to_numpy()
-    along = known.smiles.at(past["old_number"].to_numpy(), strike)
-    x = usual_response(years) * np.log(along / old_level)
-    y = np.log(known.slices["level"].to_numpy() / old_level) - drift(context.quotes, context)
+    `past_steps` and `past_drift` have a row for each of `market.slices`.
+    """
+    years, old_level = past_steps["years"].to_numpy(), past_steps["old_level"].to_numpy()
+    strike = (past_steps["old_forward"] * np.exp(past_steps["move"])).to_numpy()
+    sticky_strike_level = market.smiles.at(past_steps["old_number"].to_numpy(), strike)
+    x = prior_skew_response(years) * np.log(sticky_strike_level / old_level)
+    y = np.log(market.slices["level"].to_numpy() / old_level) - past_drift
     # Short maturities move most, and a day counts once however many expiries it has.
-    weight = 12 * years / past.groupby(DAY_KEY)["years"].transform("size")
-    sums = past.assign(xy=weight * x * y, xx=weight * x * x).dropna(subset="xy")
-    table = steps(targets, context)
-    learnt = weekly_slope(table, sums, prior=1.0, strength=_RESPONSE_STRENGTH)
-    return usual_response(table["years"].to_numpy()) * learnt.clip(*_RESPONSE_BOUNDS)
+    weight = 12 * years / past_steps.groupby(DAY_KEY)["years"].transform("size")
+    sums = past_steps.assign(xy=weight * x * y, xx=weight * x * x).dropna(subset="xy")
+    factor = past_week_slope(steps, sums, prior=1.0, prior_weight=_RESPONSE_PRIOR_WEIGHT)
+    return prior_skew_response(steps["years"].to_numpy()) * factor.clip(*_RESPONSE_BOUNDS)

@@ -1,4 +1,7 @@
-"""What is known of the step from the quote date before to this one, without today's options."""
+"""Describes the step from the previous quote date to this one, without today's option prices.
+
+An overnight step pairs one of today's slices with the earlier slice from which it is priced.
+"""
 
 import numpy as np
 import pandas as pd
@@ -7,19 +10,39 @@ from skewlab.cleaning.contracts import SLICE_KEY
 from skewlab.cleaning.holdout import WEEK
 from skewlab.frames import DAY_KEY
 from skewlab.models.base import Array
-from skewlab.pricing.context import PricingContext
-from skewlab.pricing.curves import market
-from skewlab.pricing.fit import cached_per_context, source_fits
 
-_SPLIT = 0.2  # a jump in the log of the price that is this much more than the day's return
+_MIN_SPLIT = 0.2  # a jump in the log of the price that exceeds the day's return by this is a split
+_OLD_KEY = ["ticker", "before", "old_expiry", "old_root"]
 
 
-def splits(pairs: pd.DataFrame, jump: Array, returns: pd.DataFrame) -> Array:
-    """New shares for each old one between `before` and `date`, or exactly 1.
+def previous_slices(
+    slices: pd.DataFrame, quoted_slices: pd.DataFrame, previous_days: pd.DataFrame
+) -> pd.DataFrame:
+    """Find the key of the slice that precedes each of `slices`, among `quoted_slices`.
 
-    Returns allow for splits and chains do not, so a split is the part of a jump that they lack.
+    It has the previous quote date and the same expiry, or else the nearest maturity. The key is
+    null where there is no previous date.
     """
-    ratio, large = np.ones(len(pairs)), np.flatnonzero(np.abs(jump) > _SPLIT)
+    earlier = quoted_slices[[*SLICE_KEY, "years"]].set_axis([*_OLD_KEY, "old_years"], axis=1)
+    wanted = slices[[*SLICE_KEY, "years"]].assign(row=np.arange(len(slices))).merge(previous_days)
+    same = wanted.assign(old_expiry=wanted["expiry"], old_root=wanted["root"]).merge(earlier)
+    pairs = wanted[~wanted["row"].isin(same["row"])].merge(earlier)
+    pairs = pairs.assign(
+        other_expiry=pairs["expiry"] != pairs["old_expiry"],
+        distance=((pairs["years"] - pairs["old_years"]).abs() * 365).round(),
+        other_root=pairs["root"] != pairs["old_root"],
+    ).sort_values(["other_expiry", "distance", "other_root", "old_years", "old_root"])
+    chosen = pd.concat([same, pairs.drop_duplicates("row")]).set_index("row")
+    return chosen[_OLD_KEY].reindex(range(len(slices))).set_axis(SLICE_KEY, axis=1)
+
+
+def split_ratios(pairs: pd.DataFrame, jump: Array, returns: pd.DataFrame) -> Array:
+    """Find the new shares for each old one between `before` and `date`: exactly 1 if no split.
+
+    Returns are adjusted for splits and chains are not, so a split is the part of the `jump` in the
+    chain's log price that the returns lack.
+    """
+    ratio, large = np.ones(len(pairs)), np.flatnonzero(np.abs(jump) > _MIN_SPLIT)
     if len(large):
         total = returns[DAY_KEY].assign(total=returns.groupby("ticker")["log_return"].cumsum())
         start, end = (
@@ -27,44 +50,41 @@ def splits(pairs: pd.DataFrame, jump: Array, returns: pd.DataFrame) -> Array:
             for day in ("before", "date")
         )
         earned = (end["total"] - start["total"]).to_numpy()
-        split = np.abs(jump[large]) - np.abs(earned) > _SPLIT
-        ratio[large[split]] = np.exp(earned - jump[large])[split]
+        is_split = np.abs(jump[large]) - np.abs(earned) > _MIN_SPLIT
+        ratio[large[is_split]] = np.exp(earned - jump[large])[is_split]
     return ratio
 
 
-@cached_per_context
-def steps(targets: pd.DataFrame, context: PricingContext) -> pd.DataFrame:
-    """A row for each slice of `targets`, in the order of `lenders`, under `next_day`.
+def overnight_steps(
+    slices: pd.DataFrame, old_slices: pd.DataFrame, returns: pd.DataFrame
+) -> pd.DataFrame:
+    """Put each of `slices` beside its row of `old_slices`, a selection of `MarketSmiles.slices`.
 
-    The slice that lends to it is that of `before`, in the columns `old_*`. `move` is the log-return
-    of the forward to a fixed expiry, and `row` is the slice's first among `targets`.
+    The old slice's date is `before`, and its other columns start with `old_`. `split` is the split
+    ratio, and `move` is the log-return of the forward to a fixed expiry.
     """
-    keys, which = source_fits(targets, context)
-    rows = np.unique(which, return_index=True)[1]
-    new = targets.iloc[rows][[*SLICE_KEY, "years", "forward", "rate"]].reset_index(drop=True)
-    old = keys[SLICE_KEY].merge(market(context).slices, how="left").add_prefix("old_")
-    table = pd.concat([new, old.rename(columns={"old_date": "before"})], axis=1)
-    later = (table["expiry"] - table["old_expiry"]).dt.days / 365
-    jump = (np.log(table["forward"] / table["old_forward"]) - table["rate"] * later).to_numpy()
-    split = splits(table, jump, context.returns)
-    return table.assign(row=rows, split=split, move=jump + np.log(split))
+    old = old_slices.add_prefix("old_").rename(columns={"old_date": "before"})
+    steps = pd.concat([slices[[*SLICE_KEY, "years", "forward", "rate"]], old], axis=1)
+    extension = (steps["expiry"] - steps["old_expiry"]).dt.days / 365
+    jump = (np.log(steps["forward"] / steps["old_forward"]) - steps["rate"] * extension).to_numpy()
+    split = split_ratios(steps, jump, returns)
+    return steps.assign(split=split, move=jump + np.log(split))
 
 
-def weekly_slope(
-    days: pd.DataFrame, past: pd.DataFrame, prior: float, strength: float = 0.0
+def past_week_slope(
+    days: pd.DataFrame, past: pd.DataFrame, prior: float, prior_weight: float = 0.0
 ) -> Array:
-    """For each of `days`, a regression's slope from the sums `xy` and `xx` in `past`.
+    """Estimate a regression slope for each of `days`, from the sums `xy` and `xx` in `past`.
 
-    Only a ticker's steps that lie wholly within the week before the day count, which is all that
-    any partition is sure to hold. The prior counts as much as an `xx` of `strength`.
+    Only the ticker's steps that lie wholly within the week before the day are used, because every
+    partition holds those. The prior counts as much as an `xx` of `prior_weight`.
     """
     past = past.groupby([*DAY_KEY, "before"], as_index=False)[["xy", "xx"]].sum()
-    ahead = pd.DataFrame({"ahead": pd.to_timedelta(np.arange(1, WEEK.days), "D")})
-    past = past.merge(ahead, how="cross")
-    past["date"] = (past["date"] + past["ahead"]).astype(days["date"].dtype)
-    sums = past[past["date"] - past["before"] <= WEEK].groupby(DAY_KEY, as_index=False)[
-        ["xy", "xx"]
-    ]
-    found = days[DAY_KEY].merge(sums.sum(), how="left")
-    slope = (found["xy"] + prior * strength) / (found["xx"] + strength)
+    lags = pd.DataFrame({"lag": pd.to_timedelta(np.arange(1, WEEK.days), "D")})
+    past = past.merge(lags, how="cross")
+    past["date"] = (past["date"] + past["lag"]).astype(days["date"].dtype)
+    past = past[past["date"] - past["before"] <= WEEK]
+    sums = past.groupby(DAY_KEY, as_index=False)[["xy", "xx"]].sum()
+    sums = days[DAY_KEY].merge(sums, how="left")
+    slope = (sums["xy"] + prior * prior_weight) / (sums["xx"] + prior_weight)
     return slope.fillna(prior).to_numpy()

@@ -1,1 +1,1 @@
-"""Measurements beside the scores: arbitrage violations, smile dynamics and hedging."""
+"""Measures what the scores do not: arbitrage violations, smile dynamics and hedging errors."""

@@ -1,4 +1,4 @@
-"""Does a model give a better delta? Each kept quote is hedged, and held to the next quote date."""
+"""Tests each model's delta, by hedging every kept quote until the next quote date."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -8,87 +8,90 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from skewlab.cleaning.contracts import SLICE_KEY, to_contracts
+from skewlab.cleaning.contracts import SLICE_KEY
 from skewlab.evaluation.scoring.coverage import covered, gaps, totals
 from skewlab.frames import DAY_KEY, rows_on_days, unique_rows
 from skewlab.models.base import Array, Model
 from skewlab.models.black import black_d1
 from skewlab.models.inversion import black_volatility
 from skewlab.models.snp import SNP_IMPLIED
-from skewlab.pricing import fit
-from skewlab.pricing.carry import along_smile
+from skewlab.pricing.carry import change_along_smile
 from skewlab.pricing.context import PricingContext
-from skewlab.pricing.drift import usual_response
-from skewlab.pricing.overnight import splits
+from skewlab.pricing.drift import prior_skew_response
+from skewlab.pricing.overnight import split_ratios
+from skewlab.pricing.targets import Targets
 from skewlab.threads import thread_map
 
-_STEP = 1e-5  # in the log of the spot
-_CONTRACT = [*SLICE_KEY, "kind", "strike"]
+_BUMP = 1e-5  # in the log of the spot
+_CONTRACT_KEY = [*SLICE_KEY, "kind", "strike"]
 
 
 class Hedging(NamedTuple):
+    """Holds the hedging errors, in total and by day."""
+
     hedging: pd.DataFrame  # `ticker, hedge, n, rmse_bp, lost`
     hedges: pd.DataFrame  # `ticker, date, doubtful, hedge, n, square_bp`, for the verdict
 
 
 def _positions(valid_quotes: pd.DataFrame, context: PricingContext) -> pd.DataFrame:
-    """The quotes of each day before a target day, and their `change` by that `next` day.
+    """Select the quotes that precede a priced date, with their `change` by that `next` date.
 
     Only the first day's filters choose a contract, as the second's would leave out large moves.
     """
     days = rows_on_days(context.previous, context.moments)
     held = context.quotes.merge(days.rename(columns={"date": "next", "before": "date"}))
-    later = valid_quotes[[*_CONTRACT, "spot", "quote"]].rename(
+    later = valid_quotes[[*_CONTRACT_KEY, "spot", "quote"]].rename(
         columns={"date": "next", "spot": "next_spot", "quote": "next_quote"}
     )
     held = held.merge(later, how="left")
     jump = np.log(held["next_spot"] / held["spot"]).to_numpy()
     pairs = held[["ticker", "date", "next"]].set_axis(["ticker", "before", "date"], axis=1)
     # After a split, the same strike is another contract.
-    same = splits(pairs, jump, context.returns) == 1
+    same = split_ratios(pairs, jump, context.returns) == 1
     change = held["next_quote"] - held["market"] - held["early_exercise"]
     return held.assign(change=change.where(same))
 
 
 @np.errstate(all="ignore")
-def _model_slope(held: pd.DataFrame, context: PricingContext, model: Model) -> Array:
-    """The price's derivative by ln spot, from the slice's own fit."""
-    contracts, dynamic = to_contracts(held), "dynamics" in model.needs
+def _model_slope(held: Targets, model: Model) -> Array:
+    """Differentiate the price with respect to ln spot, using the slice's own fit."""
+    contracts, dynamic = held.contracts, "dynamics" in model.needs
     fitted = SNP_IMPLIED if dynamic else model
-    first, *rest = inputs = fit.inputs(held, context, fitted)
-    widening = np.zeros(len(held))
+    first, *rest = inputs = held.fitted_parameters(fitted)
+    widening = np.zeros(len(first))
     if dynamic:
         # The scale moves with the spot, which makes this the minimum-variance delta.
-        which = fit.source_fits(held, context)[1]
-        rows = np.unique(which, return_index=True)[1]
-        own, (_, forward, _, years, _) = [each[rows] for each in inputs], contracts.take(rows)
+        rows = held.first_rows
+        slice_inputs = [values[rows] for values in inputs]
+        forward, years = contracts.forward[rows], contracts.years[rows]
         up, down = (
-            along_smile(fitted.price, own, forward, years, np.full(len(rows), step))
-            for step in (_STEP, -_STEP)
+            change_along_smile(fitted.price, slice_inputs, forward, years, np.full(len(rows), step))
+            for step in (_BUMP, -_BUMP)
         )
-        widening = (usual_response(years) * (up - down) / (2 * _STEP))[which]
+        widening = (prior_skew_response(years) * (up - down) / (2 * _BUMP))[held.slice_index]
     up, down = (
         fitted.price(
             contracts._replace(forward=contracts.forward * np.exp(step)),
             first * np.exp(widening * step),
             *rest,
         )
-        for step in (_STEP, -_STEP)
+        for step in (_BUMP, -_BUMP)
     )
-    return np.where(np.isnan(first), np.nan, (up - down) / (2 * _STEP))
+    return np.where(np.isnan(first), np.nan, (up - down) / (2 * _BUMP))
 
 
 def deltas(
     held: pd.DataFrame, context: PricingContext, models: Sequence[Model]
 ) -> dict[str, Array]:
-    """Each hedge's shares for one option. The forward moves in proportion to the spot."""
-    sign, forward, strike, years, discount = contracts = to_contracts(held)
+    """Compute each hedge's shares for one option. The forward moves in proportion to the spot."""
+    targets = Targets(held, context)
+    sign, forward, strike, years, discount = contracts = targets.contracts
     with np.errstate(all="ignore"):
         deviation = black_volatility(contracts, held["market"].to_numpy()) * np.sqrt(years)
-        own = sign * discount * forward * ndtr(sign * black_d1(forward, strike, deviation))
-        slopes = {"none": np.zeros(len(held)), "own_volatility": own}
-    found = thread_map(partial(_model_slope, held, context), models)
-    slopes |= {model.name: slope for model, slope in zip(models, found, strict=True)}
+        black = sign * discount * forward * ndtr(sign * black_d1(forward, strike, deviation))
+        slopes = {"none": np.zeros(len(held)), "own_volatility": black}
+    model_slopes = thread_map(partial(_model_slope, targets), models)
+    slopes |= {model.name: slope for model, slope in zip(models, model_slopes, strict=True)}
     return {name: slope / held["spot"].to_numpy() for name, slope in slopes.items()}
 
 
@@ -101,7 +104,7 @@ def hedge_sums(
     *,
     models: Sequence[Model],
 ) -> pd.DataFrame:
-    """`n, square_bp, lost` by `ticker, date, doubtful, gaps, hedge`, for the days in `moments`.
+    """Sum `n, square_bp, lost` by `ticker, date, doubtful, gaps, hedge` on the priced dates.
 
     The date is the one on which the hedge ends. `lost` contracts had no valid quote then.
     """
@@ -124,7 +127,7 @@ def hedge_sums(
 
 
 def hedging_tables(sums: pd.DataFrame) -> Hedging:
-    """The totals, and the days, of the contracts for which every core model had a delta."""
+    """Total the hedging errors of the contracts for which every core model had a delta."""
     sums = sums[covered(sums)]
     table = totals(sums, ["hedge"], ["n", "square_bp", "lost"])
     table.insert(3, "rmse_bp", np.sqrt(table.pop("square_bp") / table["n"]))

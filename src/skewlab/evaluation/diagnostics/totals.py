@@ -1,6 +1,6 @@
-"""All that is measured beside the scores: first for each partition, and then in total."""
+"""Computes the diagnostics of each partition, and sums them over the study."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -15,7 +15,7 @@ from skewlab.models.base import Model
 
 
 class DetailSums(NamedTuple):
-    """They can be stacked across partitions."""
+    """Holds one partition's diagnostics, as sums that can be added across partitions."""
 
     soundness: pd.DataFrame
     effects: pd.DataFrame
@@ -25,6 +25,8 @@ class DetailSums(NamedTuple):
 
 
 class Details(NamedTuple):
+    """Holds the diagnostics of a whole study."""
+
     soundness: pd.DataFrame  # by model
     effects: pd.DataFrame  # by ticker
     carrying: pd.DataFrame
@@ -44,12 +46,30 @@ def diagnose_prices(
     models: Sequence[Model],
     holdout: str,
     carry: str,
+    extra: Mapping[str, pd.DataFrame] | None = None,
 ) -> DetailSums:
+    """Measure one partition's arbitrage violations, carry methods, hedges and implied moments.
+
+    Parameters
+    ----------
+    prices
+        A `tables.PRICES` table.
+    valid_quotes
+        A `tables.VALID_QUOTES` table: the quotes before the study's filters.
+    quotes, fits, moments, returns
+        The tables from which `price_quotes` made `prices`.
+    models, holdout, carry, extra
+        As in `price_quotes`.
+
+    Returns
+    -------
+    The partition's sums, for `sum_diagnostics`.
+    """
     context = quotes, fits, moments, returns
     return DetailSums(
         count_arbitrage_violations(prices, fits, moments, models=models),
         input_effects(prices, moments),
-        carrying_sums(prices, *context, models=models, holdout=holdout, carry=carry),
+        carrying_sums(prices, *context, models=models, holdout=holdout, carry=carry, extra=extra),
         hedge_sums(valid_quotes, *context, models=models),
         model_free_moments(rows_on_days(valid_quotes, moments)),
     )
@@ -62,6 +82,17 @@ def sum_diagnostics(
     hedges: pd.DataFrame,
     implied_moments: pd.DataFrame,
 ) -> Details:
+    """Sum the diagnostics of all partitions.
+
+    Parameters
+    ----------
+    soundness, effects, carrying, hedges, implied_moments
+        The tables of `diagnose_prices`, each concatenated over the partitions.
+
+    Returns
+    -------
+    The study's tables of diagnostics.
+    """
     return Details(
         soundness.groupby("model", sort=False, as_index=False).sum(),
         effects.groupby("ticker", as_index=False).sum(),

@@ -1,1 +1,1 @@
-"""Model inputs: moments from closes, and parameters fitted to quotes."""
+"""Estimates the models' inputs: moments and GARCH from closes, and implied fits from quotes."""

@@ -1,4 +1,4 @@
-"""Telling whether two machines round alike."""
+"""Detects whether two machines round floating-point arithmetic alike."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from skewlab.storage import digest
 
 
 def arithmetic_fingerprint() -> str:
-    """The last bits of a few fits, which depend on the processor, libm and BLAS."""
+    """Hash a few fits, whose last bits depend on the processor, libm and BLAS."""
     strike = np.linspace(0.7, 1.3, 300)
     contracts = Contracts(*np.broadcast_arrays(np.sign(strike - 1), 1.0, strike, 0.5, 0.99))
     market = black_scholes(contracts, 0.2 + 0.3 * np.log(strike) ** 2 + 0.1 / strike)

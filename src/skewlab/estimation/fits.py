@@ -1,4 +1,4 @@
-"""The table of fits: a row for each slice, fold and implied model."""
+"""Builds the table of fits, with a row for each slice, fold and implied model."""
 
 from collections.abc import Sequence
 
@@ -17,22 +17,22 @@ FULL_SAMPLE = -1  # the fold of a fit that saw the whole slice
 
 
 def strike_folds(quotes: pd.DataFrame) -> np.ndarray:
-    """Strikes are dealt to the folds in turn; a call and a put of one strike stay together."""
+    """Assign a slice's strikes to the folds in turn, keeping a call and its put together."""
     rank = quotes.groupby(SLICE_KEY)["strike"].rank(method="dense").to_numpy()
     return (rank.astype(int) - 1) % FOLDS
 
 
 def _samples(quotes: pd.DataFrame, holdout: str) -> tuple[pd.DataFrame, list[np.ndarray]]:
-    """The keys of each slice and fold, and the rows of `quotes` that its fit may see."""
+    """List the key of each slice and fold, and the rows of `quotes` that its fit may use."""
     held_out = holdout == "strikes"
     fold_of = strike_folds(quotes) if held_out else np.zeros(len(quotes))
-    firsts, folds, samples = [], [], []
+    first_rows, folds, samples = [], [], []
     for rows in quotes.groupby(SLICE_KEY).indices.values():
         for fold in [FULL_SAMPLE, *(np.unique(fold_of[rows]) if held_out else ())]:
-            firsts.append(rows[0])
+            first_rows.append(rows[0])
             folds.append(fold)
             samples.append(rows[fold_of[rows] != fold])
-    keys = quotes.iloc[firsts][[*SLICE_KEY, "years"]].reset_index(drop=True)
+    keys = quotes.iloc[first_rows][[*SLICE_KEY, "years"]].reset_index(drop=True)
     sizes = np.array([len(rows) for rows in samples], dtype=int)
     return keys.assign(fold=np.array(folds, dtype=int), n=sizes), samples
 
@@ -40,11 +40,24 @@ def _samples(quotes: pd.DataFrame, holdout: str) -> tuple[pd.DataFrame, list[np.
 def fit_quotes(
     quotes: pd.DataFrame, *, models: Sequence[Model], holdout: str, loss: str = "price"
 ) -> pd.DataFrame:
-    """Fit sorted quotes. Where strikes are held out, fit again without each fold's strikes.
+    """Fit each implied model to each slice of quotes.
 
-    A fit to a whole day stands in the row of each of its slices. `status` is fitted, failed, or too
-    thin: no more strikes than parameters, or for a day, one expiry. `rmse` is the slice's, in
-    sample and in price.
+    Parameters
+    ----------
+    quotes
+        A `tables.QUOTES` table, sorted by slice and strike.
+    models
+        The study's models. The implied ones are fitted, and so are any that they borrow from.
+    holdout
+        Under "strikes", each slice is also fitted without each fold's strikes.
+    loss
+        Whether to minimise squared errors in "price" or in "volatility".
+
+    Returns
+    -------
+    A `tables.FITS` table. A fit to a whole day is repeated in the row of each of its slices.
+    `status` is "fitted", "failed" or "too thin", which means no more strikes than parameters, or
+    only one expiry for a fit to a whole day. `rmse` is the slice's in-sample error in price.
     """
     contracts, market = to_contracts(quotes), quotes["market"].to_numpy()
     keys, samples = _samples(quotes, holdout)
@@ -57,11 +70,16 @@ def fit_quotes(
     def fits_of(model: Model) -> pd.DataFrame:
         assert model.fit is not None
         enough = strikes_in[model.fit.scope] > len(model.parameters)
-        thick = np.flatnonzero(enough)
+        fittable = np.flatnonzero(enough)
         parameters = np.full((len(samples), len(model.parameters)), np.nan)
         errors = np.full(len(samples), np.nan)
-        parameters[thick], errors[thick] = fit_slices(
-            model, contracts, market, [samples[at] for at in thick], days=day[thick], loss=loss
+        parameters[fittable], errors[fittable] = fit_slices(
+            model,
+            contracts,
+            market,
+            [samples[at] for at in fittable],
+            days=day[fittable],
+            loss=loss,
         )
         status = np.where(
             enough, np.where(np.isnan(parameters[:, 0]), "failed", "fitted"), "too thin"
@@ -69,8 +87,8 @@ def fit_quotes(
         table = keys.assign(model=model.name, status=status, rmse=np.sqrt(errors / sizes))
         return table.assign(**dict(zip(model.parameters, parameters.T, strict=True)))
 
-    none = keys.assign(model="", status="", rmse=np.nan).head(0)
-    table = concat_tables([none, *thread_map(fits_of, models_to_fit(models))]).astype(
+    empty = keys.assign(model="", status="", rmse=np.nan).head(0)
+    table = concat_tables([empty, *thread_map(fits_of, models_to_fit(models))]).astype(
         {"model": "str", "status": "str"}
     )
     return table.sort_values(DAY_KEY, kind="stable", ignore_index=True)

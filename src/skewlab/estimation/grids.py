@@ -1,4 +1,4 @@
-"""Slices as the rows of padded rectangles, so that many are priced in one call."""
+"""Lays out slices as the rows of padded rectangles, so that many are priced in one call."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,13 +9,13 @@ from skewlab.models.base import Array, Contracts, Smiles
 from skewlab.models.black import vega
 from skewlab.models.inversion import black_volatility
 
-SKETCH = 24  # quotes of a slice on which the starts compete
+COARSE_WIDTH = 24  # quotes per slice on which starting points are compared
 # Each width costs a call at every step, which only wide slices repay with less padding.
-_WIDTHS = np.array([12, SKETCH, 48, *(each * 2**n for n in range(30) for each in (96, 128))])
+_WIDTHS = np.array([12, COARSE_WIDTH, 48, *(each * 2**n for n in range(30) for each in (96, 128))])
 
 
 class Grid(NamedTuple):
-    """Prices are in units of the forward."""
+    """Holds several slices as the rows of one rectangle, with prices in units of the forward."""
 
     slices: np.ndarray  # the number of each row's slice
     contracts: Contracts
@@ -23,9 +23,11 @@ class Grid(NamedTuple):
     weight: Array  # zero on the padding
 
     def volatility(self) -> Array:
+        """Compute the implied volatilities, with zero where there is none."""
         return np.nan_to_num(black_volatility(self.contracts, self.market))
 
     def smiles(self) -> Smiles:
+        """Give the market's smiles, weighted by squared vega."""
         volatility = self.volatility()
         weight = self.weight * (vega(self.contracts, volatility) ** 2 + 1e-30)
         position = self.contracts.smile_position()
@@ -33,7 +35,7 @@ class Grid(NamedTuple):
 
 
 class Slices:
-    """Each slice is the row numbers of quotes that share a forward and a maturity, by strike."""
+    """Holds slices, each as the row numbers of quotes of one forward and maturity, by strike."""
 
     def __init__(self, contracts: Contracts, market: Array, rows: Sequence[np.ndarray]) -> None:
         self._contracts, self._market, self._rows = contracts, market, np.concatenate(rows)
@@ -42,7 +44,7 @@ class Slices:
         self.firsts = contracts.take(self._rows[self._starts])
 
     def grid(self, chosen: np.ndarray, width: int) -> Grid:
-        """A slice with more quotes than `width` is thinned evenly."""
+        """Lay out the chosen slices, thinning evenly any with more quotes than `width`."""
         sizes, column = self.sizes[chosen, None], np.arange(width)
         within = np.where(sizes > width, (2 * column + 1) * sizes // (2 * width), column % sizes)
         at = self._rows[self._starts[chosen, None] + within]
@@ -55,7 +57,7 @@ class Slices:
         )
         return Grid(chosen, scaled, self._market[at] / unit, (column < sizes).astype(float))
 
-    def grids(self, most: float = np.inf) -> list[Grid]:
-        """A slice's width follows from its own size, so its fit is the same in any company."""
-        widths = _WIDTHS[np.searchsorted(_WIDTHS, np.minimum(self.sizes, most))]
+    def grids(self, max_width: float = np.inf) -> list[Grid]:
+        """Group the slices by size alone, so that no slice's fit depends on the others."""
+        widths = _WIDTHS[np.searchsorted(_WIDTHS, np.minimum(self.sizes, max_width))]
         return [self.grid(np.flatnonzero(widths == width), width) for width in np.unique(widths)]

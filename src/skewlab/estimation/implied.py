@@ -1,83 +1,90 @@
-"""Fitting an implied model to many slices at once, as a race between its starting points."""
+"""Fits an implied model to many slices at once, by multi-start least squares in stages."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from skewlab.estimation.grids import SKETCH, Grid, Slices
+from skewlab.estimation.grids import COARSE_WIDTH, Grid, Slices
 from skewlab.estimation.least_squares import minimise
-from skewlab.estimation.objective import LOSSES, Misses, objective
+from skewlab.estimation.objective import LOSSES, Residuals, objective
 from skewlab.models.base import Array, Contracts, Fit, Model
 
 _SAME_MINIMUM = 1e-4  # relative difference in loss
-_PREPARED_QUOTES = 30_000  # fitted at once, where each brings what `Fit.prepare` made for it
+_MAX_BATCH_QUOTES = 30_000  # fitted at once, where each brings what `Fit.prepare` made for it
 
 
-class _Heat(NamedTuple):
-    runners: int  # points per fit that go on
-    behind: float  # and the most that their loss may be, as a multiple of the leader's
+class _Stage(NamedTuple):
+    max_candidates: int  # starting points kept for each fit
+    max_loss_ratio: float  # their largest loss, as a multiple of the best
     steps: int
     tolerance: float
 
 
-_SKETCH_HEATS = (_Heat(1000, np.inf, 5, 1e-2), _Heat(6, 30, 20, 1e-3))
-_FINAL = _Heat(2, 1.3, 100, 1e-5)
+_COARSE_STAGES = (_Stage(1000, np.inf, 5, 1e-2), _Stage(6, 30, 20, 1e-3))
+_FINAL_STAGE = _Stage(2, 1.3, 100, 1e-5)
 
 
-class _Field(NamedTuple):
+class _Candidates(NamedTuple):
     points: Array  # (points, fits, parameters)
-    losses: Array  # (points, fits); NaN before the first heat
+    losses: Array  # (points, fits); NaN before the first stage
 
 
-class _Race:
-    """`owners` numbers, from zero and with no gap, the fit to which each slice belongs."""
+class _MultiStart:
+    """Runs the search. `fit_index` gives the fit of each slice, numbered from zero with no gaps."""
 
-    def __init__(self, model: Model, fit: Fit, slices: Slices, owners: np.ndarray) -> None:
-        self.model, self.fit, self.slices, self.owners = model, fit, slices, owners
-        self.smiles = slices.grid(np.arange(len(owners)), SKETCH).smiles()
+    def __init__(self, model: Model, fit: Fit, slices: Slices, fit_index: np.ndarray) -> None:
+        self.model, self.fit, self.slices, self.fit_index = model, fit, slices, fit_index
+        self.smiles = slices.grid(np.arange(len(fit_index)), COARSE_WIDTH).smiles()
         lower, upper = fit.box(slices.firsts.years, self.smiles.level())
-        self.box = np.full((2, owners.max() + 1, len(fit.bounds)), [[[-np.inf]], [[np.inf]]])
-        np.maximum.at(self.box[0], owners, lower)
-        np.minimum.at(self.box[1], owners, upper)
+        self.box = np.full((2, fit_index.max() + 1, len(fit.bounds)), [[[-np.inf]], [[np.inf]]])
+        np.maximum.at(self.box[0], fit_index, lower)
+        np.minimum.at(self.box[1], fit_index, upper)
 
-    def _starts(self) -> _Field:
+    def _starts(self) -> _Candidates:
         starts = self.fit.starts(self.smiles)
         points = np.zeros((len(starts), *self.box.shape[1:]))
-        np.add.at(points.swapaxes(0, 1), self.owners, starts.swapaxes(0, 1))
-        points /= np.bincount(self.owners)[:, None]
-        return _Field(np.clip(points, *self.box), np.full(points.shape[:2], np.nan))
+        np.add.at(points.swapaxes(0, 1), self.fit_index, starts.swapaxes(0, 1))
+        points /= np.bincount(self.fit_index)[:, None]
+        return _Candidates(np.clip(points, *self.box), np.full(points.shape[:2], np.nan))
 
-    def _heat(self, grids: list[tuple[Grid, Misses]], field: _Field, heat: _Heat) -> _Field:
+    def _run_stage(
+        self, grids: list[tuple[Grid, Residuals]], candidates: _Candidates, stage: _Stage
+    ) -> _Candidates:
         """Improve the leading points of every fit, and order them by their new loss."""
-        # A point that has reached its neighbour's minimum, or is far behind, is not worth the time.
-        twin = np.diff(field.losses, axis=0, prepend=-np.inf) < _SAME_MINIMUM * field.losses
-        wanted = ~twin & ~(field.losses > heat.behind * field.losses[0])
-        wanted[1:] &= ~np.isinf(field.losses[1:])
-        runner, owner = np.nonzero(wanted & (wanted.cumsum(axis=0) <= heat.runners))
-        points, losses = field.points.copy(), np.full(field.losses.shape, np.inf)
-        starts = points[runner, owner]
-        points[runner, owner], losses[runner, owner] = minimise(
-            objective(self.model, self.fit, grids, self.owners, owner, starts),
+        # A point that has reached another's minimum, or is far behind the best, is dropped.
+        duplicate = (
+            np.diff(candidates.losses, axis=0, prepend=-np.inf) < _SAME_MINIMUM * candidates.losses
+        )
+        wanted = ~duplicate & ~(candidates.losses > stage.max_loss_ratio * candidates.losses[0])
+        wanted[1:] &= ~np.isinf(candidates.losses[1:])
+        candidate, fit_number = np.nonzero(wanted & (wanted.cumsum(axis=0) <= stage.max_candidates))
+        points, losses = candidates.points.copy(), np.full(candidates.losses.shape, np.inf)
+        starts = points[candidate, fit_number]
+        points[candidate, fit_number], losses[candidate, fit_number] = minimise(
+            objective(self.model, self.fit, grids, self.fit_index, fit_number, starts),
             starts,
-            self.box[:, owner],
-            steps=heat.steps,
-            tolerance=heat.tolerance,
+            self.box[:, fit_number],
+            steps=stage.steps,
+            tolerance=stage.tolerance,
         )
         order = np.argsort(losses, axis=0, kind="stable")
-        return _Field(
+        return _Candidates(
             np.take_along_axis(points, order[:, :, None], 0), np.take_along_axis(losses, order, 0)
         )
 
     def run(self, loss: str) -> tuple[Array, Array]:
-        misses, field = LOSSES[loss], self._starts()
-        sketches = [(grid, misses(grid)) for grid in self.slices.grids(SKETCH)]
-        for heat in _SKETCH_HEATS:
-            field = self._heat(sketches, field, heat)
+        """Return each slice's best parameters, and its sum of squared errors in price."""
+        residuals, candidates = LOSSES[loss], self._starts()
+        coarse_grids = [(grid, residuals(grid)) for grid in self.slices.grids(COARSE_WIDTH)]
+        for stage in _COARSE_STAGES:
+            candidates = self._run_stage(coarse_grids, candidates, stage)
         grids = self.slices.grids()
-        points, losses = self._heat([(grid, misses(grid)) for grid in grids], field, _FINAL)
-        found = self.fit.parameters_at(*points[0].T[:, :, None])
-        parameters = np.where(np.isfinite(losses[0])[:, None], found, np.nan)[self.owners]
+        points, losses = self._run_stage(
+            [(grid, residuals(grid)) for grid in grids], candidates, _FINAL_STAGE
+        )
+        best = self.fit.parameters_at(*points[0].T[:, :, None])
+        parameters = np.where(np.isfinite(losses[0])[:, None], best, np.nan)[self.fit_index]
         errors = np.empty(len(parameters))
         for grid in grids:
             price = self.model.price(grid.contracts, *parameters[grid.slices].T[:, :, None])
@@ -94,7 +101,7 @@ def fit_slices(
     days: np.ndarray | None = None,
     loss: str = "price",
 ) -> tuple[Array, Array]:
-    """Parameters, shaped (slices, parameters), and each slice's sum of squared errors in price.
+    """Fit a model, and return each slice's parameters and its sum of squared errors in price.
 
     A slice is the row numbers of quotes that share a forward and a maturity, in order of strike.
     Where the fit's scope is a day, slices with the same number in `days` share their parameters;
@@ -102,19 +109,19 @@ def fit_slices(
     """
     fit = model.fit
     assert fit is not None, f"{model.name} has nothing to fit"
-    errors, owners = np.full(len(slices), np.nan), np.arange(len(slices))
+    errors, fit_index = np.full(len(slices), np.nan), np.arange(len(slices))
     if fit.scope == "day":
-        owners = np.zeros_like(owners) if days is None else days
+        fit_index = np.zeros_like(fit_index) if days is None else days
     sizes = np.array([len(rows) for rows in slices], dtype=int)
-    batches = np.zeros_like(owners)
+    batches = np.zeros_like(fit_index)
     if fit.prepare:
-        batches = (np.bincount(owners, sizes).cumsum() // _PREPARED_QUOTES)[owners]
-    # By owner, as a slice whose every quote is held out still takes its day's parameters.
-    parameters = np.full((owners.max(initial=0) + 1, len(fit.bounds)), np.nan)
+        batches = (np.bincount(fit_index, sizes).cumsum() // _MAX_BATCH_QUOTES)[fit_index]
+    # Indexed by fit, as a slice whose every quote is held out still takes its day's parameters.
+    parameters = np.full((fit_index.max(initial=0) + 1, len(fit.bounds)), np.nan)
     for batch in np.unique(batches[sizes > 0]):
         at = np.flatnonzero((batches == batch) & (sizes > 0))
         chosen = Slices(contracts, market, [slices[index] for index in at.tolist()])
-        race = _Race(model, fit, chosen, np.unique(owners[at], return_inverse=True)[1])
+        search = _MultiStart(model, fit, chosen, np.unique(fit_index[at], return_inverse=True)[1])
         with np.errstate(all="ignore"):
-            parameters[owners[at]], errors[at] = race.run(loss)
-    return parameters[owners], errors
+            parameters[fit_index[at]], errors[at] = search.run(loss)
+    return parameters[fit_index], errors

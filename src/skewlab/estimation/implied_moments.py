@@ -1,4 +1,4 @@
-"""Model-free moments of ln S at expiry, after Bakshi, Kapadia and Madan.
+"""Computes model-free moments of ln S at expiry, after Bakshi, Kapadia and Madan.
 
 With x = ln(K/F), and q(x) the price out of the money per unit of discounted forward,
 
@@ -13,15 +13,15 @@ from skewlab.models.base import MOMENTS, Array, Contracts
 from skewlab.models.black import black_scholes
 from skewlab.models.inversion import black_volatility
 
-_FEWEST_A_SIDE = 2
-_MOST_EXTRAPOLATED = 0.03  # of the third moment, from beyond the last strikes
+_MIN_QUOTES_PER_SIDE = 2
+_MAX_EXTRAPOLATED = 0.03  # of the third moment, from beyond the last strikes
 _NODES = 128  # on each side of the forward
 _BLOCK = 512  # slices at a time, which bounds the memory
-_FOUND = [*MOMENTS, "reach_below", "reach_above", "extrapolated"]
+_COLUMNS = [*MOMENTS, "reach_below", "reach_above", "extrapolated"]
 
 
 def _smiles(valid_quotes: pd.DataFrame) -> pd.DataFrame:
-    """`slice, strike, x, deviation` of the quotes out of the money, by slice and strike."""
+    """Give `slice, strike, x, deviation` of the quotes out of the money, by slice and strike."""
     # Beside live quotes, one without a bid has only its last trade, which may be months old.
     bid = valid_quotes["bid"] > 0
     live = bid | ~bid.groupby(valid_quotes["slice"]).transform("any")
@@ -39,7 +39,7 @@ def _smiles(valid_quotes: pd.DataFrame) -> pd.DataFrame:
 
 
 def _moments(smiles: list[Array]) -> Array:
-    """A row of _FOUND for each smile, with the standard deviation in place of the volatility."""
+    """Compute _COLUMNS for each smile, with the standard deviation in place of the volatility."""
     middle = np.array([np.interp(0, *smile) for smile in smiles])[:, None, None]
     last_x, last_deviation = np.array([smile[:, [0, -1]] for smile in smiles]).swapaxes(0, 1)
     # By slice, side and node. Nodes crowd near the money, and go on until prices vanish.
@@ -52,20 +52,23 @@ def _moments(smiles: list[Array]) -> Array:
 
     deviation = np.array([np.interp(at, *smile) for at, smile in zip(x, smiles, strict=True)])
     one, strike = np.ones(1), np.exp(x)
-    held = black_scholes(Contracts(side, one, strike, one, one), deviation) / strike * dx
-    i0, i1, i2, i3 = (part.sum(axis=(1, 2)) for part in (held, held * x, held * x**2, held * x**3))
+    integrand = black_scholes(Contracts(side, one, strike, one, one), deviation) / strike * dx
+    i0, i1, i2, i3 = (
+        part.sum(axis=(1, 2))
+        for part in (integrand, integrand * x, integrand * x**2, integrand * x**3)
+    )
     mean, second, third, fourth = -i0, 2 * (i0 - i1), 6 * i1 - 3 * i2, 12 * i2 - 4 * i3
     spread = np.sqrt(second - mean**2)
     skewness = (third - 3 * mean * second + 2 * mean**3) / spread**3
     kurtosis = (fourth - 4 * mean * third + 6 * mean**2 * second - 3 * mean**4) / spread**4
-    cubic = held * np.abs(x)  # what the third moment rests on, whatever its sign
+    cubic = integrand * np.abs(x)  # what the third moment rests on, whatever its sign
     beyond = (cubic * (np.abs(x) > np.abs(last_x[:, :, None]))).sum(axis=(1, 2))
     reach = np.abs(last_x) / spread[:, None]
     return np.column_stack([spread, skewness, kurtosis - 3, reach, beyond / cubic.sum(axis=(1, 2))])
 
 
 def model_free_moments(valid_quotes: pd.DataFrame) -> pd.DataFrame:
-    """A row for each slice. Volatility is per year; skewness and kurtosis are those at expiry.
+    """Compute each slice's annual volatility, and its skewness and kurtosis at expiry.
 
     Implied volatility is linear in x between strikes, and flat beyond them. Moments are NaN without
     two quotes on each side of the forward.
@@ -75,17 +78,17 @@ def model_free_moments(valid_quotes: pd.DataFrame) -> pd.DataFrame:
     smiles = _smiles(valid_quotes.assign(slice=slices.ngroup()))
     quoted = smiles.assign(above=smiles["x"] >= 0).groupby("slice")
     count, above = quoted.size(), quoted["above"].sum()
-    enough = count.index[np.minimum(above, count - above) >= _FEWEST_A_SIDE]
+    enough = count.index[np.minimum(above, count - above) >= _MIN_QUOTES_PER_SIDE]
 
-    found = np.full((len(table), len(_FOUND)), np.nan)
+    values = np.full((len(table), len(_COLUMNS)), np.nan)
     points, rows_of = smiles[["x", "deviation"]].to_numpy().T, quoted.indices
     for first in range(0, len(enough), _BLOCK):
         block = enough[first : first + _BLOCK]
-        found[block] = _moments([points[:, rows_of[each]] for each in block])
-    table[_FOUND] = found
+        values[block] = _moments([points[:, rows_of[each]] for each in block])
+    table[_COLUMNS] = values
     return table.assign(
         volatility=table["volatility"] / np.sqrt(table["years"]),
-        truncated=~(table["extrapolated"] <= _MOST_EXTRAPOLATED),
+        truncated=~(table["extrapolated"] <= _MAX_EXTRAPOLATED),
         n_strikes=count.reindex(table.index, fill_value=0),
         lowest_strike=quoted["strike"].min(),
         highest_strike=quoted["strike"].max(),

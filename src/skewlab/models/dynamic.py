@@ -1,4 +1,4 @@
-"""Yesterday's SNP density, moved by today's spot. `pricing.dynamics` finds its inputs."""
+"""Prices with yesterday's SNP density, moved by today's spot. `pricing.needs` has its inputs."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from skewlab.models.snp import snp
 
 
 def snp_dynamic(contracts: Contracts, correction: Array, *parameters: Array) -> Array:
-    """SNP's price, with `correction` added to its Black-Scholes volatility."""
+    """Compute SNP's price, with `correction` added to its Black-Scholes volatility."""
     price = snp(contracts, *parameters)
     volatility = np.maximum(floored_volatility(contracts, price) + correction, 0)
     return np.where(correction == 0, price, black_scholes(contracts, volatility))

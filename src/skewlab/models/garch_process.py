@@ -1,4 +1,4 @@
-"""The log-return over many days of a GJR-GARCH that draws its shocks from its own residuals.
+"""Computes the multi-day return distribution of a GJR-GARCH that resamples its own residuals.
 
 This is filtered historical simulation in the limit of infinitely many paths. With z a residual and
 v' the variance that follows it, the characteristic function of h days' return obeys
@@ -20,14 +20,14 @@ from skewlab.models.base import Array
 
 _STEP = 0.2  # between neighbouring volatilities, and frequencies, in logarithms
 _SHOCK_STEP = 0.25
-_SHARPEST = 12.0  # finer detail of one day's residuals, by frequency, is smoothed away
+_MAX_FREQUENCY = 12.0  # finer detail of one day's residuals, by frequency, is smoothed away
 _WINDOW = np.arange(-16, 18)  # the frequencies of one horizon, in steps from 1 / its deviation
 _TAIL = 1e-5  # cut from each end, where a few extreme paths would decide the mean price
 EDGES = np.sinh(np.linspace(-4, 4, 401))
 
 
 class GarchParameters(NamedTuple):
-    """After a shock e, the variance v becomes omega + (alpha + gamma [e < 0]) e^2 + beta v."""
+    """Defines the next variance as omega + (alpha + gamma [e < 0]) e^2 + beta v, for a shock e."""
 
     mean_return: float  # a shock is a day's log-return less this
     omega: float
@@ -36,11 +36,13 @@ class GarchParameters(NamedTuple):
     beta: float
 
     def growth(self, residuals: Array) -> Array:
-        """The next variance is omega + v times this."""
+        """Compute g for each standardised residual, where the next variance is omega + g v."""
         return (self.alpha + self.gamma * (residuals < 0)) * residuals * residuals + self.beta
 
 
 class GarchProcess(NamedTuple):
+    """Holds a fitted GARCH, its standardised residuals, and the bounds on its variance."""
+
     garch: GarchParameters
     residuals: Array
     variance: float  # of the first day
@@ -50,14 +52,14 @@ class GarchProcess(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ReturnHistogram:
-    """A log-return of mean zero: the probability between each two of `scale` times EDGES."""
+    """Describes a centred log-return by the probability of each bin of `scale` times EDGES."""
 
     scale: float
     mass: Array
 
 
 def _interpolation(nodes: Array, points: Array, order: int = 4) -> Array:
-    """Each node's weight at each point, in the polynomial through the `order` nearest nodes."""
+    """Give each node's weight at each point, in Lagrange interpolation on `order` nodes."""
     flat = np.clip(points, nodes[0], nodes[-1]).ravel()
     first = np.clip(np.searchsorted(nodes, flat) - order // 2, 0, len(nodes) - order)
     near = first + np.arange(order)[:, None]
@@ -68,8 +70,8 @@ def _interpolation(nodes: Array, points: Array, order: int = 4) -> Array:
     return weights.reshape(*np.shape(points), -1)
 
 
-def _after(days: Sequence[int], start: Array, matrix: Array) -> list[Array]:
-    """`start` times each power of `matrix`, by repeated squaring."""
+def _matrix_powers(days: Sequence[int], start: Array, matrix: Array) -> list[Array]:
+    """Multiply `start` by each power of `matrix`, by repeated squaring."""
     rows = [start] * len(days)
     for bit in range(max(days).bit_length()):
         matrix = matrix @ matrix if bit else matrix
@@ -79,7 +81,7 @@ def _after(days: Sequence[int], start: Array, matrix: Array) -> list[Array]:
 
 @cache
 def _inversion() -> Array:
-    """From a characteristic function on the window to the distribution function, less the normal's.
+    """Build the matrix from a characteristic function to its distribution, less the normal's.
 
     It is Gil-Pelaez's integral, with what is known on the window interpolated in between.
     """
@@ -90,16 +92,16 @@ def _inversion() -> Array:
 
 
 def _mass(phi: np.ndarray, mean: float, deviation: float) -> Array:
-    """Probabilities between EDGES. What is cut off goes back as a normal, so no price is zero."""
+    """Compute the bins' probabilities. The cut tails become normal, so that no price is zero."""
     u = np.exp(_STEP * _WINDOW)
     excess = (phi * np.exp(-1j * u * mean) - np.exp(-0.5 * (u * deviation) ** 2)) @ _inversion()
-    below = np.sort(ndtr(EDGES / deviation) + excess.real)  # sorting mends ripples in the tails
+    below = np.sort(ndtr(EDGES / deviation) + excess.real)  # sorting fixes ripples in the tails
     mass = np.diff(np.clip(below, _TAIL, 1 - _TAIL))
     return mass + (1 - mass.sum()) * np.abs(np.diff(ndtr(-np.abs(EDGES) / deviation)))
 
 
 class VarianceChain:
-    """A process on a grid of variances and a grid of residuals."""
+    """Approximates a GARCH process by a Markov chain on grids of variances and residuals."""
 
     def __init__(self, process: GarchProcess) -> None:
         garch, residuals, variance, floor, cap = process
@@ -111,18 +113,20 @@ class VarianceChain:
         # Cubic weights keep the residuals' first three moments exactly.
         ends = np.array([residuals.min(), residuals.max()]) // _SHOCK_STEP
         shocks = _SHOCK_STEP * np.arange(ends[0] - 1, ends[1] + 3)
-        chances = _interpolation(shocks, residuals).mean(axis=0)
-        self._shocks, chances = shocks[chances != 0], chances[chances != 0]
+        probabilities = _interpolation(shocks, residuals).mean(axis=0)
+        self._shocks, probabilities = shocks[probabilities != 0], probabilities[probabilities != 0]
         following = garch.omega + self._volatilities[:, None] ** 2 * garch.growth(self._shocks)
         # By the volatility that a day starts with, its shock, and the volatility that follows.
-        self._moves = _interpolation(self._volatilities, np.sqrt(following)) * chances[:, None]
+        self._transitions = (
+            _interpolation(self._volatilities, np.sqrt(following)) * probabilities[:, None]
+        )
         self._start = _interpolation(self._volatilities, np.sqrt([variance]))
 
     def moments(self, days: Sequence[int]) -> tuple[Array, Array, Array]:
-        """The mean, standard deviation and skewness of the sum of so many days' shocks."""
+        """Compute the mean, standard deviation and skewness of the shocks' sum over `days`."""
         returns = self._volatilities[:, None] * self._shocks
         plain, first, second, third = (
-            np.einsum("iz,izj->ij", returns**power, self._moves) for power in range(4)
+            np.einsum("iz,izj->ij", returns**power, self._transitions) for power in range(4)
         )
         zero = np.zeros_like(plain)
         # A row holds E[X^k; the variance is v] for k = 0 to 3, and a day adds to X binomially.
@@ -134,27 +138,29 @@ class VarianceChain:
                 [zero, zero, zero, plain],
             ]
         )
-        rows = _after(days, np.pad(self._start[0], (0, 3 * len(plain))), matrix)
+        rows = _matrix_powers(days, np.pad(self._start[0], (0, 3 * len(plain))), matrix)
         _, mean, squares, cubes = np.reshape(rows, (len(days), 4, -1)).sum(axis=2).T
         deviation = np.sqrt(squares - mean**2)
         return mean, deviation, (cubes - 3 * mean * squares + 2 * mean**3) / deviation**3
 
     def _one_day(self, frequencies: np.ndarray) -> np.ndarray:
-        """Each frequency's matrix. The grids share a step, so few products u sqrt(v) differ."""
+        """Build each frequency's matrix. The grids share a step, so few u sqrt(v) differ."""
         products = (self._levels[:, None] + frequencies).astype(int)
         w = np.exp(_STEP * np.arange(products.min(), products.max() + 1))[:, None]
-        waves = np.exp(1j * w * self._shocks - np.minimum((w / _SHARPEST) ** 4, 50))
-        return np.ascontiguousarray((waves[products - products.min()] @ self._moves).swapaxes(0, 1))
+        waves = np.exp(1j * w * self._shocks - np.minimum((w / _MAX_FREQUENCY) ** 4, 50))
+        return np.ascontiguousarray(
+            (waves[products - products.min()] @ self._transitions).swapaxes(0, 1)
+        )
 
     def histograms(self, days: Sequence[int]) -> list[ReturnHistogram]:
-        """The distribution of the return, less its mean, over each number of days."""
+        """Compute the distribution of the centred return over each number of days."""
         means, deviations, _ = self.moments(days)
         centres = np.round(np.log(self._unit / deviations) / _STEP).astype(int)
         frequencies = np.arange(centres.min() + _WINDOW[0], centres.max() + _WINDOW[-1] + 1)
-        rows = _after(days, self._start, self._one_day(frequencies))
-        found = []
+        rows = _matrix_powers(days, self._start, self._one_day(frequencies))
+        histograms = []
         for row, centre, mean, deviation in zip(rows, centres, means, deviations, strict=True):
             scale = self._unit * np.exp(-_STEP * centre)
             phi = row[centre + _WINDOW - frequencies[0], 0].sum(axis=1)
-            found.append(ReturnHistogram(scale, _mass(phi, mean / scale, deviation / scale)))
-        return found
+            histograms.append(ReturnHistogram(scale, _mass(phi, mean / scale, deviation / scale)))
+        return histograms

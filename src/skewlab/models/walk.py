@@ -1,4 +1,4 @@
-"""The benchmark with no model: the market's own volatilities, read off by strike."""
+"""Defines the no-model benchmark: the market's own volatilities, interpolated by strike."""
 
 from skewlab.models.base import Model
 from skewlab.models.black import black_scholes

@@ -30,7 +30,7 @@ from skewlab.sources.yahoo.warnings import history_warnings, snapshot_warnings
 
 __all__ = ["FetchResult", "HistoryRequest", "collect_chains", "collect_history", "take_snapshots"]
 
-Metadata = TypeVar("Facts", SnapshotMetadata, HistoryMetadata)
+Metadata = TypeVar("Metadata", SnapshotMetadata, HistoryMetadata)
 
 # Over a long weekend Yahoo still shows the chain of the last trading day.
 _MAX_CHAIN_AGE = timedelta(days=5)

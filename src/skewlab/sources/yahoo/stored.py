@@ -17,7 +17,7 @@ from skewlab.errors import InputError
 from skewlab.sources.yahoo.archive import checksum_in_name, pull_file_name
 from skewlab.storage import atomic_write
 
-Metadata = TypeVar("Facts")
+Metadata = TypeVar("Metadata")
 
 # Files of every earlier version must stay readable when this goes up.
 FORMAT_VERSION = 1

@@ -13,20 +13,20 @@ from benchmarks.studies import PANELS
 from skewlab.cleaning import reasons
 from skewlab.formatting import format_percent, format_significant
 from skewlab.models.base import CORE
-from skewlab.pricing import carry, drift, dynamics
+from skewlab.pricing import drift, needs, targets
 from skewlab.pricing.prices import price_quotes
 from skewlab.study.result import StudyResult
 
 # Each takes one part out of `snp_dynamic`.
 WITHOUT = {
     "nothing": nullcontext(),
-    "the skewness term": patch.object(carry, "response", lambda *_: 0),
+    "the skewness term": patch.object(targets, "estimate_skew_response", lambda *_: 0),
     "learning R": patch.object(drift, "_RESPONSE_BOUNDS", (1, 1)),
     "R's fall with maturity": patch.object(drift, "_RESPONSE_DECAY", 0),
-    "trading time": patch.object(drift, "_WEEKEND", 1.0),
+    "trading time": patch.object(drift, "_WEEKEND_WEIGHT", 1.0),
     "the term structure": patch.object(drift, "_log_level", lambda _, day, *rest: 0 * day),
-    "the day's surprise": patch.object(drift, "_SURPRISE", 0),
-    "residuals": patch.object(dynamics, "_correction", lambda rows, _: np.zeros(len(rows))),
+    "the day's surprise": patch.object(drift, "_SURPRISE_EFFECT", 0),
+    "residuals": patch.object(needs, "carried_residuals", lambda to: np.zeros(len(to.table))),
 }
 
 

@@ -118,7 +118,8 @@ def targets_of(returns, dates=3):
         [[0.001, 0.1, 0.5], [95.0, 101.0]], names=["years", "strike"]
     )
     rows = days.merge(terms.to_frame(index=False), how="cross")
-    return rows.assign(kind="call", forward=FORWARD, rate=0.03)
+    expiry = rows["date"] + pd.to_timedelta(365 * rows["years"], "D").dt.ceil("D")
+    return rows.assign(expiry=expiry, root="", kind="call", forward=FORWARD, rate=0.03)
 
 
 def forecast_of(targets, returns, days_per_year=252):

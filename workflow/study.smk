@@ -1,19 +1,45 @@
-from skewlab.orchestration.index import Index
-from skewlab.orchestration.plan import PAPERS
-from skewlab.orchestration.running import Run, prepare
+# The study as a Snakemake workflow. Each rule runs one step of `skewlab.steps`: a Python function
+# from tables to tables. `skewlab.tables` declares each table's file and columns. The rules use:
+#
+#   path(TABLE)             the table's file, or the pattern of its files
+#   files(TABLE)            all its files, or none if this study does not make it
+#   partition_files(TABLE)  the files that hold the rows that the job's partition sees
+#   user_files(KEY)         the user's own files for a config key
+#   rerun_trigger(STEP)     a file that is new if the step's settings or code have changed
+#   step(STEP)              the step's name, and a fingerprint of its settings and code
+#   run_step(...)           calls the step, in a process that has its libraries imported already
 
-plan = prepare(workflow, config, in_module=bool(__name__))
-runner = Run(plan, logger)
-study, RESULTS = plan.study, plan.results
-CACHE, LOGS = f"{RESULTS}/cache", f"{RESULTS}/logs"
+from pathlib import Path
+
+from skewlab import tables
+from skewlab.orchestration.job_list import JobList
+from skewlab.orchestration.rules import RuleHelpers
+from skewlab.orchestration.running import Run, load_plan
+from skewlab.sources.registry import TICKER_INPUTS
+from skewlab.tables import pulls_of, sources_of, warnings_of
 
 
-def part(table):
-    return f"{CACHE}/{table}/{{partition}}.parquet"
+def checkpoint_file(table):
+    """Return the file of a checkpoint's table, which makes Snakemake wait for it."""
+    # Until the first checkpoint is done, Snakemake would take an old schedule for a current one.
+    first = checkpoints.partitions.get()
+    job = first if table is tables.PARTITIONS else checkpoints.schedule.get()
+    return Path(job.output[0])
 
 
-def batches(pattern):
-    return expand(pattern, batch=plan.batches)
+plan = load_plan(workflow, config, in_module=bool(__name__))
+job_list = JobList(plan, checkpoint_file)
+helpers = RuleHelpers(plan, job_list, in_module=bool(__name__))
+runner = Run(plan, job_list, logger)
+
+path, files, user_files = helpers.path, helpers.files, helpers.user_files
+partition_files, own_days_files = helpers.partition_files, helpers.own_days_files
+tables_of, rerun_trigger, step = helpers.tables_of, helpers.rerun_trigger, helpers.step
+run_step = runner.run_step
+
+RESULTS, PAPERS = f"results/{plan.study.name}", "results/papers"
+LOGS = f"{RESULTS}/logs"
+RESULT_TABLES = [f"{RESULTS}/{file}" for file in plan.result_files]
 
 
 report: "report/study.rst"
@@ -27,6 +53,7 @@ wildcard_constraints:
 include: "rules/fetch.smk"
 include: "rules/inputs.smk"
 include: "rules/history.smk"
+include: "rules/partitions.smk"
 include: "rules/quotes.smk"
 include: "rules/pricing.smk"
 include: "rules/details.smk"
@@ -35,13 +62,12 @@ include: "rules/reports.smk"
 
 
 # Every result, so that one that was deleted is made again.
-TARGETS = [*TABLES, *rules.manifest.output, *rules.report.output]
-TARGETS += [path for path in rules.papers.output if study.papers and "/cache/" not in path]
+TARGETS = RESULT_TABLES + plan.other_targets
 
+helpers.prefix = Path(rules.manifest.output.manifest).parents[2]
 if workflow.is_main_process:
-    runner.check(
-        *(Path(page).parent for page in (rules.report.output.page, rules.papers.output.page))
-    )
+    runner.check_folders(helpers.prefix)
+    helpers.renew_marker()
 
 
 onstart:

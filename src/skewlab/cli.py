@@ -11,12 +11,26 @@ import skewlab
 from skewlab.errors import ERROR_MARK, WARNING_MARK, InputError
 
 _FACTS = ("ticker", "date", "expiry", "spot")
+_FLAGS = ("--dry-run", "--dryrun", "-n", "--forceall", "-F", "--verbose", "--keep-going", "-k")
 
 
 def _run(arguments: argparse.Namespace) -> int:
     from skewlab.orchestration.launching import launch
 
-    return launch(arguments.file, arguments.config, arguments.cores, arguments.options)
+    # The first name is a config unless it is plainly a target: a rule, or a file among the results.
+    names = arguments.names
+    configs = [Path(name) for number, name in enumerate(names) if _is_config(name, number)]
+    targets = [name for name in names if Path(name) not in configs]
+    return launch(configs, arguments.config, arguments.cores, targets, arguments.options)
+
+
+def _is_config(name: str, position: int) -> bool:
+    from skewlab.steps import ALL_STEPS
+
+    if Path(name).suffix.lower() in (".yaml", ".yml", ".json"):
+        return not name.startswith("results")
+    is_target = name.startswith("results") or name in ("all", *(step.name for step in ALL_STEPS))
+    return position == 0 and not is_target
 
 
 def _snapshot(arguments: argparse.Namespace) -> int:
@@ -53,10 +67,10 @@ def _init(arguments: argparse.Namespace) -> int:
 
 
 def _bundle(arguments: argparse.Namespace) -> int:
-    from skewlab.bundles.packing import pack
+    from skewlab.bundles.packing import pack_study
 
     output = arguments.output or Path(f"{arguments.name}.zip")
-    inputs = pack(arguments.name, output)
+    inputs = pack_study(arguments.name, output)
     print(f"Wrote {output}: the config, {inputs} input file(s) and the result tables.")
     print(
         f"{WARNING_MARK}a bundle holds market data, and its vendors' terms may limit sharing it.",
@@ -89,9 +103,19 @@ def _parser() -> argparse.ArgumentParser:
         "run", help="run a study", epilog="Other options, such as --dry-run, go to Snakemake."
     )
     command.add_argument(
-        "file", type=Path, nargs="?", default=Path("config.yaml"), metavar="CONFIG"
+        "names",
+        nargs="*",
+        metavar="CONFIG_OR_TARGET",
+        help="config files, later ones overriding (default: config.yaml), then any rules or files",
     )
-    command.add_argument("--config", nargs="+", default=[], metavar="KEY=VALUE", help="overrides")
+    command.add_argument(
+        "--config",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="KEY=VALUE",
+        help="override keys, as in filters.kinds=put",
+    )
     command.add_argument("--cores", type=int, default=4)
     command.set_defaults(run=_run)
 
@@ -130,12 +154,37 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _split_options(words: list[str]) -> tuple[list[str], list[str]]:
+    """Separate the options of `run` that go to Snakemake, with their values, from its own."""
+    if words[:1] != ["run"]:
+        return words, []
+    own, others = ["run"], list[str]()
+    names, current = list[str](), None
+    for word in words[1:]:
+        if word.startswith("-"):
+            is_own = word.partition("=")[0] in ("--config", "--cores", "--help", "-h")
+            current = own if is_own else others
+        elif current is None or (current is own and _is_complete(own, word)):
+            names.append(word)
+            continue
+        current.append(word)
+    for number, word in enumerate(others):  # a flag takes no value, so a name may follow it
+        if number and others[number - 1] in _FLAGS and not word.startswith("-"):
+            names.append(others.pop(number))
+    return ["run", *names, *own[1:]], others
+
+
+def _is_complete(own: list[str], word: str) -> bool:
+    """Return whether `word` is past the values of the last option in `own`."""
+    option = next(each for each in reversed(own) if each.startswith("-"))
+    return "=" not in word if option == "--config" else own[-1] != "--cores"
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exits with 0, with 1 if a pull failed or a table differs, and with 2 on bad input."""
+    """Run a command. Return 0, 1 if a fetch failed or a table differs, or 2 on bad input."""
     parser = _parser()
-    arguments, options = parser.parse_known_args(argv)
-    if options and arguments.run is not _run:
-        parser.error(f"unrecognized arguments: {' '.join(options)}")
+    own, options = _split_options(list(sys.argv[1:] if argv is None else argv))
+    arguments = parser.parse_args(own)
     arguments.options = options
     try:
         code = int(arguments.run(arguments))

@@ -140,5 +140,5 @@ def test_a_cut_bundle_is_refused(tmp_path, refusal):
 
 
 def test_a_bundle_past_the_size_limit_is_refused(monkeypatch, refusal):
-    monkeypatch.setattr(bundle_format, "MOST_BYTES", 1000)
+    monkeypatch.setattr(bundle_format, "MAX_BYTES", 1000)
     assert "more than the limit" in refusal(FORMAT_1)

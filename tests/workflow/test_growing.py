@@ -55,7 +55,7 @@ def test_partitions_cover_each_day_once_and_stay_small():
     days = pd.MultiIndex.from_product([[f"T{n}" for n in range(20)], dates])
     days = days.to_frame(index=False, name=["ticker", "date"])
     days["n"] = (days["ticker"] == "T0") * 30_000 + 100
-    found = partitions.plan_partitions(days, days[["date"]], days.assign(batch=0))
+    found = partitions.plan_partitions(days, days.assign(batch=0), {}, steps=[], memory=7)
     covered = [
         days[days["ticker"].isin(row.tickers.split()) & days["date"].between(row.first, row.last)]
         for row in found.itertuples()

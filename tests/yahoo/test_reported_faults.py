@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 from skewlab.estimation.close_checks import frozen_runs
-from skewlab.ingest.fetching import fetch_history
-from skewlab.ingest.provenance import source_table
 from skewlab.sources.closes import clean_closes
+from skewlab.sources.provenance import sources_table
 from skewlab.sources.yahoo.collect import HistoryRequest, collect_history, take_snapshots
 from skewlab.sources.yahoo.history import read_curve, read_history
+from skewlab.sources.yahoo.provider import fetch_history
 from skewlab.sources.yahoo.snapshots import read_snapshot
 from tests.support.yahoo import NO_CHAIN
 
@@ -218,7 +218,7 @@ def test_an_index_chain_gets_ten_years_of_the_index_and_not_of_its_namesake(
     days = pd.DataFrame(
         {"ticker": ["DAX"], "date": pd.Timestamp("2025-06-10"), "spot": np.nan, "exchange": ""}
     )
-    (path,) = fetch_history(days, source_table(), window=252, offline=False).pulls["path"]
+    (path,) = fetch_history(days, sources_table(), window=252, offline=False).pulls["path"]
     closes = read_history(tmp_path / path)
     assert closes["close"].iloc[-1] == 24000
     assert len(closes) > 2500

@@ -1,56 +1,55 @@
 rule diagnose:
-    """A partition's impossible prices, its other ways of carrying, its hedges and implied moments."""
+    """Measure a partition's arbitrage violations, carry methods, hedges and implied moments."""
     input:
-        prices=part("prices"),
-        valid_quotes=part("valid_quotes"),
-        quotes=SCHEDULE.back(part("quotes"), 7),
-        fits=SCHEDULE.back(part("fits"), MEMORY),
-        moments=ancient(f"{RESULTS}/moments.csv"),
-        returns=ancient(f"{RESULTS}/details/returns.parquet"),
-        files=ancient(plan.own(plan.files["models"])),
+        prices=partition_files(tables.PRICES),
+        valid_quotes=partition_files(tables.VALID_QUOTES),
+        quotes=partition_files(tables.QUOTES),
+        fits=partition_files(tables.FITS),
+        moments=partition_files(tables.MOMENTS),
+        returns=partition_files(tables.RETURNS),
+        holdout=partition_files(tables.PANEL),
+        extra=partition_files(*tables_of("diagnose", "extra")),
+        user_files=user_files("models"),
+        settings=rerun_trigger("diagnose"),
     output:
-        soundness=part("soundness"),
-        effects=part("effects"),
-        carrying=part("carrying"),
-        hedges=part("hedges"),
-        implied_moments=part("implied_moments"),
+        soundness=path(tables.PARTITION_ARBITRAGE_COUNTS),
+        effects=path(tables.PARTITION_INPUT_EFFECTS),
+        carrying=path(tables.CARRYING_SUMS),
+        hedges=path(tables.HEDGE_SUMS),
+        implied_moments=path(tables.PARTITION_IMPLIED_MOMENTS),
     log:
         f"{LOGS}/diagnose-{{partition}}.log",
     resources:
         mem_mb=2000,
         runtime=60,
     params:
-        step=plan.step(
-            "evaluation.diagnostics.totals:diagnose_prices",
-            "models",
-            "carry",
-            partition=SCHEDULE.row,
-        ),
+        step=step("diagnose"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule details:
-    """Total those."""
+    """Sum the diagnostics of all partitions."""
     input:
-        soundness=SCHEDULE.each(part("soundness"), "priced"),
-        effects=SCHEDULE.each(part("effects"), "priced"),
-        carrying=SCHEDULE.each(part("carrying"), "priced"),
-        hedges=SCHEDULE.each(part("hedges"), "priced"),
-        implied_moments=SCHEDULE.each(part("implied_moments"), "priced"),
+        soundness=files(tables.PARTITION_ARBITRAGE_COUNTS),
+        effects=files(tables.PARTITION_INPUT_EFFECTS),
+        carrying=files(tables.CARRYING_SUMS),
+        hedges=files(tables.HEDGE_SUMS),
+        implied_moments=files(tables.PARTITION_IMPLIED_MOMENTS),
+        settings=rerun_trigger("details"),
     output:
-        soundness=f"{RESULTS}/details/soundness.parquet",
-        effects=f"{RESULTS}/details/effects.parquet",
-        carrying=report(f"{RESULTS}/carrying.csv", category="Tables"),
-        hedging=report(f"{RESULTS}/hedging.csv", category="Tables"),
-        hedges=f"{CACHE}/hedges.parquet",
-        implied_moments=report(f"{RESULTS}/implied_moments.csv", category="Tables"),
+        soundness=path(tables.ARBITRAGE_COUNTS),
+        effects=path(tables.INPUT_EFFECTS),
+        carrying=report(path(tables.CARRYING), category="Tables"),
+        hedging=report(path(tables.HEDGING), category="Tables"),
+        hedges=path(tables.DAILY_HEDGE_ERRORS),
+        implied_moments=report(path(tables.IMPLIED_MOMENTS), category="Tables"),
     log:
         f"{LOGS}/details.log",
     resources:
         mem_mb=2000,
         runtime=15,
     params:
-        step=plan.step("evaluation.diagnostics.totals:sum_diagnostics"),
+        step=step("details"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)

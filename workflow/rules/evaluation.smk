@@ -1,81 +1,85 @@
 rule errors:
-    """Sum a partition's pricing errors in all and by day, and keep its worst quotes."""
+    """Sum a partition's pricing errors in total and by day, and keep its worst quotes."""
     input:
-        prices=SCHEDULE.own(part("prices")),
+        prices=partition_files(tables.PRICES),
+        settings=rerun_trigger("errors"),
     output:
-        errors=part("errors"),
-        losses=part("losses"),
-        outliers=part("outliers"),
+        errors=path(tables.ERROR_SUMS),
+        losses=path(tables.DAILY_LOSSES),
+        outliers=path(tables.OUTLIERS),
     log:
         f"{LOGS}/errors-{{partition}}.log",
     resources:
         mem_mb=2000,
         runtime=60,
     params:
-        step=plan.step("evaluation.scoring.error_sums:sum_errors", "models", partition=SCHEDULE.row),
+        step=step("errors"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule scores:
-    """Errors of each model against the market."""
+    """Score each model's prices against the market."""
     input:
-        errors=SCHEDULE.each(part("errors"), "priced"),
-        losses=SCHEDULE.each(part("losses"), "priced"),
-        outliers=SCHEDULE.each(part("outliers"), "priced"),
-        panel=rules.panel.output.panel,
-        accounted_for=rules.collect.output.dropped,
+        errors=files(tables.ERROR_SUMS),
+        losses=files(tables.DAILY_LOSSES),
+        outliers=files(tables.OUTLIERS),
+        panel=files(tables.PANEL),
+        after=files(tables.DROPPED),
+        settings=rerun_trigger("scores"),
     output:
-        scores=report(f"{RESULTS}/scores.csv", category="Tables"),
-        warnings=f"{CACHE}/warnings/scores.csv",
+        scores=report(path(tables.SCORES), category="Tables"),
+        warnings=path(warnings_of("scores")),
     log:
         f"{LOGS}/scores.log",
     resources:
         mem_mb=2000,
         runtime=15,
     params:
-        step=plan.step("evaluation.scoring.scores:score_models", "models", "loss"),
+        step=step("scores"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule tests:
-    """Tests of each pair of models, the confidence set, and the ranking with intervals."""
+    """Test each pair of models, find the model confidence set, and rank the models."""
     input:
-        errors=SCHEDULE.each(part("errors"), "priced"),
-        losses=SCHEDULE.each(part("losses"), "priced"),
-        scored=rules.scores.output.scores,
+        errors=files(tables.ERROR_SUMS),
+        losses=files(tables.DAILY_LOSSES),
+        after=files(tables.SCORES),
+        settings=rerun_trigger("tests"),
     output:
-        tests=report(f"{RESULTS}/tests.csv", category="Tables"),
-        ranking=report(f"{RESULTS}/ranking.csv", category="Tables"),
+        tests=report(path(tables.TESTS), category="Tables"),
+        ranking=report(path(tables.RANKING), category="Tables"),
     log:
         f"{LOGS}/tests.log",
     resources:
         mem_mb=2000,
         runtime=60,
     params:
-        step=plan.step("evaluation.inference.ranking:compare_models", "models", "loss", "window"),
+        step=step("tests"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule verdicts:
-    """Answer each question, against its control."""
+    """Answer each of the study's questions, against its control."""
     input:
-        errors=SCHEDULE.each(part("errors"), "priced"),
-        losses=SCHEDULE.each(part("losses"), "priced"),
-        returns=f"{RESULTS}/details/returns.parquet",
-        panel=rules.panel.output.panel,
-        hedges=rules.details.output.hedges,
-        scored=rules.scores.output.scores,
+        errors=files(tables.ERROR_SUMS),
+        losses=files(tables.DAILY_LOSSES),
+        returns=files(tables.RETURNS),
+        panel=files(tables.PANEL),
+        hedges=files(tables.DAILY_HEDGE_ERRORS),
+        after=files(tables.SCORES),
+        settings=rerun_trigger("verdicts"),
     output:
-        verdicts=report(f"{RESULTS}/verdicts.csv", category="Tables"),
+        verdicts=report(path(tables.VERDICTS), category="Tables"),
     log:
         f"{LOGS}/verdicts.log",
     resources:
         mem_mb=2000,
         runtime=60,
     params:
-        step=plan.step("evaluation.inference.verdicts:answer_questions", "models", "loss", "window"),
+        step=step("verdicts"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)

@@ -1,15 +1,15 @@
 # These rules stay on the submitting host, as compute nodes often have no network. What they fetch
-# goes to data/, and is never an output: Snakemake deletes outputs.
+# goes to data/ and is never an output, because Snakemake deletes outputs. Their output is a list of
+# the stored files that the study will use.
 
 
 rule snapshots:
-    """Choose each ticker's snapshots, and pull today's chain for one that has none."""
+    """Choose each ticker's stored option chains, and fetch those that are lacking."""
     input:
-        since=plan.since(RESULTS),
+        settings=rerun_trigger("snapshots"),
     output:
-        pulls=f"{CACHE}/pulls/snapshots.csv",
-        archive=f"{CACHE}/pulls/archive.csv",
-        warnings=f"{CACHE}/warnings/snapshots.csv",
+        pulls=path(pulls_of("snapshots")),
+        warnings=path(warnings_of("snapshots")),
     log:
         f"{LOGS}/snapshots.log",
     localrule: True
@@ -17,30 +17,20 @@ rule snapshots:
         mem_mb=1000,
         runtime=120,
     params:
-        step=plan.step(
-            "orchestration.steps:snapshots",
-            "tickers",
-            "start",
-            "end",
-            "offline",
-            attempt=plan.attempt(
-                f"{LOGS}/snapshots.log",
-                f"{CACHE}/pulls/snapshots.csv",
-                f"{CACHE}/pulls/archive.csv",
-            ),
-        ),
+        step=step("snapshots"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule history:
     """Fetch the closes that are not stored yet."""
     input:
-        days=f"{CACHE}/selection.parquet",
-        sources=batches(f"{CACHE}/sources/chains-{{batch}}.csv"),
+        days=files(tables.SELECTED_DAYS),
+        sources=files(tables.CHAIN_SOURCES),
+        settings=rerun_trigger("history"),
     output:
-        pulls=f"{CACHE}/pulls/history.csv",
-        warnings=f"{CACHE}/warnings/history.csv",
+        pulls=path(pulls_of("history")),
+        warnings=path(warnings_of("history")),
     log:
         f"{LOGS}/history.log",
     localrule: True
@@ -48,24 +38,20 @@ rule history:
         mem_mb=1000,
         runtime=120,
     params:
-        step=plan.step(
-            "ingest.fetching:fetch_history",
-            "window",
-            "offline",
-            attempt=plan.attempt(f"{LOGS}/history.log", f"{CACHE}/pulls/history.csv"),
-        ),
+        step=step("history"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule curve:
     """Fetch the Treasury yields that are not stored yet."""
     input:
-        days=f"{CACHE}/selection.parquet",
-        sources=batches(f"{CACHE}/sources/chains-{{batch}}.csv"),
+        days=files(tables.SELECTED_DAYS),
+        sources=files(tables.CHAIN_SOURCES),
+        settings=rerun_trigger("curve"),
     output:
-        pulls=f"{CACHE}/pulls/curve.csv",
-        warnings=f"{CACHE}/warnings/curve.csv",
+        pulls=path(pulls_of("curve")),
+        warnings=path(warnings_of("curve")),
     log:
         f"{LOGS}/curve.log",
     localrule: True
@@ -73,22 +59,18 @@ rule curve:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step(
-            "ingest.fetching:fetch_curve",
-            "offline",
-            attempt=plan.attempt(f"{LOGS}/curve.log", f"{CACHE}/pulls/curve.csv"),
-        ),
+        step=step("curve"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule paper_history:
     """Fetch the closes of the first paper's stocks."""
     input:
-        since=plan.since(PAPERS),
+        settings=rerun_trigger("paper_history"),
     output:
-        pulls=f"{PAPERS}/cache/pulls/paper_history.csv",
-        warnings=f"{PAPERS}/cache/warnings/paper_history.csv",
+        pulls=path(pulls_of("paper_history"), PAPERS),
+        warnings=path(warnings_of("paper_history"), PAPERS),
     log:
         f"{PAPERS}/logs/paper_history.log",
     localrule: True
@@ -96,12 +78,6 @@ rule paper_history:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step(
-            "orchestration.pages:paper_history",
-            "offline",
-            attempt=plan.attempt(
-                f"{PAPERS}/logs/paper_history.log", f"{PAPERS}/cache/pulls/paper_history.csv"
-            ),
-        ),
+        step=step("paper_history"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)

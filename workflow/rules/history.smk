@@ -1,55 +1,78 @@
-rule returns:
-    """Daily log-returns."""
+rule days:
+    """Add what the closes and dividends say of each quote date."""
     input:
-        closes=rules.closes.output.closes,
+        days=files(tables.SELECTED_DAYS),
+        closes=files(tables.CLOSES),
+        dividends=files(tables.DIVIDENDS),
+        settings=rerun_trigger("days"),
     output:
-        returns=f"{RESULTS}/details/returns.parquet",
+        trading_days=path(tables.TRADING_DAYS),
+    log:
+        f"{LOGS}/days.log",
+    resources:
+        mem_mb=1000,
+        runtime=15,
+    params:
+        step=step("days"),
+    run:
+        run_step(input, output, params, log, wildcards)
+
+
+rule returns:
+    """Compute daily log-returns."""
+    input:
+        closes=files(tables.CLOSES),
+        settings=rerun_trigger("returns"),
+    output:
+        returns=path(tables.RETURNS),
     log:
         f"{LOGS}/returns.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("estimation.history:daily_returns", "returns"),
+        step=step("returns"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule moments:
-    """Volatility, skewness and kurtosis of the window that ends on each quote date."""
+    """Estimate volatility, skewness and kurtosis from the window that ends on each quote date."""
     input:
-        days=rules.days.output.days,
-        closes=rules.closes.output.closes,
-        returns=rules.returns.output.returns,
+        days=files(tables.TRADING_DAYS),
+        closes=files(tables.CLOSES),
+        returns=files(tables.RETURNS),
+        settings=rerun_trigger("moments"),
     output:
-        moments=report(f"{RESULTS}/moments.csv", category="Tables"),
-        warnings=f"{CACHE}/warnings/moments.csv",
+        moments=report(path(tables.MOMENTS), category="Tables"),
+        warnings=path(warnings_of("moments")),
     log:
         f"{LOGS}/moments.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("estimation.history:estimate_moments", "window", "calendar"),
+        step=step("moments"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule checks:
-    """Warn of doubtful closes."""
+    """Warn of closes that look wrong."""
     input:
-        days=rules.days.output.days,
-        closes=rules.closes.output.closes,
-        returns=rules.returns.output.returns,
-        moments=rules.moments.output.moments,
+        days=files(tables.TRADING_DAYS),
+        closes=files(tables.CLOSES),
+        returns=files(tables.RETURNS),
+        moments=files(tables.MOMENTS),
+        settings=rerun_trigger("checks"),
     output:
-        warnings=f"{CACHE}/warnings/checks.csv",
+        warnings=path(warnings_of("checks")),
     log:
         f"{LOGS}/checks.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("estimation.warnings:check_closes", "window"),
+        step=step("checks"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)

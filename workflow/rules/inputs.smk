@@ -1,124 +1,134 @@
-# The user's files are `ancient`, as their hashes in `params` decide whether they have changed.
-
-
 rule chains:
-    """Read a batch of chain files, Yahoo's snapshots or the sample."""
+    """Read one batch of option chains."""
     input:
-        since=plan.since(RESULTS),
-        files=ancient(lambda wildcards: plan.own(file for file, _ in plan.batches[wildcards.batch])),
-        pulls=rules.snapshots.output.pulls if study.chains == "yahoo" else [],
+        user_files=user_files("chains"),
+        pulls=files(pulls_of("snapshots")),
+        settings=rerun_trigger("chains"),
     output:
-        chain=f"{CACHE}/chains/{{batch}}.parquet",
-        counts=f"{CACHE}/counts/{{batch}}.parquet",
-        sources=f"{CACHE}/sources/chains-{{batch}}.csv",
-        warnings=f"{CACHE}/warnings/chains-{{batch}}.csv",
+        chain=path(tables.CHAIN),
+        counts=path(tables.CHAIN_COUNTS),
+        sources=path(tables.CHAIN_SOURCES),
+        warnings=path(warnings_of("chains-{batch}")),
     log:
         f"{LOGS}/chains-{{batch}}.log",
     resources:
         mem_mb=4000,
         runtime=60,
     params:
-        step=plan.step("orchestration.steps:chains", "columns", "reading", batch=plan.batch),
+        step=step("chains"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule selection:
-    """Choose the study's tickers and days."""
+    """Choose the study's tickers and quote dates."""
     input:
-        counts=batches(rules.chains.output.counts),
-        sources=batches(rules.chains.output.sources),
+        counts=files(tables.CHAIN_COUNTS),
+        sources=files(tables.CHAIN_SOURCES),
+        settings=rerun_trigger("selection"),
     output:
-        days=f"{CACHE}/selection.parquet",
-        dropped=f"{CACHE}/dropped/selection.parquet",
-        warnings=f"{CACHE}/warnings/selection.csv",
+        days=path(tables.SELECTED_DAYS),
+        dropped=path(tables.DROPPED_BY_SELECTION),
+        warnings=path(warnings_of("selection")),
     log:
         f"{LOGS}/selection.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("ingest.chains:select_days", "tickers", "start", "end"),
+        step=step("selection"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule closes:
     """Read each ticker's daily closes."""
     input:
-        days=rules.selection.output.days,
-        files=ancient(plan.own(plan.files["closes"])),
-        pulls=rules.history.output.pulls if study.closes == "yahoo" else [],
+        days=files(tables.SELECTED_DAYS),
+        user_files=user_files("closes"),
+        pulls=files(pulls_of("history")),
+        settings=rerun_trigger("closes"),
     output:
-        closes=f"{CACHE}/closes.parquet",
-        sources=f"{CACHE}/sources/closes.csv",
-        warnings=f"{CACHE}/warnings/closes.csv",
+        closes=path(tables.CLOSES),
+        sources=path(sources_of("closes")),
+        warnings=path(warnings_of("closes")),
     log:
         f"{LOGS}/closes.log",
     resources:
         mem_mb=2000,
         runtime=15,
     params:
-        step=plan.step("ingest.closes:gather_closes", "closes", "columns", "reading"),
+        step=step("closes"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule rates:
-    """Take the interest-rate curve as of each quote date."""
+    """Find the interest-rate curve as of each quote date."""
     input:
-        days=rules.selection.output.days,
-        files=ancient(plan.own(plan.files["rate"])),
-        pulls=rules.curve.output.pulls if study.rate == "yahoo" else [],
+        days=files(tables.SELECTED_DAYS),
+        user_files=user_files("rate"),
+        pulls=files(pulls_of("curve")),
+        settings=rerun_trigger("rates"),
     output:
-        curves=f"{CACHE}/curves.parquet",
-        sources=f"{CACHE}/sources/rates.csv",
-        warnings=f"{CACHE}/warnings/rates.csv",
+        curves=path(tables.RATE_CURVES),
+        sources=path(sources_of("rates")),
+        warnings=path(warnings_of("rates")),
     log:
         f"{LOGS}/rates.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("ingest.rates:gather_rates", "rate", "columns", "reading"),
+        step=step("rates"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
-rule dividends:
-    """Read the announced dividends."""
-    input:
-        days=rules.selection.output.days,
-        files=ancient(plan.own(plan.files["dividends"])),
-    output:
-        dividends=f"{CACHE}/dividends.parquet",
-        sources=f"{CACHE}/sources/dividends.csv",
-        warnings=f"{CACHE}/warnings/dividends.csv",
-    log:
-        f"{LOGS}/dividends.log",
-    resources:
-        mem_mb=1000,
-        runtime=15,
-    params:
-        step=plan.step("ingest.dividends:gather_dividends", "dividends", "columns", "reading"),
-    run:
-        runner.step(input, output, params, log)
+# Two rules for each input of dated rows by ticker, such as `fetch_dividends` and `dividends`.
+for key, ticker_input in TICKER_INPUTS.items():
 
+    rule:
+        """Fetch the rows that are not stored yet, if the config names a service."""
+        name:
+            f"fetch_{key}"
+        input:
+            days=files(tables.SELECTED_DAYS),
+            sources=files(tables.CHAIN_SOURCES),
+            settings=rerun_trigger(f"fetch_{key}"),
+        output:
+            pulls=path(pulls_of(f"fetch_{key}")),
+            warnings=path(warnings_of(f"fetch_{key}")),
+        log:
+            f"{LOGS}/fetch_{key}.log",
+        localrule: True
+        resources:
+            mem_mb=1000,
+            runtime=15,
+        params:
+            step=step(f"fetch_{key}"),
+        run:
+            run_step(input, output, params, log, wildcards)
 
-rule days:
-    """Add what the closes say of each quote date."""
-    input:
-        days=rules.selection.output.days,
-        closes=rules.closes.output.closes,
-        dividends=rules.dividends.output.dividends,
-    output:
-        days=f"{CACHE}/days.parquet",
-    log:
-        f"{LOGS}/days.log",
-    resources:
-        mem_mb=1000,
-        runtime=15,
-    params:
-        step=plan.step("cleaning.trading_days:build_trading_days", "exercise"),
-    run:
-        runner.step(input, output, params, log)
+    rule:
+        """Read the rows of the study's tickers."""
+        name:
+            key
+        input:
+            days=files(tables.SELECTED_DAYS),
+            user_files=user_files(key),
+            pulls=files(pulls_of(f"fetch_{key}")),
+            settings=rerun_trigger(key),
+        output:
+            rows=path(ticker_input.table),
+            sources=path(sources_of(key)),
+            warnings=path(warnings_of(key)),
+        log:
+            f"{LOGS}/{key}.log",
+        resources:
+            mem_mb=1000,
+            runtime=15,
+        params:
+            step=step(key),
+        run:
+            run_step(input, output, params, log, wildcards)

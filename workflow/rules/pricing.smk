@@ -1,106 +1,106 @@
-MEMORY = max(model.memory for model in plan.models)  # days of earlier fits that a price may read
-
-
 rule fits:
-    """Fit the implied models to each slice."""
+    """Fit the implied models to each expiry's quotes."""
     input:
-        quotes=SCHEDULE.own(part("quotes")),
-        files=ancient(plan.own(plan.files["fitted"])),
+        quotes=own_days_files(tables.QUOTES),
+        holdout=partition_files(tables.PANEL),
+        user_files=user_files("fitted_models"),
+        settings=rerun_trigger("fits"),
     output:
-        fits=part("fits"),
+        fits=path(tables.FITS),
     log:
         f"{LOGS}/fits-{{partition}}.log",
     resources:
         mem_mb=2000,
         runtime=120,
     params:
-        step=plan.step("estimation.fits:fit_quotes", "fitted", "loss", partition=SCHEDULE.holdout),
+        step=step("fits"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule garch:
     """Fit a GARCH to the returns up to each of a partition's quote dates."""
     input:
-        since=plan.since(RESULTS),
-        returns=ancient(f"{RESULTS}/details/returns.parquet"),
-        moments=ancient(SCHEDULE.own(f"{RESULTS}/moments.csv")),
+        returns=partition_files(tables.RETURNS),
+        moments=partition_files(tables.MOMENTS),
+        settings=rerun_trigger("garch"),
     output:
-        horizon=part("horizon"),
+        horizon=path(tables.GARCH_FITS),
     log:
         f"{LOGS}/garch-{{partition}}.log",
     resources:
         mem_mb=1000,
         runtime=60,
     params:
-        step=plan.step("estimation.horizon:fit_daily_garch", partition=SCHEDULE.row),
+        step=step("garch"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule horizon:
-    """Join those fits, and warn of short histories and of fits that failed."""
+    """Join the GARCH fits of all partitions, and warn of short histories and failed fits."""
     input:
-        horizon=SCHEDULE.each(part("horizon"), "priced"),
-        panel=rules.panel.output.panel,
+        horizon=files(tables.GARCH_FITS),
+        panel=files(tables.PANEL),
+        settings=rerun_trigger("horizon"),
     output:
-        horizon=report(f"{RESULTS}/horizon.csv", category="Tables"),
-        warnings=f"{CACHE}/warnings/horizon.csv",
+        horizon=report(path(tables.HORIZON), category="Tables"),
+        warnings=path(warnings_of("horizon")),
     log:
         f"{LOGS}/horizon.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("estimation.horizon:join_garch_fits"),
+        step=step("horizon"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule prices:
     """Price each quote with every model, out of sample."""
     input:
-        quotes=SCHEDULE.back(part("quotes"), 7),
-        fits=SCHEDULE.back(part("fits"), MEMORY),
-        moments=ancient(f"{RESULTS}/moments.csv"),
-        returns=ancient(f"{RESULTS}/details/returns.parquet"),
-        horizon=part("horizon") if plan.needs("horizon") else [],
-        files=ancient(plan.own(plan.files["models"])),
+        quotes=partition_files(tables.QUOTES),
+        fits=partition_files(tables.FITS),
+        moments=partition_files(tables.MOMENTS),
+        returns=partition_files(tables.RETURNS),
+        holdout=partition_files(tables.PANEL),
+        horizon=partition_files(tables.GARCH_FITS),
+        extra=partition_files(*tables_of("prices", "extra")),
+        user_files=user_files("models"),
+        settings=rerun_trigger("prices"),
     output:
-        prices=part("prices"),
+        prices=path(tables.PRICES),
     log:
         f"{LOGS}/prices-{{partition}}.log",
     resources:
         mem_mb=2000,
         runtime=60,
     params:
-        step=plan.step("pricing.prices:price_quotes", "models", "carry", partition=SCHEDULE.row),
+        step=step("prices"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule collect:
     """Publish the prices and fits, and check that every row is priced or dropped."""
     input:
-        prices=SCHEDULE.each(part("prices"), "priced"),
-        fits=SCHEDULE.each(part("fits")),
-        counts=batches(rules.chains.output.counts),
-        dropped=lambda wildcards: [
-            f"{CACHE}/dropped/selection.parquet",
-            *PARTITIONS.each(part("dropped"))(wildcards),
-        ],
-        partitions=rules.partitions.output.partitions,
-        panel=rules.panel.output.panel,
+        prices=files(tables.PRICES),
+        fits=files(tables.FITS),
+        counts=files(tables.CHAIN_COUNTS),
+        dropped=files(tables.DROPPED_BY_SELECTION, tables.DROPPED_BY_CLEANING),
+        panel=files(tables.PANEL),
+        settings=rerun_trigger("collect"),
     output:
-        prices=directory(f"{RESULTS}/prices"),
-        fits=directory(f"{RESULTS}/fits"),
-        dropped=report(f"{RESULTS}/dropped.csv", category="Tables"),
+        prices=directory(f"{RESULTS}/{tables.PRICES.published_path}"),
+        fits=directory(f"{RESULTS}/{tables.FITS.published_path}"),
+        dropped=report(path(tables.DROPPED), category="Tables"),
     log:
         f"{LOGS}/collect.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("orchestration.steps:collect"),
+        step=step("collect"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)

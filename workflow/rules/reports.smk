@@ -1,49 +1,31 @@
-GARCH = ["horizon"] if plan.needs("horizon") else []
-TABLES = [
-    f"{RESULTS}/{name}"
-    for name in (
-        *("prices", "fits", "moments.csv", "dropped.csv", "scores.csv", "tests.csv", "ranking.csv"),
-        *("verdicts.csv", "implied_moments.csv", "carrying.csv", "hedging.csv"),
-        *(f"{name}.csv" for name in GARCH),
-        *(f"details/{name}.parquet" for name in ("returns", "panel", "soundness", "effects")),
-    )
-]
-READ = [*batches("chains-{batch}"), "closes", "rates", "dividends"]
-FETCHED = {"snapshots": study.chains, "history": study.closes, "curve": study.rate}
-WARNED = [
-    *(name for name, source in FETCHED.items() if source == "yahoo"),
-    *(*READ, "selection", "moments", "checks", "panel", *GARCH, "scores"),
-]
-
-
 rule manifest:
-    """The resolved config, the versions, and a SHA-256 of every input and table."""
+    """Record the resolved config, the versions, and a SHA-256 of every input and table."""
     input:
-        tables=TABLES,
-        sources=[f"{CACHE}/sources/{name}.csv" for name in READ],
-        warnings=[f"{CACHE}/warnings/{name}.csv" for name in WARNED],
-        panel=rules.panel.output.panel,
-        dropped=rules.collect.output.dropped,
+        tables=RESULT_TABLES,
+        sources=files(*tables_of("manifest", "sources")),
+        warnings=files(*tables_of("manifest", "warnings")),
+        settings=rerun_trigger("manifest"),
     output:
         manifest=f"{RESULTS}/manifest.json",
-        warnings=report(f"{RESULTS}/warnings.csv", category="Tables"),
+        warnings=report(path(tables.WARNINGS), category="Tables"),
     log:
         f"{LOGS}/manifest.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("orchestration.steps:manifest", *plan.settings),
+        step=step("manifest"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule report:
-    """The study's report, with its figures as PDF and its tables as LaTeX."""
+    """Write the study's report, with its figures as PDF and its tables as LaTeX."""
     input:
-        tables=TABLES,
+        tables=RESULT_TABLES,
         manifest=rules.manifest.output.manifest,
-        files=ancient(plan.own(plan.files["models"])),
+        user_files=user_files("models"),
+        settings=rerun_trigger("report"),
     output:
         page=report(f"{RESULTS}/report.html", category="Results"),
         figures=report(directory(f"{RESULTS}/figures"), patterns=["{name}.pdf"], category="Results"),
@@ -55,35 +37,30 @@ rule report:
         mem_mb=2000,
         runtime=30,
     params:
-        step=plan.step("orchestration.pages:report", "models"),
+        step=step("report"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)
 
 
 rule papers:
     """Replicate and audit the two papers."""
     input:
-        since=plan.since(PAPERS),
-        files=ancient(plan.own(plan.files["papers"])),
-        printed=ancient(plan.own(plan.files["printed"])),
-        pulls=(
-            rules.paper_history.output.pulls
-            if study.papers and study.papers.closes == "yahoo"
-            else []
-        ),
+        user_files=user_files("papers.closes"),
+        pulls=files(pulls_of("paper_history")),
+        settings=rerun_trigger("papers"),
     output:
         page=report(f"{PAPERS}/report.html", category="Papers"),
         figures=report(directory(f"{PAPERS}/figures"), patterns=["{name}.pdf"], category="Papers"),
         tables=directory(f"{PAPERS}/tables"),
         cells=f"{PAPERS}/cells.csv",
         findings=f"{PAPERS}/findings.csv",
-        warnings=f"{PAPERS}/cache/warnings/papers.csv",
+        warnings=path(warnings_of("papers"), PAPERS),
     log:
         f"{PAPERS}/logs/papers.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        step=plan.step("orchestration.pages:papers", "papers", "printed", "columns", "reading"),
+        step=step("papers"),
     run:
-        runner.step(input, output, params, log)
+        run_step(input, output, params, log, wildcards)

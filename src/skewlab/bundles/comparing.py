@@ -9,24 +9,13 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from skewlab.errors import InputError
-from skewlab.frames import DAY_KEY, read_table
+from skewlab.frames import DAY_KEY
+from skewlab.tables import PUBLISHED, Table
+from skewlab.tables.io import read_table
 
-# Each table, and the columns that name one of its rows.
-TABLES = {
-    "moments.csv": ["ticker", "date"],
-    "dropped.csv": ["ticker", "reason"],
-    "prices": ["ticker", "date", "expiry", "root", "kind", "strike"],
-    "scores.csv": ["ticker", "model"],
-    "ranking.csv": ["by", "group", "model"],
-    "tests.csv": ["ticker", "model", "against"],
-}
-# Bundles of earlier releases lack these, and so does a study without the models that make one.
-OPTIONAL_TABLES = {
-    "verdicts.csv": ["ticker", "question"],
-    "horizon.csv": ["ticker", "date"],
-    "implied_moments.csv": ["ticker", "date", "expiry", "root"],
-    "hedging.csv": ["ticker", "hedge"],
-    "carrying.csv": ["ticker", "model", "carry"],
+# The tables that a bundle holds, by their place in the results folder.
+COMPARED = {
+    table.published_path: table for table in PUBLISHED.values() if table.comparison != "none"
 }
 TOLERANCE = 1e-6
 # Where the rounding differs from the author's, a fit ends at a slightly different point.
@@ -35,6 +24,8 @@ DELICATE_TOLERANCE = 0.02
 
 
 class Difference(NamedTuple):
+    """One way in which a table differs."""
+
     column: str  # empty where whole rows differ
     text: str
 
@@ -46,13 +37,13 @@ class Tolerance(NamedTuple):
     fitted: tuple[str, ...] = ()
     delicate: tuple[str, ...] = ()
 
-    def of_garch_fits(self) -> "Tolerance":
-        """For a table whose every number comes from a search, and which names no model."""
+    def for_searched_table(self) -> "Tolerance":
+        """Return the tolerance for a table whose every number comes from a numerical search."""
         loose = FITTED_TOLERANCE if self.fitted or self.delicate else 0
         return Tolerance(max(self.factor, loose))
 
     def allows(self, scaled: pd.Series, named: pd.DataFrame) -> pd.Series:
-        """`named` holds the models that each row is about."""
+        """Return which scaled differences are small enough. `named` holds each row's models."""
         if scaled.name in self.delicate:
             # A few prices of a slice can move far, so a file's prices are judged together.
             return (scaled <= self.factor) | (np.sqrt((scaled**2).mean()) <= DELICATE_TOLERANCE)
@@ -63,11 +54,13 @@ class Tolerance(NamedTuple):
         return allowed
 
 
-def _keyed(table: pd.DataFrame, keys: list[str], path: Path) -> pd.DataFrame:
-    if not set(keys) <= set(table) or table.duplicated(keys).any():
+def _keyed(table: Table, rows: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """Index `rows` by their key, without the sentences that only restate other columns."""
+    key = list(table.key)
+    if not set(key) <= set(rows) or rows.duplicated(key).any():
         raise InputError(f"{path} is not the table that it should be. Ask for the bundle again.")
-    # These only put a verdict's other columns into words.
-    return table.set_index(keys).drop(columns=["reason", "cause"], errors="ignore")
+    prose = [name for name, column in table.columns.items() if column.is_prose]
+    return rows.set_index(key).drop(columns=prose, errors="ignore")
 
 
 def _row(key: tuple) -> str:
@@ -115,26 +108,28 @@ def _table_differences(
             yield Difference(column, difference)
 
 
-def _pairs(expected: Path, rerun: Path) -> Iterator[tuple[Path, pd.DataFrame, pd.DataFrame]]:
-    """Each file of the bundle's table, beside the rerun's rows of the same tickers and days.
+def _pairs(
+    table: Table, expected: Path, rerun: Path
+) -> Iterator[tuple[Path, pd.DataFrame, pd.DataFrame]]:
+    """Yield each file of the bundle's table, beside the rerun's rows of the same tickers and days.
 
     Releases cut the prices into different files, and all of them need not fit in memory.
     """
     if expected.is_file():
-        yield expected, read_table([expected]), read_table([rerun])
+        yield expected, read_table(table, [expected]), read_table(table, [rerun])
         return
     parts = sorted(rerun.glob("*.parquet"))
-    spans = {part: _span(read_table([part], columns=DAY_KEY)) for part in parts}
+    spans = {part: _span(read_table(table, [part], columns=DAY_KEY)) for part in parts}
     for file in sorted(expected.glob("*.parquet")):
-        old = read_table([file])
-        tickers, first, last = _span(_keyed(old, TABLES["prices"], file).index.to_frame())
+        old = read_table(table, [file])
+        tickers, first, last = _span(_keyed(table, old, file).index.to_frame())
         near = [
             part
             for part, (theirs, start, end) in spans.items()
             if tickers & theirs and start <= last and first <= end
         ]
         where = [("ticker", "in", list(tickers)), ("date", ">=", first), ("date", "<=", last)]
-        yield file, old, read_table(near or parts[:1], where)
+        yield file, old, read_table(table, near or parts[:1], where)
 
 
 def _span(table: pd.DataFrame) -> tuple[set[str], Any, Any]:
@@ -144,17 +139,19 @@ def _span(table: pd.DataFrame) -> tuple[set[str], Any, Any]:
 def differences(
     expected: Path, rerun: Path, table: str, tolerance: Tolerance
 ) -> Iterator[Difference]:
-    """Sentences on how one of the tables differs."""
+    """Describe how the table at the path `table` differs between two results folders."""
     for side, folder in (("bundle", expected), ("rerun", rerun)):
         if not (folder / table).exists():
             yield Difference("", f"{table}: it is missing from the {side}")
             return
-    if table == "horizon.csv":
-        tolerance = tolerance.of_garch_fits()
-    keys, compared = (TABLES | OPTIONAL_TABLES)[table], 0
-    for file, old, new in _pairs(expected / table, rerun / table):
+    declared, compared = COMPARED[table], 0
+    if declared.comparison == "searched":
+        tolerance = tolerance.for_searched_table()
+    for file, old, new in _pairs(declared, expected / table, rerun / table):
         compared += len(new)
-        found = _table_differences(_keyed(old, keys, file), _keyed(new, keys, rerun), tolerance)
+        found = _table_differences(
+            _keyed(declared, old, file), _keyed(declared, new, rerun), tolerance
+        )
         yield from (
             Difference(name, f"{file.relative_to(expected)}: {text}") for name, text in found
         )

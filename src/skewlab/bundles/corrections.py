@@ -4,11 +4,14 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
+from skewlab import tables
 from skewlab.cleaning import reasons
-from skewlab.frames import read_table
+from skewlab.tables.io import read_table
 
 
 class Correction(NamedTuple):
+    """A correction that changed results."""
+
     release: str
     title: str  # as CHANGELOG.md has it
     signs: tuple[str, ...]  # any of these shows that it touched a study; see `_signs`
@@ -34,7 +37,7 @@ def _numbers(release: str) -> list[int]:
 def _traits(folder: Path) -> dict[str, set]:
     traits: dict[str, set] = {"roots": set(), "american": set()}
     for part in (folder / "prices").glob("*.parquet"):
-        rows = read_table([part], columns=["ticker", "root", "early_exercise"])
+        rows = read_table(tables.PRICES, [part], columns=["ticker", "root", "early_exercise"])
         traits["roots"].update(rows[["ticker", "root"]].drop_duplicates().itertuples(index=False))
         traits["american"].update(rows["ticker"][rows["early_exercise"] > 0].unique())
     return traits
@@ -46,14 +49,14 @@ def _signs(expected: Path, rerun: Path, differing: Collection[tuple[str, str]]) 
     return {
         *(sign for table, column in differing for sign in (table, f"{table}:{column}")),
         *(trait for trait in now if then[trait] != now[trait]),
-        *read_table([rerun / "dropped.csv"])["reason"],
+        *read_table(tables.DROPPED, [rerun / "dropped.csv"])["reason"],
     }
 
 
-def applicable(
+def applicable_corrections(
     release: str, expected: Path, rerun: Path, differing: Collection[tuple[str, str]]
 ) -> list[Correction]:
-    """Those made since `release` whose signs show in the `differing` tables and columns."""
+    """List the corrections since `release` whose signs show in the `differing` columns."""
     later = [each for each in CORRECTIONS if _numbers(each.release) > _numbers(release)]
     signs = _signs(expected, rerun, differing) if later else set()
     return [each for each in later if signs.intersection(each.signs)]

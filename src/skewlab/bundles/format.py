@@ -10,25 +10,28 @@ from pathlib import Path
 from typing import Any
 
 from skewlab.errors import InputError
+from skewlab.sources.registry import SOURCES
 from skewlab.storage import atomic_write
 
 FORMAT = 1
 INDEX = "bundle.json"
-MOST_BYTES = 16 * 2**30  # unpacked
-MOST_MEMBERS = 200_000
-_MOST_INDEX_BYTES = 64 * 2**20
+MAX_BYTES = 16 * 2**30  # unpacked
+MAX_MEMBERS = 200_000
+_MAX_INDEX_BYTES = 64 * 2**20
 # Only data lives under these; Snakemake would run a Snakefile or a profile found elsewhere.
-_FOLDERS = ("inputs/", "expected/", "data/snapshots/", "data/history/")
+_STORES = (f"{store.as_posix()}/" for source in SOURCES.values() for store in source.stores)
+_FOLDERS = ("inputs/", "expected/", *_STORES)
 _AGAIN = "Ask for the bundle again."
 
 
 def is_member_name(name: str) -> bool:
-    """Whether `name` is a plain relative path under one of the bundle's folders."""
+    """Return whether `name` is a plain relative path under one of the bundle's folders."""
     plain = all(part.strip(". ") for part in name.split("/"))
     return name.startswith(_FOLDERS) and plain and not re.search(r"[\\\x00-\x1f]", name)
 
 
 def is_bundle(path: Path) -> bool:
+    """Return whether `path` is a zip file with a bundle's index."""
     if not zipfile.is_zipfile(path):
         return False
     with zipfile.ZipFile(path) as archive:
@@ -51,15 +54,16 @@ def _copy(source: Any, target: Any) -> str:
     return checksum.hexdigest()
 
 
-def _seal(index: Mapping[str, Any]) -> str:
+def _index_hash(index: Mapping[str, Any]) -> str:
     return hashlib.sha256(json.dumps(index, sort_keys=True).encode()).hexdigest()
 
 
 def write_bundle(path: Path, contents: dict[str, Any], members: Mapping[str, Path]) -> None:
+    """Write the files in `members` under their names, and an index of `contents` and hashes."""
     size = sum(file.stat().st_size for file in members.values())
-    if size > MOST_BYTES or len(members) >= MOST_MEMBERS:
+    if size > MAX_BYTES or len(members) >= MAX_MEMBERS:
         raise InputError(
-            f"A bundle holds up to {MOST_BYTES // 2**30} GiB in {MOST_MEMBERS:,} files. "
+            f"A bundle holds up to {MAX_BYTES // 2**30} GiB in {MAX_MEMBERS:,} files. "
             "Split the study by tickers or dates."
         )
     with atomic_write(path) as draft, zipfile.ZipFile(draft, "w") as archive:
@@ -68,18 +72,18 @@ def write_bundle(path: Path, contents: dict[str, Any], members: Mapping[str, Pat
             with file.open("rb") as source, archive.open(_entry(name), "w", force_zip64=True) as to:
                 hashes[name] = _copy(source, to)
         index = {"format": FORMAT, **contents, "files": hashes}
-        archive.writestr(_entry(INDEX), json.dumps(index | {"seal": _seal(index)}, indent=1))
+        archive.writestr(_entry(INDEX), json.dumps(index | {"seal": _index_hash(index)}, indent=1))
 
 
 def _read_index(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
     entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-    if len(entries) > MOST_MEMBERS or sum(entry.file_size for entry in entries) > MOST_BYTES:
+    if len(entries) > MAX_MEMBERS or sum(entry.file_size for entry in entries) > MAX_BYTES:
         raise InputError(
-            f"{path} unpacks to more than the limit of {MOST_BYTES // 2**30} GiB or "
-            f"{MOST_MEMBERS:,} files. Ask for a smaller study."
+            f"{path} unpacks to more than the limit of {MAX_BYTES // 2**30} GiB or "
+            f"{MAX_MEMBERS:,} files. Ask for a smaller study."
         )
     names = [entry.filename for entry in entries]
-    if INDEX not in names or archive.getinfo(INDEX).file_size > _MOST_INDEX_BYTES:
+    if INDEX not in names or archive.getinfo(INDEX).file_size > _MAX_INDEX_BYTES:
         raise InputError(f"{path} is not a skewlab bundle. Make one with `skewlab bundle`.")
     index = json.loads(archive.read(INDEX))
     if not isinstance(index, dict) or not isinstance(index.get("format"), int):
@@ -92,7 +96,7 @@ def _read_index(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
     for name in names:
         if not is_member_name(name):
             raise InputError(f"{path} holds {name!r}, where no bundle has a file. {_AGAIN}")
-    if index.pop("seal", None) != _seal(index):
+    if index.pop("seal", None) != _index_hash(index):
         raise InputError(f"{path} was altered: {INDEX} does not match its hash. {_AGAIN}")
     if not all(isinstance(index.get(key), dict) for key in ("files", "config", "manifest")):
         raise ValueError("a key is missing")

@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-from skewlab.bundles.comparing import OPTIONAL_TABLES, TABLES
+from skewlab.bundles.comparing import COMPARED
 from skewlab.bundles.format import is_bundle, write_bundle
 from skewlab.errors import InputError, did_you_mean
 from skewlab.results.manifest import read_manifest
-from skewlab.sources.sample_files import LABEL
+from skewlab.sources.registry import source_for
 from skewlab.storage import file_sha256
 
 _SUFFIX = re.compile(r"(?:\.\w+)+$")
@@ -45,32 +45,30 @@ def _member(file: dict[str, Any], number: int, config: dict[str, Any]) -> str:
 
 
 def _inputs(manifest: dict[str, Any]) -> tuple[dict[str, Path], dict[str, Any]]:
-    """The input members, and the config that reads them."""
+    """Return the input members, and the config that reads them."""
     config = manifest["config"] | {"papers": False, "offline": True, "model_files": []}
     if isinstance(config["chains"], list):
         config["chains"] = []
     members = {}
     for number, file in enumerate(manifest["inputs"]):
-        if file["path"].startswith(LABEL):
-            continue  # the sample comes with skewlab, pinned
+        bundling = source_for(file["role"], manifest["config"][file["role"]]).bundling
+        if bundling == "shipped":
+            continue
         path = Path(file["path"])
         if not path.is_file() or file_sha256(path) != file["sha256"]:
             raise InputError(f"{path} is gone or changed since the study ran. Run the study again.")
-        fetched = config[file["role"]] == "yahoo"
-        members[path.as_posix() if fetched else _member(file, number, config)] = path
+        members[path.as_posix() if bundling == "stored" else _member(file, number, config)] = path
     return members, config
 
 
-def pack(name: str, output: Path) -> int:
+def pack_study(name: str, output: Path) -> int:
     """Write the bundle of `results/<name>`, and return how many input files it holds."""
     folder = _finished_study(name)
     manifest = read_manifest(folder)
     inputs, config = _inputs(manifest)
     if output.exists() and not is_bundle(output):
         raise InputError(f"{output} exists and is not a bundle. Choose another name.")
-    compared = (
-        file for file in manifest["tables"] if file.split("/")[0] in TABLES | OPTIONAL_TABLES
-    )
+    compared = (file for file in manifest["tables"] if file.split("/")[0] in COMPARED)
     tables = {f"expected/{file}": folder / file for file in compared}
     write_bundle(output, {"config": config, "manifest": manifest}, inputs | tables)
     return len(inputs)

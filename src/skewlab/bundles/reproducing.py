@@ -13,14 +13,13 @@ from typing import Any
 import yaml
 
 from skewlab.bundles.comparing import (
+    COMPARED,
     DELICATE_TOLERANCE,
     FITTED_TOLERANCE,
-    OPTIONAL_TABLES,
-    TABLES,
     Tolerance,
     differences,
 )
-from skewlab.bundles.corrections import applicable
+from skewlab.bundles.corrections import applicable_corrections
 from skewlab.bundles.format import is_member_name, unpack_bundle
 from skewlab.config.loading import validate_config
 from skewlab.config.study import Study
@@ -28,13 +27,14 @@ from skewlab.errors import ERROR_MARK, InputError
 from skewlab.formatting import format_list
 from skewlab.models.registry import MODULES, model, models_to_fit
 from skewlab.scaffold import create_study_folder
+from skewlab.sources.registry import INPUT_KEYS, USER_DATA, source_for
 from skewlab.storage import read_json
 
-_MOST_LINES = 20
+_MAX_LINES = 20
 
 
-def _confined(config: dict[str, Any], bundle: Path, trusted: bool) -> Study:
-    """The bundle's study, offline, and refused if any of its paths leaves the folder."""
+def _confined_study(config: dict[str, Any], bundle: Path, trusted: bool) -> Study:
+    """Return the bundle's study, offline. Refuse it if any of its paths leaves the folder."""
     study = validate_config(config | {"papers": False, "offline": True}, str(bundle))
     if study.model_files and not trusted:
         raise InputError(
@@ -42,8 +42,8 @@ def _confined(config: dict[str, Any], bundle: Path, trusted: bool) -> Study:
             "which could do "
             "anything that you can. Unzip and read it; to run it, add --trust-code."
         )
-    sources = (study.closes, study.rate, study.dividends)
-    paths = [source for source in sources if source not in ("sample", "yahoo")]
+    settings = {key: getattr(study, key) for key in INPUT_KEYS}
+    paths = [value for key, value in settings.items() if source_for(key, value) is USER_DATA]
     paths += study.model_files
     if not isinstance(study.chains, str):
         paths += [item.path for item in study.chains]
@@ -73,16 +73,16 @@ def _run(folder: Path, study: Study, cores: int) -> None:
     command = [sys.executable, "-P", "-m", "snakemake", "--cores", str(cores)]
     environment = {key: value for key, value in os.environ.items() if key != "SNAKEMAKE_PROFILE"}
     log = folder / "snakemake.log"
-    with log.open("w") as stream:
+    with log.open("w", encoding="utf-8") as stream:
         run = subprocess.run(command, cwd=folder, env=environment, stdout=stream, stderr=stream)
     if run.returncode:
-        _, found, last = log.read_text().rpartition(ERROR_MARK)
+        _, found, last = log.read_text("utf-8", "replace").rpartition(ERROR_MARK)
         cause = last.splitlines()[0] if found else "Snakemake stopped."
         raise InputError(f"The rerun failed: {cause} See {log}.")
 
 
 def _is_delicate(name: str) -> bool:
-    """A user's own model is taken to be."""
+    """Return whether rounding can move a model's fit far. A user's own model is assumed to."""
     return name not in MODULES or any(
         each.fit and each.fit.delicate for each in models_to_fit([model(name)])
     )
@@ -115,7 +115,7 @@ def _explain(
     release = str(versions.get("skewlab")) if isinstance(versions, dict) else ""
     if not re.fullmatch(r"\d{1,4}(\.\d{1,4})+", release) or release == version("skewlab"):
         return
-    if corrections := applicable(release, expected, rerun, differing):
+    if corrections := applicable_corrections(release, expected, rerun, differing):
         print(f"These corrections since skewlab {release} apply (see CHANGELOG.md):")
         print("\n".join(f"  {each.title} ({each.release})" for each in corrections))
     print(f"The bundle was made with skewlab {release}: install that for the author's numbers.")
@@ -128,7 +128,7 @@ def reproduce(
     folder = _new_folder(bundle, folder)
     try:
         index = unpack_bundle(bundle, folder)
-        study = _confined(index["config"], bundle, trusted)
+        study = _confined_study(index["config"], bundle, trusted)
     except (InputError, OSError):
         shutil.rmtree(folder)
         raise
@@ -137,15 +137,21 @@ def reproduce(
     results = folder / "results" / study.name
     allowed = _tolerance(tolerance, index["manifest"], read_json(results / "manifest.json"))
 
-    tables = [*TABLES, *(name for name in OPTIONAL_TABLES if f"expected/{name}" in index["files"])]
+    expected = {name.split("/")[1] for name in index["files"] if name.startswith("expected/")}
+    # An optional table is compared only if the bundle has it: its release may have had none.
+    tables = [
+        name
+        for name, table in COMPARED.items()
+        if name in expected or (not table.optional and (results / name).exists())
+    ]
     differing: set[tuple[str, str]] = set()
     for table in tables:
         found = list(differences(folder / "expected", results, table, allowed))
         print(f"{table}: {'DIFFERS' if found else 'agrees'}")
-        for difference in found[:_MOST_LINES]:
+        for difference in found[:_MAX_LINES]:
             print(f"  {difference.text}")
-        if len(found) > _MOST_LINES:
-            print(f"  and {len(found) - _MOST_LINES} more")
+        if len(found) > _MAX_LINES:
+            print(f"  and {len(found) - _MAX_LINES} more")
         differing.update((table, difference.column) for difference in found)
     outcome = (
         f"Not reproduced: {len(dict(differing))} of {len(tables)} tables differ"

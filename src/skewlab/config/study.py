@@ -22,6 +22,7 @@ from skewlab.config.filters import Filters, as_list
 from skewlab.config.reading import Reading
 from skewlab.errors import did_you_mean
 from skewlab.models.registry import MODULES
+from skewlab.sources.registry import source_for, source_names
 from skewlab.tickers import clean_ticker, ticker_key
 
 _HIGHEST_RATE = 0.25
@@ -69,7 +70,7 @@ class Papers(_Strict):
 
 class Study(_Strict):
     name: str = "study"
-    chains: list[ChainFile] | Literal["sample", "yahoo"] = "sample"
+    chains: list[ChainFile] | str = "sample"
     tickers: Annotated[list[Ticker] | None, BeforeValidator(as_list)] = None
     closes: Text
     rate: float | Text
@@ -101,7 +102,9 @@ class Study(_Strict):
         given = {
             key: value for key, value in given.items() if value is not None or key not in known
         }
-        source = "sample" if given.get("chains", "sample") == "sample" else "yahoo"
+        source = source_for(
+            "chains", given.get("chains", cls.model_fields["chains"].default)
+        ).companion
         return {"closes": source, "rate": source} | given
 
     @field_validator("name")
@@ -117,11 +120,12 @@ class Study(_Strict):
     @field_validator("chains", mode="before")
     @classmethod
     def _chain_files(cls, chains: Any) -> Any:
-        if chains in ("sample", "yahoo"):
+        if chains in source_names("chains"):
             return chains
         items = chains if isinstance(chains, list) else [chains]
         if not items:
-            raise ValueError("the list is empty. Give a path, 'sample' or 'yahoo'.")
+            names = ", ".join(source_names("chains"))
+            raise ValueError(f"the list is empty. Give a path, or one of {names}.")
         return [item if isinstance(item, dict) else {"path": item} for item in items]
 
     @field_validator("tickers")
@@ -182,12 +186,15 @@ class Study(_Strict):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.chains == "yahoo" and not self.tickers:
-            raise ValueError("chains: yahoo needs tickers. Add, for example, tickers=AAPL,MSFT.")
+        if source_for("chains", self.chains).needs_tickers and not self.tickers:
+            raise ValueError(
+                f"chains: {self.chains} needs tickers. Add, for example, tickers=AAPL,MSFT."
+            )
         if self.start and self.end and self.start > self.end:
             raise ValueError(f"start ({self.start}) is after end ({self.end}). Swap them.")
-        if self.closes == "sample" and self.returns == "close":
+        if self.returns == "close" and not source_for("closes", self.closes).has_raw_closes:
             raise ValueError(
-                "returns: the sample holds only returns with dividends. Use returns: adjusted."
+                f"returns: closes: {self.closes} holds only returns with dividends. Use "
+                "returns: adjusted."
             )
         return self

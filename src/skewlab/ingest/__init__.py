@@ -1,1 +1,1 @@
-"""The first steps: from what a config names to the tables of chains, closes and rates."""
+"""The first steps of a study: from what a config names to tables of chains, closes and rates."""

@@ -1,1 +1,1 @@
-"""What the Snakemake files need: the plan of a study, fingerprints, and a safe restart."""
+"""What the Snakemake workflow needs: the plan of a study, its jobs, and when they rerun."""

@@ -1,31 +1,34 @@
 """A run of the workflow: its start, each job's hand-over to a worker, and its last words."""
 
-import fcntl
 import gc
 import json
 import logging
 import os
 import sys
 import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import IO, Any, NoReturn
+from typing import Any, NoReturn
 
 from snakemake.exceptions import WorkflowError
 
 from skewlab.config.loading import load_config, validate_config
 from skewlab.errors import ERROR_MARK, WARNING_MARK, InputError
-from skewlab.orchestration.launching import CONFIG_KEY
-from skewlab.orchestration.plan import PAPERS, Plan, rows_of
-from skewlab.orchestration.seals import withdraw_altered
-from skewlab.orchestration.workers import run_in_worker, run_job, warm_up
+from skewlab.orchestration.job_list import JobKey, JobList, file_of, read_csv_rows
+from skewlab.orchestration.launching import unpack_arguments
+from skewlab.orchestration.locks import try_to_lock
+from skewlab.orchestration.plan import Plan
+from skewlab.orchestration.records import reset_future_times, withdraw_altered_outputs
+from skewlab.orchestration.rules import job_of
+from skewlab.orchestration.workers import INTERRUPTED, run_in_worker, run_job, warm_up
+from skewlab.steps.workflow import PAPERS_FOLDER
 
-_MOST_WARNINGS = 10
-_AFTER_MANIFEST = "orchestration.pages:"
+_MAX_WARNINGS = 10
 
 
 class JobStopped(WorkflowError):
-    """Has no traceback for Snakemake to print: the job has said why it stopped."""
+    """A job has stopped and said why, so there is no traceback for Snakemake to print."""
 
     __traceback__ = property(lambda _: None, lambda *_: None)
 
@@ -35,24 +38,11 @@ def _stop(message: object) -> NoReturn:
     sys.exit(1)
 
 
-def _read_only(folder: Path) -> NoReturn:
+def _stop_as_read_only(folder: Path) -> NoReturn:
     _stop(f"{folder} cannot be written. Change its permissions, or the study's 'name'.")
 
 
-def _lock(folder: Path) -> IO[str] | None:
-    """One that ends with this process, where Snakemake's own outlives a kill."""
-    (folder / "cache").mkdir(parents=True, exist_ok=True)
-    lock = (folder / "cache" / "lock").open("w")
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return None
-    except OSError:
-        pass  # some cluster file systems have no locks
-    return lock
-
-
-def prepare(workflow: Any, config: dict[str, Any], in_module: bool) -> Plan:
+def load_plan(workflow: Any, config: dict[str, Any], in_module: bool) -> Plan:
     """Check the config before any job starts, and plan the study.
 
     A module is handed its config. Any other is read again from its text, as Snakemake's own
@@ -62,11 +52,8 @@ def prepare(workflow: Any, config: dict[str, Any], in_module: bool) -> Plan:
     given = workflow.config_settings
     try:
         if in_module and config:
-            return Plan(validate_config(dict(config), "the module's config"), in_module)
-        files, overrides = list(given.configfiles), list(given.config_args or ())
-        if overrides and overrides[0].startswith(f"{CONFIG_KEY}="):
-            files.append(Path(overrides.pop(0).partition("=")[2]))
-        plan = Plan(load_config(files or [Path("config.yaml")], overrides), in_module)
+            return Plan(validate_config(dict(config), "the module's config"))
+        plan = Plan(load_config(*unpack_arguments(given.configfiles, given.config_args or ())))
     except InputError as error:
         _stop(error)
     config.clear()
@@ -75,89 +62,125 @@ def prepare(workflow: Any, config: dict[str, Any], in_module: bool) -> Plan:
     return plan
 
 
-class Run:
-    def __init__(self, plan: Plan, logger: logging.Logger) -> None:
-        self._plan, self._logger, self._started = plan, logger, time.time()
-        self._folders = [Path(plan.results), *([Path(PAPERS)] if plan.study.papers else [])]
+def _as_paths(files: Any) -> list[str]:
+    return [Path(str(file)).as_posix() for file in (files if isinstance(files, list) else [files])]
 
-    def check(self, *folders: str) -> None:
-        """Before Snakemake decides what to run, unless another run is writing."""
-        for folder in filter(Path.exists, map(Path, folders)):
+
+def _check_rule(job: JobKey, folder: Path, kind: str, listed: Any, declared: list[str]) -> None:
+    """Refuse a rule that does not name each file that its step reads or writes."""
+    if missing := {(folder / file).as_posix() for file in declared} - set(_as_paths(list(listed))):
+        raise WorkflowError(f"the rule of the step '{job.step.name}' lacks the {kind} {missing}")
+
+
+class Run:
+    """One run of the workflow. Its methods are the workflow's handlers and its rules' bodies."""
+
+    def __init__(self, plan: Plan, jobs: JobList, logger: logging.Logger) -> None:
+        self._plan, self._jobs, self._logger, self._started = plan, jobs, logger, time.time()
+        self._folders: list[Path] = []
+        self._interrupted = False
+
+    def check_folders(self, prefix: Path) -> None:
+        """Set aside edited results before Snakemake decides what to run, unless a run is active."""
+        folders = [prefix / "results" / name for name in (self._plan.study.name, PAPERS_FOLDER)]
+        self._folders = folders if self._plan.study.papers else folders[:1]
+        for folder in filter(Path.exists, folders):
             if not folder.is_dir():
-                _read_only(folder)
-            try:
-                if lock := _lock(folder):
-                    with lock:
-                        self._warn(list(withdraw_altered(folder)))
-            except OSError:
-                pass  # `begin` says that it is read-only, if there is anything to do
+                _stop_as_read_only(folder)
+            with suppress(OSError):  # `begin` says that it is read-only, if there is work to do
+                if lock := try_to_lock(folder):
+                    self._warn(list(withdraw_altered_outputs(folder)))
+                    reset_future_times(folder)
+                    lock.release()
 
     def begin(self) -> None:
+        """Check that the results can be written, and lock their folder."""
         for folder in self._folders:
             existing = next(path for path in (folder, *folder.parents) if path.exists())
             for path in (existing, *filter(Path.is_dir, folder.glob("*"))):
                 if not os.access(path, os.W_OK):
-                    _read_only(path)
-        self._lock = _lock(self._folders[0])
+                    _stop_as_read_only(path)
+        self._lock = try_to_lock(self._folders[0])
         if not self._lock:
             _stop(f"{self._folders[0]} is being written by another run. Wait, or change 'name'.")
 
-    def step(self, inputs: Any, outputs: Any, params: Any, log: Any) -> None:
-        """Do a rule's work."""
-        step, path = json.loads(params.step), Path(log[0])
-        if not step["function"].startswith(_AFTER_MANIFEST):
+    def run_step(self, inputs: Any, outputs: Any, params: Any, log: Any, wildcards: Any) -> None:
+        """Do a rule's work in a worker process."""
+        parameter, log_file = json.loads(params.step), Path(log[0])
+        if not (step := self._plan.steps.get(parameter["name"])):
+            self._fail_job(log_file, f"this study has no use for the rule '{parameter['name']}'.")
+        job, folder = job_of(step, wildcards), log_file.parents[1]
+        files = {table.name: self._jobs.all_files(table) for table in step.publishes}
+        for given in step.inputs.values():
+            for table, paths in self._jobs.input_files(job, given).items():
+                files[table] = max(files.get(table, []), paths, key=len)
+        written = [*(file_of(table, job.wildcard) for table in step.outputs), *step.files.values()]
+        _check_rule(job, folder, "inputs", inputs, [each for own in files.values() for each in own])
+        _check_rule(job, folder, "outputs", outputs, written)
+        if not step.presentation:
             # The manifest marks a finished study, so it must not outlive its tables.
-            (path.parents[1] / "manifest.json").unlink(missing_ok=True)
-        job = partial(
+            (folder / "manifest.json").unlink(missing_ok=True)
+        work = partial(
             run_job,
+            step=step.name,
+            wildcard=job.wildcard,
             study=self._plan.study,
-            current=self._plan.settings,
-            step=step,
-            inputs={
-                name: [Path(str(each)) for each in (paths if isinstance(paths, list) else [paths])]
-                for name, paths in inputs.items()
-                if paths
-            },
-            outputs={name: Path(str(each)) for name, each in outputs.items()},
-            log=path,
+            settings=self._plan.job_settings(job.batch),
+            fingerprint=parameter["fingerprint"],
+            partition=self._jobs.partitions(step.per)[job.wildcard]
+            if step.per.is_partition
+            else {},
+            inputs=files,
+            folder=folder,
+            log=log_file,
         )
-        if (code := run_in_worker(job)) < 0:
-            message = f"{ERROR_MARK}{path.stem} was killed by signal {-code}. Out of memory?"
-            path.write_text(message, encoding="utf-8")
+        code = run_in_worker(work)
+        self._interrupted |= code == INTERRUPTED
+        if code < 0:
+            self._fail_job(log_file, f"{job.name} was killed by signal {-code}. Out of memory?")
         if code:
-            raise JobStopped(f"{path.stem} stopped; {path} says why.")
+            raise JobStopped(f"{job.name} stopped; {log_file} says why.")
+
+    def _fail_job(self, log: Path, message: str) -> NoReturn:
+        log.write_text(ERROR_MARK + message, encoding="utf-8")
+        raise JobStopped(message)
 
     def _say(self, text: str, level: int = logging.INFO) -> None:
         self._logger.log(level, text, extra={"skewlab": True})
 
     def _warn(self, messages: list[str]) -> None:
-        for message in messages[:_MOST_WARNINGS]:
+        for message in messages[:_MAX_WARNINGS]:
             self._say(f"{WARNING_MARK}{message}", logging.WARNING)
-        if messages[_MOST_WARNINGS:]:
-            self._say(f"... and {len(messages) - _MOST_WARNINGS:,} more", logging.WARNING)
+        if messages[_MAX_WARNINGS:]:
+            self._say(f"... and {len(messages) - _MAX_WARNINGS:,} more", logging.WARNING)
 
     def _is_new(self, path: Path) -> bool:
         return path.is_file() and path.stat().st_mtime >= self._started - 0.01
 
-    def _warn_so_far(self, folder: Path, *older: str) -> None:
-        """What this run's steps warned of, and the `older` ones, whenever they ran."""
+    def _show_warnings(self, folder: Path, *older_jobs: str) -> None:
+        """Show what this run's jobs warned of, and the `older_jobs` whenever they ran."""
         files = sorted(folder.glob("cache/warnings/*.csv"))
-        files = [file for file in files if self._is_new(file) or file.stem in older]
-        self._warn([row["message"].removeprefix("'") for file in files for row in rows_of(file)])
+        files = [file for file in files if self._is_new(file) or file.stem in older_jobs]
+        rows = (row for file in files for row in read_csv_rows(file))
+        self._warn([row["message"].removeprefix("'") for row in rows])
 
     def succeed(self) -> None:
+        """Show the study's summary, and name the reports that this run wrote."""
         for folder in reversed(self._folders):
             if self._is_new(summary := folder / "summary.txt"):
                 self._say("\n" + summary.read_text(encoding="utf-8").strip() + "\n")
             else:
-                self._warn_so_far(folder)
+                self._show_warnings(folder)
         for page in (folder / "report.html" for folder in reversed(self._folders)):
             if self._is_new(page):
-                self._say(f"Report: {page}")
+                self._say(f"Report: {page.as_posix()}")
 
     def fail(self) -> None:
-        """From the logs, so that the error of a job on a cluster is shown too."""
-        self._warn_so_far(self._folders[0], *(f"chains-{batch}" for batch in self._plan.batches))
+        """Show the error from the logs, which also hold that of a job on a cluster."""
+        if self._interrupted:
+            return
+        batches = (f"chains-{batch}" for batch in range(len(self._plan.batches)))
+        self._show_warnings(self._folders[0], *batches)
         page = self._folders[0] / "report.html"
         if page.is_file() and not self._is_new(page):
             self._warn([f"{page} is from an earlier run, and may not fit this config."])

@@ -10,7 +10,6 @@ import multiprocessing
 import os
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from importlib.machinery import ModuleSpec
 from multiprocessing import forkserver
@@ -20,6 +19,7 @@ from typing import Any
 
 from skewlab import threads
 
+INTERRUPTED = 130  # the exit code after Ctrl-C
 _PRELOADED = ["skewlab.study.run", "skewlab.orchestration.jobs", "pyarrow.dataset"]
 
 # Starting a process also reads the others' exit codes. A code can be read only once, and a thread
@@ -30,7 +30,7 @@ _idle: list[tuple[Any, Connection]] = []
 
 @cache
 def warm_up() -> Any:
-    """Start to import the libraries, in another process. It gives multiprocessing's context."""
+    """Start importing the libraries in another process, and return multiprocessing's context."""
     for setting in ("OPENBLAS_NUM_THREADS", threads.SETTING):
         os.environ.setdefault(setting, "1")  # Snakemake gives each job one core
     # Tells multiprocessing that a child needs nothing of the main script, which is Snakemake.
@@ -45,10 +45,14 @@ def warm_up() -> Any:
 
 def _serve(connection: Connection) -> None:
     gc.freeze()  # libraries leave no garbage, and searching them would copy the parent's memory
-    with suppress(EOFError, ConnectionError, KeyboardInterrupt):
+    try:
         while True:
             connection.recv()()
             connection.send("done")
+    except (EOFError, ConnectionError):
+        pass
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
 
 
 def _free_worker() -> tuple[Any, Connection]:
@@ -63,7 +67,7 @@ def _free_worker() -> tuple[Any, Connection]:
 
 
 def run_in_worker(work: Callable[[], object]) -> int:
-    """0, or the exit code of a worker that `work` ended, which is negative for a signal."""
+    """Run `work` in a worker. Return 0, or its exit code if it ended: negative for a signal."""
     process, connection = worker = _free_worker()
     try:
         connection.send(work)
@@ -77,7 +81,18 @@ def run_in_worker(work: Callable[[], object]) -> int:
 
 
 def run_job(**fields: Any) -> None:
-    """Its import is put off until the worker calls it, as it brings pandas."""
+    """Do the job with these fields. Only the worker imports `jobs`, as that brings pandas."""
     from skewlab.orchestration import jobs
 
     jobs.run_job(jobs.Job(**fields))
+
+
+def peak_megabytes() -> int:
+    """Return the most memory that this process has held."""
+    if sys.platform == "win32":
+        import psutil
+
+        return int(psutil.Process().memory_info().peak_wset) // 2**20
+    from resource import RUSAGE_SELF, getrusage  # psutil knows the peak only on Windows
+
+    return getrusage(RUSAGE_SELF).ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)

@@ -12,13 +12,14 @@ import pandas as pd
 from skewlab.config.study import Study
 from skewlab.errors import InputError
 from skewlab.estimation.fingerprint import arithmetic_fingerprint
-from skewlab.ingest.provenance import failed_tickers, source
 from skewlab.models.base import Model
 from skewlab.shipped import code_fingerprint
+from skewlab.sources.provenance import failed_tickers, file_record
 from skewlab.storage import file_hashes, read_json
+from skewlab.tables import PUBLISHED
 
 FORMAT = 1
-_OF_A_FILE = ["role", "ticker", "path", "sha256", "facts"]
+_FILE_FIELDS = ["role", "ticker", "path", "sha256", "facts"]
 _LIBRARIES = (
     *("skewlab", "snakemake", "numpy", "scipy", "pandas", "pyarrow"),
     *("exchange_calendars", "matplotlib", "yfinance", "qmoms"),
@@ -26,12 +27,19 @@ _LIBRARIES = (
 
 
 def _inputs(sources: pd.DataFrame, study: Study) -> list[dict[str, Any]]:
-    rows = sources.dropna(subset="path")[_OF_A_FILE].to_dict("records")
+    rows = sources.dropna(subset="path")[_FILE_FIELDS].to_dict("records")
     files = [{key: value for key, value in row.items() if pd.notna(value)} for row in rows]
     for file in files:
         if "facts" in file:
             file["facts"] = json.loads(file["facts"])
-    return files + [source("model_files", Path(path).expanduser()) for path in study.model_files]
+    return files + [
+        file_record("model_files", Path(path).expanduser()) for path in study.model_files
+    ]
+
+
+def join_warnings(warnings: pd.DataFrame) -> pd.DataFrame:
+    """Make the study's `tables.WARNINGS` table from those of all its steps."""
+    return warnings.reset_index(drop=True)
 
 
 def build_manifest(
@@ -42,6 +50,7 @@ def build_manifest(
     study: Study,
     models: Sequence[Model],
 ) -> dict[str, Any]:
+    """Describe a study: its config, versions and inputs, and how many rows were priced."""
     priced, lost = int(panel["n"][panel["priced"]].sum()), int(dropped["n"].sum())
     times = sources.dropna(subset="quote_time")
     return {
@@ -64,7 +73,7 @@ def build_manifest(
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    """The manifest of a finished study, whose every table is as the study wrote it."""
+    """Read the manifest of a finished study, and check each table against its hash."""
     path = folder / "manifest.json"
     if not path.is_file():
         raise InputError(f"{folder} holds no finished study. Check the path, or run the study.")
@@ -82,9 +91,10 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 
 def table_files(folder: Path, manifest: dict[str, Any]) -> dict[str, list[Path]]:
-    """By name: `scores.csv` and `details/returns.parquet` are one file, and `prices/` many."""
-    tables: dict[str, list[Path]] = {}
-    for file in map(Path, sorted(manifest["tables"])):
-        name = file.stem if file.parent.name in ("", "details") else file.parent.name
-        tables.setdefault(name, []).append(folder / file)
-    return tables
+    """List the files of each published table that the study has, by the table's name."""
+    names = {table.published_path: name for name, table in PUBLISHED.items()}
+    files: dict[str, list[Path]] = {}
+    for file in sorted(manifest["tables"]):
+        if name := names.get(file) or names.get(file.split("/")[0]):
+            files.setdefault(name, []).append(folder / file)
+    return files

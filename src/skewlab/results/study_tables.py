@@ -2,19 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
 from skewlab.config.models import load_model_file
 from skewlab.errors import InputError, did_you_mean
-from skewlab.frames import DAY_KEY, RowConditions, filter_rows, read_table
+from skewlab.frames import DAY_KEY, RowConditions, filter_rows
 from skewlab.models.base import Model
 from skewlab.models.registry import MODULES, model
 from skewlab.storage import file_sha256
+from skewlab.tables import PUBLISHED
+from skewlab.tables.io import read_table
 
 Tables = Mapping[str, pd.DataFrame | Sequence[Path]]
-_PARTITIONED = ("prices", "fits")
 
 
 class ModelInfo(NamedTuple):
@@ -26,7 +27,30 @@ class ModelInfo(NamedTuple):
 
 
 class StudyTables:
-    """Each table is an attribute, and is read on first use."""
+    """The tables of a finished study. Each is an attribute, and is read on first use.
+
+    `skewlab.tables` and the manual's page on result files describe their columns. `table_names`
+    lists those that this study has.
+    """
+
+    # For editors and type checkers. A test compares these with `tables.PUBLISHED`.
+    carrying: pd.DataFrame
+    dropped: pd.DataFrame
+    effects: pd.DataFrame
+    fits: pd.DataFrame
+    hedging: pd.DataFrame
+    horizon: pd.DataFrame
+    implied_moments: pd.DataFrame
+    moments: pd.DataFrame
+    panel: pd.DataFrame
+    prices: pd.DataFrame
+    ranking: pd.DataFrame
+    returns: pd.DataFrame
+    scores: pd.DataFrame
+    soundness: pd.DataFrame
+    tests: pd.DataFrame
+    verdicts: pd.DataFrame
+    warnings: pd.DataFrame
 
     def __init__(
         self,
@@ -48,13 +72,26 @@ class StudyTables:
 
     @property
     def table_names(self) -> list[str]:
+        """The names of the tables that this study has."""
         return sorted(self._tables)
 
     def table(
         self, name: str, where: RowConditions | None = None, columns: list[str] | None = None
     ) -> pd.DataFrame:
-        """Part of a table, for one that is too large to read whole.
+        """Read a table, or part of one that is too large to read whole.
 
+        Parameters
+        ----------
+        name
+            One of `table_names`.
+        where
+            Conditions as `(column, comparison, value)`, where the comparison is one of `==`, `!=`,
+            `<`, `<=`, `>`, `>=` and `in`. A condition on a column that the table lacks is skipped.
+        columns
+            The columns to read. The default is all.
+
+        Examples
+        --------
         >>> result.table("prices", [("ticker", "==", "IBM")], ["date", "strike", "market", "bs"])
         """
         if name not in self._tables:
@@ -64,22 +101,24 @@ class StudyTables:
         source = self._tables[name]
         if isinstance(source, pd.DataFrame):
             return filter_rows(source, where, columns)
-        table = read_table(source, where, columns)
-        if name in _PARTITIONED and set(DAY_KEY) <= set(table):
+        table = read_table(PUBLISHED[name], source, where, columns)
+        if PUBLISHED[name].is_partitioned and set(DAY_KEY) <= set(table):
             table = table.sort_values(DAY_KEY, kind="stable", ignore_index=True)
         return table
 
-    def __getattr__(self, name: str) -> pd.DataFrame:
-        if name not in vars(self).get("_tables", ()):
-            raise AttributeError(f"this study has no table or attribute {name!r}")
-        vars(self)[name] = self.table(name)
-        return vars(self)[name]
+    if not TYPE_CHECKING:  # so that a type checker reports a misspelt table
+
+        def __getattr__(self, name: str) -> pd.DataFrame:
+            if name not in vars(self).get("_tables", ()):
+                raise AttributeError(f"this study has no table or attribute {name!r}")
+            vars(self)[name] = self.table(name)
+            return vars(self)[name]
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._tables]
 
     def model(self, name: str) -> Model:
-        """For a user's own model in a loaded study, this runs its file."""
+        """Return one of the study's models. For a user's own model, this runs its file."""
         if name not in self.model_info:
             raise InputError(
                 f"This study has no model '{name}'. {did_you_mean(name, self.model_info)}"

@@ -1,1 +1,1 @@
-"""Where data comes from. Every source yields the tables of `skewlab.sources.tables`."""
+"""Where data comes from: the sample, users' files and services. `registry` lists them."""

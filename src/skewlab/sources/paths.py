@@ -5,14 +5,14 @@ import re
 from pathlib import Path
 
 from skewlab.errors import InputError, did_you_mean
+from skewlab.sources.registry import source_names
 from skewlab.tickers import ticker_key
 
 LOCK_FILE = "~$"  # Excel keeps such a file beside each workbook that is open
-_KEYWORDS = ("sample", "yahoo")
 
 
 def _missing(key: str, pattern: str) -> InputError:
-    hint = did_you_mean(pattern, _KEYWORDS)
+    hint = did_you_mean(pattern, source_names(key))
     if not hint.startswith("Did"):
         hint = f"Check the path; a relative one starts from {Path.cwd()}."
     return InputError(f"{key}: no file matches '{pattern}'. {hint}")
@@ -24,7 +24,7 @@ def _files(pattern: str) -> list[Path]:
 
 
 def matching_files(key: str, pattern: str) -> list[Path]:
-    """A file, the files of a folder, or those that a glob matches. `key` is for the error."""
+    """List a file, the files of a folder, or those that a glob matches. `key` is for the error."""
     path = Path(pattern).expanduser()
     if path.is_file():
         return [path]
@@ -35,7 +35,7 @@ def matching_files(key: str, pattern: str) -> list[Path]:
 
 
 def files_by_ticker(key: str, pattern: str) -> dict[str, Path]:
-    """The files that a pattern with `{ticker}` matches, by the text that stands in its place."""
+    """List a file, the files of a folder, or the matches of a glob. `key` is for the error."""
     pieces = str(Path(pattern).expanduser()).split("{ticker}")
     first, *rest = map(re.escape, pieces)
     shape = re.compile(first + "(.+)" + r"(?:\1)".join(rest))
@@ -60,7 +60,7 @@ def _file_for(ticker: str, files: dict[str, Path], key: str, pattern: str) -> Pa
 
 
 def files_for(tickers: list[str], key: str, pattern: str) -> dict[str, tuple[Path, ...]]:
-    """Each ticker's own file, or else all that match, such as a file for each day."""
+    """Find each ticker's own file, or else all that match, such as a file for each day."""
     if "{ticker}" not in pattern:
         return dict.fromkeys(tickers, tuple(matching_files(key, pattern)))
     files = files_by_ticker(key, pattern)

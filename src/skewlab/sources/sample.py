@@ -1,13 +1,16 @@
 """The sample: a vendor's smoothed volatility surfaces of five stocks through 2023."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from skewlab.errors import InputError
 from skewlab.models.base import Contracts
 from skewlab.models.black import black_scholes
+from skewlab.sources.provenance import Piece, ReadRequest, file_record
 from skewlab.sources.rate_curve import curve_as_of
-from skewlab.sources.sample_files import sample_file
+from skewlab.sources.sample_files import LABEL, sample_file
 from skewlab.sources.tables import CHAIN, CLOSES, RATES, conform
 
 _TICKERS = {12490: "IBM", 14541: "CVX", 14593: "AAPL", 18542: "CAT", 93436: "TSLA"}
@@ -18,12 +21,13 @@ def _read(role: str) -> pd.DataFrame:
 
 
 def sample_rates() -> pd.DataFrame:
+    """Return the sample's zero-coupon rates."""
     zero = _read("rate").sort_values(["date", "days"])
     return conform(zero.assign(years=zero["days"] / 365, rate=zero["rate"] / 100), RATES)
 
 
 def sample_chain() -> pd.DataFrame:
-    """Each point of the surface, priced by Black's formula at the sample's own rate."""
+    """Return each point of the surface, priced by Black's formula at the sample's own rate."""
     surface, rates = _read("chains"), sample_rates()
     years = surface["days"].to_numpy() / 365
     rate = np.full_like(years, np.nan)
@@ -47,7 +51,7 @@ def sample_chain() -> pd.DataFrame:
 
 
 def sample_closes(ticker: str) -> pd.DataFrame:
-    """A total-return index, from 1 on the day before the first return. It has no raw closes."""
+    """Return a ticker's total-return index as its adjusted closes. It has no raw closes."""
     column = {name: str(number) for number, name in _TICKERS.items()}.get(ticker)
     if column is None:
         raise InputError(
@@ -58,3 +62,26 @@ def sample_closes(ticker: str) -> pd.DataFrame:
     dates = [returns["date"].iloc[0] - pd.offsets.BDay(), *returns["date"]]
     index = np.cumprod([1.0, *(1 + returns[column])])
     return conform(pd.DataFrame({"date": dates, "adj_close": index}), CLOSES)
+
+
+def _record_file(request: ReadRequest) -> str:
+    path = sample_file(request.key)
+    request.files.append(file_record(request.key, path) | {"path": LABEL + path.name})
+    return LABEL + path.name
+
+
+def provide_chains(request: ReadRequest) -> Iterator[Piece]:
+    """Yield the sample's chains to a study."""
+    yield Piece(sample_chain(), _record_file(request))
+
+
+def provide_closes(request: ReadRequest) -> Iterator[Piece]:
+    """Yield each ticker's closes to a study."""
+    origin = _record_file(request)
+    for ticker in request.tickers:
+        yield Piece(sample_closes(ticker).assign(ticker=ticker), origin)
+
+
+def provide_rates(request: ReadRequest) -> Iterator[Piece]:
+    """Yield the sample's rates to a study."""
+    yield Piece(sample_rates(), _record_file(request))

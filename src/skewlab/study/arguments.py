@@ -1,45 +1,35 @@
-"""From the arguments of `run_study` to a checked config, its models, and its tables in memory."""
+"""From the arguments of `run_study` to the settings of a study."""
 
 import os
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from skewlab.config.filters import as_list
 from skewlab.config.loading import read_settings, validate_config
 from skewlab.config.models import resolve_models
-from skewlab.config.study import ChainFile, Study
-from skewlab.ingest.files import ChainSource, chain_files
-from skewlab.ingest.provenance import IN_MEMORY
+from skewlab.config.study import ChainFile
 from skewlab.models.base import Model
+from skewlab.sources.registry import INPUT_KEYS
+from skewlab.sources.user_paths import IN_MEMORY, ChainSource, chain_files
+from skewlab.steps.settings import Settings
 
 
-class Request(NamedTuple):
-    study: Study
-    models: list[Model]
-    chains: list[ChainSource]
-    closes: Any  # each of these is the config's value, or the DataFrame given in its place
-    rate: Any
-    dividends: Any
-
-
-def _as_written(value: Any) -> Any:
-    """A value as a config file would hold it."""
+def _as_config_value(value: Any) -> Any:
+    """Return a value as a config file would hold it."""
     if isinstance(value, pd.DataFrame):
         return IN_MEMORY
     if isinstance(value, dict):
-        return {key: _as_written(each) for key, each in value.items()}
+        return {key: _as_config_value(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return list(map(_as_written, value))
+        return list(map(_as_config_value, value))
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def _chains(given: Any, checked: list[ChainFile] | str) -> list[ChainSource]:
-    if isinstance(checked, str):
-        return []
+def _chain_sources(given: Any, checked: list[ChainFile]) -> list[ChainSource]:
     items = given if isinstance(given, list | tuple) else [given]
-    contents = [item["path"] if isinstance(item, dict) else item for item in items]
+    contents = [item.get("path") if isinstance(item, dict) else item for item in items]
     frames = [
         ChainSource(content, item.facts)
         for content, item in zip(contents, checked, strict=True)
@@ -48,21 +38,21 @@ def _chains(given: Any, checked: list[ChainFile] | str) -> list[ChainSource]:
     return frames + chain_files([item for item in checked if item.path != IN_MEMORY])
 
 
-def resolve_arguments(config: str | Path | None, keys: dict[str, Any]) -> Request:
+def resolve_arguments(config: str | Path | None, keys: dict[str, Any]) -> Settings:
+    """Check `keys` on top of the `config` file, keeping any DataFrames and `Model` objects."""
     given = read_settings([Path(config)] if config else []) | {
         key: value.to_frame(value.name or key) if isinstance(value, pd.Series) else value
         for key, value in keys.items()
     }
-    asked = given.pop("models", None) or ["all"]
+    asked = given.pop("models", None) or []
     asked = [asked] if isinstance(asked, Model) else as_list(asked)
     objects = [each for each in asked if isinstance(each, Model)]
     names = [each for each in asked if not isinstance(each, Model)]
-    study = validate_config(
-        _as_written(given) | {"models": names or None}, str(config or "run_study")
-    )
-    series = (
-        given[key] if isinstance(given.get(key), pd.DataFrame) else getattr(study, key)
-        for key in ("closes", "rate", "dividends")
-    )
-    models = resolve_models(study.models if names else [], study.model_files, objects)
-    return Request(study, models, _chains(given.get("chains"), study.chains), *series)
+    origin = str(config or "run_study")
+    study = validate_config(_as_config_value(given) | {"models": names or None}, origin)
+    in_memory = {key: given[key] for key in INPUT_KEYS if isinstance(given.get(key), pd.DataFrame)}
+    if isinstance(study.chains, list):
+        in_memory["chains"] = _chain_sources(given["chains"], study.chains)
+    only_objects = objects and not names
+    models = resolve_models([] if only_objects else study.models, study.model_files, objects)
+    return Settings(study, in_memory, models)

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime
 from pathlib import Path
 
+from skewlab.sources.locations import SNAPSHOTS
 from skewlab.tickers import NEW_YORK, clean_ticker, file_stem, yahoo_symbol
 
 CHECKSUM_DIGITS = 12
@@ -53,3 +54,8 @@ def list_pulls(folder: Path, start: date | None = None, end: date | None = None)
 def list_snapshots(root: Path, tickers: Iterable[str]) -> list[Path]:
     """List every stored snapshot of the tickers, usable or not, without opening any."""
     return sorted({path for ticker in tickers for path in list_pulls(symbol_folder(root, ticker))})
+
+
+def list_study_snapshots(tickers: Iterable[str]) -> list[Path]:
+    """List the tickers' snapshots in the study folder's own archive."""
+    return list_snapshots(SNAPSHOTS, tickers)

@@ -1,0 +1,153 @@
+"""Every source of data: how it is fetched, read and bundled.
+
+No other module tests for a source's name. Functions are named as "module:function", because
+Snakemake imports this registry at each start and should not wait for pandas.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from skewlab import tables
+from skewlab.sources.locations import HISTORY, SNAPSHOTS
+from skewlab.tables import Table
+
+
+class Provider(NamedTuple):
+    """How a source supplies one input of a study.
+
+    Attributes
+    ----------
+    read
+        A function that takes a `provenance.ReadRequest` and yields `provenance.Piece` objects.
+    fetch
+        For a service, a function that stores what is lacking and returns `provenance.Pulls`. It
+        takes `fetch_settings` as keywords. Unless it fetches chains, it also takes `days`, a
+        `tables.SELECTED_DAYS` table, and `sources`, the `tables.SOURCES` table of the chains.
+    fetch_settings
+        The config keys that `fetch` takes.
+    list_stored
+        A function from the tickers to their stored files, if a new one should rerun the fetch.
+    """
+
+    read: str
+    fetch: str | None = None
+    fetch_settings: tuple[str, ...] = ()
+    list_stored: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """A place that data comes from.
+
+    Attributes
+    ----------
+    providers
+        The inputs that it supplies, by their config keys.
+    bundling
+        What a bundle does with its files: `copy` them under `inputs/` and point the config at the
+        copies, keep them at their `stored` paths, or leave them out as they are `shipped` with
+        skewlab.
+    stores
+        The folders in which fetched files are kept.
+    needs_tickers
+        Whether a study of its chains must list `tickers`.
+    companion
+        The default source of closes and rates for a study of its chains.
+    has_raw_closes
+        Whether its closes come without the adjustment for dividends too.
+    """
+
+    providers: Mapping[str, Provider]
+    bundling: Literal["copy", "stored", "shipped"]
+    stores: tuple[Path, ...] = ()
+    needs_tickers: bool = False
+    companion: str = "yahoo"
+    has_raw_closes: bool = True
+
+
+class TickerInput(NamedTuple):
+    """An input of dated rows by ticker, and the function that reads one of the user's files."""
+
+    table: Table
+    read_file: str
+
+
+# Optional inputs that models can use, by config key. They reach `PricingContext.extra`.
+EXTRA_INPUTS: dict[str, TickerInput] = {}
+
+TICKER_INPUTS = {
+    "dividends": TickerInput(tables.DIVIDENDS, "sources.files:read_dividends"),
+    **EXTRA_INPUTS,
+}
+INPUT_KEYS = ("chains", "closes", "rate", *TICKER_INPUTS)
+
+# A config names these by their keys. Any other value is a path.
+SOURCES = {
+    "sample": Source(
+        providers={
+            "chains": Provider("sources.sample:provide_chains"),
+            "closes": Provider("sources.sample:provide_closes"),
+            "rate": Provider("sources.sample:provide_rates"),
+        },
+        bundling="shipped",
+        companion="sample",
+        has_raw_closes=False,
+    ),
+    "yahoo": Source(
+        providers={
+            "chains": Provider(
+                read="sources.yahoo.provider:provide_chains",
+                fetch="sources.yahoo.provider:fetch_snapshots",
+                fetch_settings=("tickers", "start", "end", "offline"),
+                list_stored="sources.yahoo.archive:list_study_snapshots",
+            ),
+            "closes": Provider(
+                read="sources.yahoo.provider:provide_closes",
+                fetch="sources.yahoo.provider:fetch_history",
+                fetch_settings=("window", "offline"),
+            ),
+            "rate": Provider(
+                read="sources.yahoo.provider:provide_rates",
+                fetch="sources.yahoo.provider:fetch_curve",
+                fetch_settings=("offline",),
+            ),
+            "papers.closes": Provider(
+                read="sources.yahoo.provider:provide_closes",
+                fetch="orchestration.reports:fetch_paper_closes",
+                fetch_settings=("offline",),
+            ),
+        },
+        bundling="stored",
+        stores=(SNAPSHOTS, HISTORY),
+        needs_tickers=True,
+    ),
+}
+
+USER_DATA = Source(
+    providers={
+        "chains": Provider("sources.user_data:provide_chains"),
+        "closes": Provider("sources.user_data:provide_closes"),
+        "papers.closes": Provider("sources.user_data:provide_closes"),
+        "rate": Provider("sources.user_data:provide_rates"),
+        **dict.fromkeys(TICKER_INPUTS, Provider("sources.user_data:provide_ticker_input")),
+    },
+    bundling="copy",
+)
+
+
+def source_names(key: str) -> list[str]:
+    """List the named sources that supply the input `key`."""
+    return [name for name, source in SOURCES.items() if key in source.providers]
+
+
+def source_for(key: str, setting: Any) -> Source:
+    """Return the source that the value `setting` of the config key `key` stands for."""
+    is_named = isinstance(setting, str) and setting in source_names(key)
+    return SOURCES[setting] if is_named else USER_DATA
+
+
+def provider_for(key: str, setting: Any) -> Provider:
+    """Return how the input `key` is supplied when the config gives it the value `setting`."""
+    return source_for(key, setting).providers[key]

@@ -1,0 +1,17 @@
+"""Every step of a study, declared once. `run_study` and the workflow's rules both follow this.
+
+Read the modules in this order for a map of the project: `inputs`, `cleaning`, `pricing`,
+`diagnostics`, `evaluation`.
+"""
+
+from skewlab.steps import cleaning, diagnostics, evaluation, inputs, pricing
+from skewlab.steps.workflow import workflow_steps
+
+ANALYSIS_STEPS = (
+    *inputs.STEPS,
+    *cleaning.STEPS,
+    *pricing.STEPS,
+    *diagnostics.STEPS,
+    *evaluation.STEPS,
+)
+ALL_STEPS = (*ANALYSIS_STEPS, *workflow_steps(ANALYSIS_STEPS))

@@ -12,16 +12,21 @@ chains: sample
 # Replicate and audit the two papers too. {closes: PATH or yahoo} also recomputes their moments.
 papers: true
 
+# preset: paper           # the first paper's method; any other key overrides it
 # tickers: [AAPL, MSFT]   # default: all in the chains; required with chains: yahoo
 # closes: closes/{ticker}.csv   # default: sample with the sample, else yahoo
 # rate: 0.0125            # a continuously compounded decimal, or a file; default as for closes
 # dividends: dividends.csv   # ticker, date, amount; default: projected from those paid
+# dividend_yield: 0.02    # or {TICKER: yield}; for forwards that put-call parity cannot give
+# earnings: earnings.csv  # ticker, date and optionally time; or dolthub
 # calendar: XTAI          # an exchange, or {TICKER: exchange}; default: inferred
 # start: 2023-01-03       # first and last quote date, both included; default: all
 # end: 2023-12-29
 
 # window: 252             # daily log-returns behind each estimate, ending on the quote date
 # returns: adjusted       # or close
+# day_count: 365          # or 360: days in the year of the time to expiry
+# market_price: mid       # or last: the last trade, as in the papers
 # forward: auto           # or parity, dividends, spot (no dividends, as in the papers)
 # exercise: auto          # or european, american
 # models: [bs, gc3, third_moment]   # default: all
@@ -29,6 +34,8 @@ papers: true
 # holdout: auto           # or next_day, strikes
 # loss: price             # or volatility: what fits minimise and the ranking uses
 # carry: moneyness        # or strike, dynamic: how a smile is carried to the next day
+# outcomes: false         # true: also score forecasts against the prices that followed
+# horizons: [21]          # trading days ahead, for those forecasts
 
 # filters:                # each may be null
 #   kinds: [call, put]

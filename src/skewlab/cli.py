@@ -10,7 +10,7 @@ from pathlib import Path
 import skewlab
 from skewlab.errors import ERROR_MARK, WARNING_MARK, InputError
 
-_FACTS = ("ticker", "date", "expiry", "spot")
+_FACTS = ("ticker", "date", "expiry", "spot", "kind")
 _FLAGS = ("--dry-run", "--dryrun", "-n", "--forceall", "-F", "--verbose", "--keep-going", "-k")
 
 

@@ -96,7 +96,7 @@ def test_other_encodings(load, encoding):
         ("rate: 4.5", "rate: 4.5 looks like a percent. Write it as a decimal: 0.045."),
         ("rate: 0.1%", "Write it as a decimal: 0.001."),
         ("rate: nan", "is not a rate"),
-        ("window: 2.5", "window: '2.5' will not do"),
+        ("window: 2.5", "window: '2.5' is not valid"),
         ("window: 3", "greater than or equal to 4"),
         ("forward: parrity", "'auto', 'parity', 'dividends' or 'spot'"),
         ("models: [bs, gc_3]", "no model 'gc_3'. Did you mean 'gc3'?"),
@@ -112,7 +112,7 @@ def test_other_encodings(load, encoding):
         ("start: 2024-02-01\nend: 2024-01-01", "is after end"),
         ("rate: 0.01\nrate: 0.02", "line 2: the key 'rate' is given twice. Keep one."),
         ("date: 2024-03-14", "It belongs under 'chains', as in"),
-        ("chains: *.csv", "put quotes around"),
+        ("chains: *.csv", "quote a value"),
         ("- a", "lines of `key: value`"),
     ],
 )

@@ -8,6 +8,8 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from skewlab.config.filters import Filters
+from skewlab.config.letter_case import lower_case_keywords
+from skewlab.config.presets import merge_settings
 from skewlab.config.reading import Reading
 from skewlab.config.study import ChainFile, Papers, Study
 from skewlab.errors import InputError, did_you_mean
@@ -18,9 +20,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "papers": Papers,
     "reading": Reading,
 }
-_MEND_YAML = (
-    "Mend the YAML: indent with spaces, and put quotes around a value that starts with *, { or %."
-)
+_FIX_YAML = "Correct the YAML: indent with spaces, and quote a value that starts with *, { or %."
 
 
 class _RepeatedKey(yaml.MarkedYAMLError):
@@ -63,39 +63,46 @@ def _read_file(path: Path) -> dict[str, Any]:
         mark = getattr(error, "problem_mark", None)
         place = f"{path}, line {mark.line + 1}" if mark else path
         problem = getattr(error, "problem", None) or "this is not YAML"
-        remedy = "Keep one." if isinstance(error, _RepeatedKey) else _MEND_YAML
+        remedy = "Keep one." if isinstance(error, _RepeatedKey) else _FIX_YAML
         raise InputError(f"{place}: {problem}. {remedy}") from None
     if not isinstance(settings, dict | None):
         raise InputError(f"{path}: a config is lines of `key: value`.")
-    return settings or {}
+    return nest_dotted_keys(settings or {})
 
 
 def _read_override(argument: str) -> dict[str, Any]:
-    key, _, text = argument.partition("=")
+    key, separator, text = argument.partition("=")
+    if not separator or not key:
+        raise InputError(f"--config: {argument!r} is not KEY=VALUE. Write it like window=126.")
     try:
         value = yaml.load(text, _TextLoader)
     except yaml.YAMLError:
         value = text
     is_text = isinstance(value, str) and text[0] not in "'\""
-    return {key: text if is_text else value}
+    return nest_dotted_keys({key: text if is_text else value})
 
 
-def _merged(base: dict[str, Any], more: dict[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
-    for key, value in more.items():
-        nested = isinstance(value, dict) and isinstance(base.get(key), dict)
-        merged[key] = _merged(base[key], value) if nested else value
-    return merged
+def nest_dotted_keys(settings: dict[str, Any]) -> dict[str, Any]:
+    """Turn `filters.kinds: put` into `filters: {kinds: put}`."""
+    nested: dict[str, Any] = {}
+    for key, value in settings.items():
+        # Only `reading.values` goes deeper than two keys. Other dots belong to a ticker: BRK.B.
+        depth = 3 if str(key).startswith("reading.values.") else 1
+        outer, *inner = key.split(".", depth) if isinstance(key, str) else [key]
+        for name in reversed(inner):
+            value = {name: value}
+        nested = merge_settings(nested, {outer: value})
+    return nested
 
 
-def _complaint(error: Any) -> str:
+def _error_message(error: Any) -> str:
     # Pydantic also puts the names of a union's members in the location; keys have no brackets.
     steps = [step for step in error["loc"] if isinstance(step, str) and "[" not in step]
-    steps = [step for step in steps if step not in ("Papers", "float", "constrained-str")]
+    steps = [step for step in steps if step not in ("Papers", "float", "str", "constrained-str")]
     key = ".".join(steps)
     if error["type"] == "extra_forbidden":
         schema = _SECTIONS[steps[0]] if len(steps) > 1 else Study
-        if key in ("date", "expiry", "spot"):
+        if key in ("date", "expiry", "spot", "kind"):
             example = f"`chains: [{{path: FILE, {key}: ...}}]`"
             return f"unknown key '{key}'. It belongs under 'chains', as in {example}."
         for section, inner in _SECTIONS.items():
@@ -110,28 +117,30 @@ def _complaint(error: Any) -> str:
     advice = error["msg"].replace("Input should", "It should").partition(", unable")[0]
     if error["type"] == "model_type":
         advice = "It should hold `key: value` lines"
-    return f"{key}: {error['input']!r} will not do. {advice}."
+    return f"{key}: {error['input']!r} is not valid. {advice}."
 
 
 def validate_config(settings: dict[str, Any], source: str) -> Study:
+    """Check `settings`. Errors name the key, and say that it came from `source`."""
     try:
-        return Study.model_validate(settings)
+        return Study.model_validate(lower_case_keywords(settings, Study))
     except ValidationError as failure:
         first_of_key: dict[Any, Any] = {}
         for error in failure.errors():
             first_of_key.setdefault(error["loc"][:1], error)
-        lines = [f"{source}: {_complaint(error)}" for error in first_of_key.values()]
+        lines = [f"{source}: {_error_message(error)}" for error in first_of_key.values()]
         raise InputError("\n".join(lines)) from None
 
 
 def read_settings(files: Sequence[Path], overrides: Sequence[str] = ()) -> dict[str, Any]:
-    """The keys in `files`, later ones and then `key=value` overrides winning."""
+    """Read the keys in `files`. Later files win, and `key=value` overrides win over all."""
     settings: dict[str, Any] = {}
     for layer in [*map(_read_file, files), *map(_read_override, overrides)]:
-        settings = _merged(settings, layer)
+        settings = merge_settings(settings, layer)
     return settings
 
 
 def load_config(files: Sequence[Path], overrides: Sequence[str] = ()) -> Study:
+    """Read and check a config from `files` and `key=value` overrides."""
     sources = [path.name for path in files] + (["--config"] if overrides else [])
     return validate_config(read_settings(files, overrides), " with ".join(sources))

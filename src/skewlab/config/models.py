@@ -11,37 +11,34 @@ from typing import Any
 
 import numpy as np
 
+from skewlab import tables
 from skewlab.errors import InputError, did_you_mean
 from skewlab.models.base import Array, Contracts, Fit, Model
 from skewlab.models.registry import MODULES, model
 from skewlab.storage import digest
 
 # A model's name heads a column of the prices, and its parameters head columns of the fits.
-_TAKEN = {
-    *("ticker", "date", "expiry", "root", "kind", "strike", "spot", "forward", "forward_source"),
-    *("rate", "years", "bid", "ask", "early_exercise", "market", "doubtful"),
-    *("all", "none", "own_volatility", "fold", "n", "model", "status", "rmse"),
-}
+_RESERVED_NAMES = {*tables.PRICES.columns, *tables.FITS.columns, "all", "none", "own_volatility"}
 
 
-def _fault(path: Path, error: BaseException) -> InputError:
+def _error_in_file(path: Path, error: BaseException) -> InputError:
     frames = traceback.extract_tb(error.__traceback__)
     lines = [frame.lineno for frame in frames if frame.filename == str(path)]
     text = str(error)
     if isinstance(error, SyntaxError) and error.filename == str(path):
         lines, text = [error.lineno], error.msg
     place = f"{path}, line {lines[-1]}" if lines else path
-    return InputError(f"{place}: {type(error).__name__}: {text}. Mend the model file.")
+    return InputError(f"{place}: {type(error).__name__}: {text}. Correct the model file.")
 
 
 def _guarded(path: Path, part: Any) -> Any:
-    """A part of a model, in which every function blames the file for its errors."""
+    """Wrap every function in a part of a model, so that its errors name the file and line."""
 
     def call(*arguments: Any) -> Any:
         try:
             return part(*arguments)
         except Exception as error:
-            raise _fault(path, error) from None
+            raise _error_in_file(path, error) from None
 
     if isinstance(part, Model | Fit):
         return dataclasses.replace(part, **_guarded(path, vars(part)))
@@ -78,7 +75,7 @@ def load_model_file(path: Path) -> list[Model]:
     try:
         exec(compile(source, path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
-        raise _fault(path, error) from None
+        raise _error_in_file(path, error) from None
     found = {id(value): value for value in vars(module).values() if isinstance(value, Model)}
     own = [each for each in found.values() if not _is_built_in(each)]
     if not own:
@@ -93,7 +90,7 @@ def _is_built_in(each: Model) -> bool:
 def _check_names(own: Model, taken: Sequence[str], origin: str) -> None:
     if not re.fullmatch(r"[A-Za-z]\w{0,39}", str(own.name), re.ASCII):
         raise InputError(f"{origin}: {own.name!r} cannot name a model. Use letters, digits and _.")
-    clashes = {own.name} & {*taken, *_TAKEN} | _TAKEN.intersection(own.parameters)
+    clashes = {own.name} & {*taken, *_RESERVED_NAMES} | _RESERVED_NAMES.intersection(own.parameters)
     if clashes:
         raise InputError(f"{origin}: the name '{min(clashes)}' is taken. Choose another.")
 
@@ -101,7 +98,7 @@ def _check_names(own: Model, taken: Sequence[str], origin: str) -> None:
 def resolve_models(
     names: Sequence[str], files: Sequence[str] = (), objects: Sequence[Model] = ()
 ) -> list[Model]:
-    """The models called `names`, where "all" stands for every one, and then `objects`."""
+    """Return the models called `names`, where "all" stands for every one, and then `objects`."""
     known = {name: model(name) for name in MODULES}
     defined = [(file, own) for file in files for own in load_model_file(Path(file))]
     for origin, own in [*defined, *(("models", own) for own in objects if not _is_built_in(own))]:

@@ -19,6 +19,7 @@ from pydantic import (
 
 from skewlab.config.columns import COLUMN_NAMES
 from skewlab.config.filters import Filters, as_list
+from skewlab.config.presets import merge_settings, preset_keys
 from skewlab.config.reading import Reading
 from skewlab.errors import did_you_mean
 from skewlab.models.registry import MODULES
@@ -41,6 +42,25 @@ def _one_or_more(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
+def _numbers(value: Any) -> Any:
+    return [value] if isinstance(value, int) else as_list(value)
+
+
+def _decimal(value: Any) -> Any:
+    """Read a rate or a yield, and refuse one that looks like a percent. Other text is a path."""
+    text = str(value).strip()
+    try:
+        number = float(text.removesuffix("%").replace(",", "."))
+    except ValueError:
+        return value
+    if not math.isfinite(number):
+        raise ValueError(f"'{text}' is not a rate. Write a decimal, such as 0.0125.")
+    if text.endswith("%") or abs(number) >= _HIGHEST_RATE:
+        raise ValueError(f"{text} looks like a percent. Write it as a decimal: {number / 100:g}.")
+    return number
+
+
+Yield = Annotated[float, BeforeValidator(_decimal)]
 Ticker = Annotated[str, AfterValidator(clean_ticker)]
 Date = Annotated[dt.date, BeforeValidator(_iso_date)]
 Text = Annotated[str, Field(min_length=1)]
@@ -58,18 +78,25 @@ class ChainFile(_Strict):
     date: Date | None = None
     expiry: Date | None = None
     spot: float | None = Field(None, gt=0)
+    kind: Literal["call", "put"] | None = None
 
     @property
     def facts(self) -> dict[str, Any]:
+        """The facts that are given, as JSON values."""
         return self.model_dump(mode="json", exclude={"path"}, exclude_none=True)
 
 
 class Papers(_Strict):
+    """The `papers` key of a config."""
+
     closes: Text | None = None
 
 
 class Study(_Strict):
+    """A checked config. The manual's page on configuration describes each key."""
+
     name: str = "study"
+    preset: Literal["paper"] | None = None
     chains: list[ChainFile] | str = "sample"
     tickers: Annotated[list[Ticker] | None, BeforeValidator(as_list)] = None
     closes: Text
@@ -80,7 +107,11 @@ class Study(_Strict):
     returns: Literal["adjusted", "close"] = "adjusted"
     forward: Literal["auto", "parity", "dividends", "spot"] = "auto"
     exercise: Literal["auto", "european", "american"] = "auto"
+    day_count: int = 365
+    market_price: Literal["mid", "last"] = "mid"
     dividends: Text | None = None
+    dividend_yield: Yield | dict[Ticker, Yield] | None = None
+    earnings: Text | None = None
     calendar: Text | dict[Ticker, Text] | None = None
     model_files: Annotated[list[Text], BeforeValidator(_one_or_more)] = []
     models: Annotated[list[str], BeforeValidator(as_list)] = Field(
@@ -89,6 +120,10 @@ class Study(_Strict):
     loss: Literal["price", "volatility"] = "price"
     carry: Literal["moneyness", "strike", "dynamic"] = "moneyness"
     holdout: Literal["auto", "next_day", "strikes"] = "auto"
+    outcomes: bool | None = None  # by default, only in a study that has no chains
+    horizons: Annotated[list[Annotated[int, Field(ge=1)]], BeforeValidator(_numbers)] = Field(
+        [21], min_length=1
+    )
     filters: Filters = Filters()
     columns: dict[str, str] = {}
     reading: Reading = Reading()
@@ -105,7 +140,8 @@ class Study(_Strict):
         source = source_for(
             "chains", given.get("chains", cls.model_fields["chains"].default)
         ).companion
-        return {"closes": source, "rate": source} | given
+        given = {"closes": source, "rate": source} | given
+        return merge_settings(preset_keys(given), given)
 
     @field_validator("name")
     @classmethod
@@ -137,19 +173,18 @@ class Study(_Strict):
     @field_validator("rate", mode="before")
     @classmethod
     def _decimal_rate(cls, rate: Any) -> Any:
-        text = str(rate).strip()
         try:
-            number = float(text.removesuffix("%").replace(",", "."))
-        except ValueError:
-            return rate
-        if not math.isfinite(number):
-            raise ValueError(f"'{text}' is not a rate. Write a decimal, such as 0.0125.")
-        if text.endswith("%") or abs(number) >= _HIGHEST_RATE:
-            raise ValueError(
-                f"{text} looks like a percent. Write it as a decimal: {number / 100:g}. "
-                f"(A true rate of {_HIGHEST_RATE:.0%} or more must come from a file.)"
-            )
-        return number
+            return _decimal(rate)
+        except ValueError as error:
+            remedy = f"(A true rate of {_HIGHEST_RATE:.0%} or more must come from a file.)"
+            raise ValueError(f"{error} {remedy}") from None
+
+    @field_validator("day_count")
+    @classmethod
+    def _known_day_count(cls, days: int) -> int:
+        if days not in (365, 360):
+            raise ValueError(f"{days} is not a day count. Write 365 or 360.")
+        return days
 
     @field_validator("models")
     @classmethod

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from skewlab.config.filters import as_list
-from skewlab.config.loading import read_settings, validate_config
+from skewlab.config.loading import nest_dotted_keys, read_settings, validate_config
 from skewlab.config.models import resolve_models
 from skewlab.config.study import ChainFile
 from skewlab.models.base import Model
@@ -44,6 +44,7 @@ def resolve_arguments(config: str | Path | None, keys: dict[str, Any]) -> Settin
         key: value.to_frame(value.name or key) if isinstance(value, pd.Series) else value
         for key, value in keys.items()
     }
+    given = nest_dotted_keys(given)
     asked = given.pop("models", None) or []
     asked = [asked] if isinstance(asked, Model) else as_list(asked)
     objects = [each for each in asked if isinstance(each, Model)]

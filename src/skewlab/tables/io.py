@@ -31,7 +31,7 @@ def empty_table(table: Table) -> pd.DataFrame:
 def _has_type(values: pd.Series, column: Column) -> bool:
     if column.dtype == "str":
         return isinstance(values.dtype, pd.StringDtype)
-    if column.dtype == "bool" and values.dtype == object:  # true, false or null
+    if column.dtype == "bool" and len(values):  # true, false or null
         return pd.api.types.infer_dtype(values) == "boolean" or values.isna().all()
     return bool(values.dtype.kind == pd.api.types.pandas_dtype(column.dtype).kind)
 
@@ -51,7 +51,7 @@ def validate_table(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
         if not (column := table.columns.get(name, table.more_columns)):
             raise ContractError(f"the table '{table.name}' has the undeclared column '{name}'")
         if not _has_type(values, column):
-            if values.notna().any() or (len(values) and column.dtype in ("int64", "bool")):
+            if values.notna().any() or (len(values) and column.dtype == "int64"):
                 raise ContractError(
                     f"the column '{name}' of '{table.name}' is {values.dtype}, not {column.dtype}"
                 )

@@ -121,7 +121,7 @@ def test_users_text_stays_text_on_the_page(study):
 def test_the_report_opens_with_its_answer(study, tmp_path):
     page = rendered(study.results / "report.html", tmp_path)
     verdict = study.table("verdicts").query("ticker == 'ALL' and model == 'gc3'").iloc[0]
-    assert f"GC-3 misses by {verdict['rmse_bp']:#.3g} bp" in page["answer"]
+    assert f"has an RMSE of {verdict['rmse_bp']:#.3g} bp" in page["answer"]
     assert page["first_screen"]
     assert len(page["images"]) == len(list((study.results / "figures").glob("*.pdf"))) > 6
     assert all(page["images"])

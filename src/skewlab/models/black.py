@@ -56,7 +56,7 @@ def _price_and_jacobian(contracts: Contracts, volatility: Array) -> tuple[Array,
 BS = Model(
     name="bs",
     label="Black-Scholes",
-    summary="Historical volatility and a normal log-return.",
+    summary="It assumes a normal log-return, with the volatility of past returns.",
     family="published",
     price=black_scholes,
 )
@@ -64,7 +64,7 @@ BS = Model(
 BS_IMPLIED = Model(
     name="bs_implied",
     label="Implied Black-Scholes",
-    summary="One fitted volatility per slice.",
+    summary="It has one volatility for each expiry, fitted to other option prices.",
     family="implied",
     price=black_scholes,
     fit=Fit({"volatility": VOLATILITY_BOUNDS}, scaled_starts((1.0,)), _price_and_jacobian),

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import erf
+from scipy.special import erf, erfinv
 
 from skewlab.models.base import Array, Contracts, Model
+from skewlab.models.black import black_scholes
 from skewlab.models.garch_process import EDGES
 
 _BLOCK_SIZE = 128  # histograms at a time, which bounds the memory
@@ -103,10 +104,17 @@ def garch_anchored(contracts: Contracts, histograms: np.ndarray, volatility: Arr
     return _prices(contracts, histograms, volatility * np.sqrt(contracts.years), _anchored)
 
 
+def garch_flat(contracts: Contracts, histograms: np.ndarray) -> Array:
+    """Return Black-Scholes prices at the volatility of `garch`'s price at the money."""
+    one = np.ones(len(histograms))
+    at_the_money = garch(Contracts(one, one, one, one, one), histograms)
+    return black_scholes(contracts._replace(years=one), np.sqrt(8) * erfinv(at_the_money))
+
+
 GARCH = Model(
     name="garch",
     label="GARCH",
-    summary="Volatility and shape at the option's horizon, from a GJR-GARCH of past returns.",
+    summary="It forecasts from past returns, with a volatility that rises most after a fall.",
     family="corrected",
     price=garch,
     needs=("horizon",),
@@ -115,16 +123,25 @@ GARCH = Model(
 GARCH_SYMMETRIC = Model(
     name="garch_symmetric",
     label="Symmetric GARCH",
-    summary="The GARCH distribution with its skewness taken out, as a control.",
+    summary="It averages the GARCH forecast with its mirror image, which removes the skewness.",
     family="corrected",
     price=garch_symmetric,
     needs=("horizon",),
 )
 
+GARCH_FLAT = Model(
+    name="garch_flat",
+    label="Black-Scholes at GARCH volatility",
+    summary="It has no skewness, and takes its volatility from a GARCH forecast of past returns.",
+    family="corrected",
+    price=garch_flat,
+    needs=("horizon",),
+)
+
 GARCH_ANCHORED = Model(
     name="garch_anchored",
-    label="Anchored GARCH",
-    summary="The GARCH shape, stretched to the held-out implied volatility.",
+    label="GARCH at implied volatility",
+    summary="It takes its shape from past returns, and its volatility from other option prices.",
     family="anchored",
     price=garch_anchored,
     needs=("horizon", "level"),

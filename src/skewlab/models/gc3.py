@@ -33,16 +33,16 @@ def _anchored(contracts: Contracts, level: Array, _volatility: Array, *moments: 
 
 GC3 = Model(
     name="gc3",
-    label="GC-3",
-    summary="Gram-Charlier with one day's historical skewness used for the whole horizon.",
+    label="Gram-Charlier",
+    summary="It adds to Black-Scholes a term in the skewness of past daily returns.",
     family="published",
     price=gc3,
 )
 
 GC3_ANCHORED = Model(
     name="gc3_anchored",
-    label="Anchored GC-3",
-    summary="GC-3 with historical skewness, at the volatility of implied Black-Scholes.",
+    label="Gram-Charlier at implied volatility",
+    summary="It takes skewness from past daily returns, and volatility from other option prices.",
     family="anchored",
     price=_anchored,
     needs=("level", "moments"),

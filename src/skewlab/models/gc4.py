@@ -65,24 +65,24 @@ def _positive_density_parameters(
 
 GC3_SCALED = Model(
     name="gc3_scaled",
-    label="Scaled GC-3",
-    summary="Historical skewness scaled to the option's horizon, with the drift corrected.",
+    label="Scaled Gram-Charlier",
+    summary="It scales the skewness of past daily returns to the option's time to expiry.",
     family="corrected",
     price=_scaled_skewness,
 )
 
 GC4_SCALED = Model(
     name="gc4_scaled",
-    label="Scaled GC-4",
-    summary="Historical skewness and kurtosis scaled to the horizon, with the drift corrected.",
+    label="Scaled Gram-Charlier with kurtosis",
+    summary="It scales past daily skewness and kurtosis to the option's time to expiry.",
     family="corrected",
     price=_scaled,
 )
 
 GC3_IMPLIED = Model(
     name="gc3_implied",
-    label="Implied GC-3",
-    summary="Gram-Charlier with a fitted volatility and a fitted coefficient of skew.",
+    label="Implied Gram-Charlier",
+    summary="It is Gram-Charlier, with volatility and skewness fitted to other option prices.",
     family="implied",
     price=gc4,
     fit=Fit(
@@ -94,8 +94,8 @@ GC3_IMPLIED = Model(
 
 GC4_IMPLIED = Model(
     name="gc4_implied",
-    label="Implied GC-4",
-    summary="Gram-Charlier with fitted coefficients of skew and tails (Corrado and Su).",
+    label="Implied Gram-Charlier with kurtosis",
+    summary="It fits volatility, skewness and kurtosis to other option prices (Corrado and Su).",
     family="implied",
     price=gc4,
     fit=Fit(
@@ -107,8 +107,8 @@ GC4_IMPLIED = Model(
 
 GC4_POSITIVE = Model(
     name="gc4_positive",
-    label="Positive GC-4",
-    summary="Implied GC-4, held to where its density is never negative (Jondeau and Rockinger).",
+    label="Non-negative Gram-Charlier",
+    summary="It fits volatility, skewness and kurtosis, but never lets the density go negative.",
     family="implied",
     price=gc4,
     fit=Fit(

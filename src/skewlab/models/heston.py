@@ -82,8 +82,8 @@ _SHARED_BOUNDS = {"variance": (1e-6, 25.0), "reversion": (0.01, 100.0)}
 
 HESTON_IMPLIED = Model(
     name="heston_implied",
-    label="Heston",
-    summary="Stochastic variance, with five parameters fitted to all of a day's expiries.",
+    label="Heston stochastic volatility",
+    summary="Its variance moves at random, with five parameters fitted to all expiries at once.",
     family="implied",
     price=partial(fourier.price, _exponent),
     fit=Fit(

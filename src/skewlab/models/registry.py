@@ -28,7 +28,12 @@ MODULES = {
     "heston_implied": "skewlab.models.heston",
     "walk": "skewlab.models.walk",
     "snp_dynamic": "skewlab.models.dynamic",
+    "linear_implied": "skewlab.models.adhoc",
+    "garch_flat": "skewlab.models.garch",
+    "constant_skew": "skewlab.models.constant_skew",
 }
+
+PAPERS_MODELS = ("bs", "gc3", "third_moment")
 
 
 def model(name: str) -> Model:

@@ -83,8 +83,8 @@ _STARTS = [
 
 SNP_IMPLIED = Model(
     name="snp_implied",
-    label="Implied SNP",
-    summary="A squared Hermite polynomial with five fitted parameters: always a true density.",
+    label="Semi-nonparametric density",
+    summary="It fits a flexible density, which is never negative, to other option prices.",
     family="implied",
     price=snp,
     fit=Fit(

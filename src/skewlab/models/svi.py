@@ -80,8 +80,8 @@ def _starts(smiles: Smiles) -> Array:
 
 SVI_IMPLIED = Model(
     name="svi_implied",
-    label="SVI smile",
-    summary="Gatheral's smile with five fitted parameters.",
+    label="Gatheral's SVI smile",
+    summary="Its volatility is a five-parameter curve across strikes, fitted to other prices.",
     family="implied",
     price=svi,
     fit=Fit(

@@ -28,16 +28,16 @@ def equivalent_volatility(volatility: Array) -> Array:
 
 THIRD_MOMENT = Model(
     name="third_moment",
-    label="Third-moment BS",
-    summary="Black-Scholes with a term in historical volatility cubed. It uses no skewness.",
+    label="Third-moment Black-Scholes",
+    summary="It adds to Black-Scholes a term in volatility cubed, and uses no skewness.",
     family="published",
     price=third_moment,
 )
 
 THIRD_MOMENT_IMPLIED = Model(
     name="third_moment_implied",
-    label="Implied third-moment BS",
-    summary="The third-moment formula with one fitted volatility per slice.",
+    label="Implied third-moment Black-Scholes",
+    summary="It is the third-moment formula, with its volatility fitted to other option prices.",
     family="implied",
     price=third_moment,
     fit=Fit({"volatility": VOLATILITY_BOUNDS}, scaled_starts((1.0,))),

@@ -4,27 +4,27 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from benchmarks.calibration import outcomes
+from benchmarks.calibration import Case, outcomes
 from skewlab.models.base import Contracts
 from skewlab.models.black import black_scholes
 from tests.support.simulated import heston_smile
 
-MODELS = ["bs", "gc3", "gc3_scaled", "third_moment", "bs_implied", "gc3_implied"]
+MODELS = ("bs", "gc3", "third_moment", "bs_implied", "linear_implied", "constant_skew")
 
 
 @pytest.mark.parametrize("world", ["black_scholes", "premium"])
 def test_where_black_scholes_is_true_little_is_said_to_help(world):
-    found = outcomes(world, 40, MODELS, count=30)
-    shares = found.answered("yes", "slightly")
+    result = outcomes(Case(world, 40, MODELS, count=30))
+    shares = result.answered("yes", "slightly")
     assert len(shares) == 4
     assert shares.max() <= 0.07
-    assert list(found.covered.index) == ["bs_implied", "gc3_implied"]
-    assert min(*found.covered, found.best_kept) >= 0.9
+    assert list(result.covered.index) == ["bs_implied", "constant_skew", "linear_implied"]
+    assert min(*result.covered, result.best_kept) >= 0.9
 
 
 def test_implied_skewness_is_found_in_a_heston_market():
-    found = outcomes("heston", 60, ["bs_implied", "gc3_implied"], count=10)
-    assert found.answered("yes", "mixed")["implied_skewness"] >= 0.9
+    result = outcomes(Case("heston", 60, ("bs_implied", "linear_implied"), count=10))
+    assert result.answered("yes")["linear_skew"] >= 0.9
 
 
 @pytest.mark.parametrize(("variance", "days", "strike"), [(0.04, 30, 0.92), (0.01, 90, 1.05)])

@@ -1,7 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
+from skewlab.evaluation.inference.standard_tests import diebold_mariano_p_value
 from tests.evaluation.tables import judged, off, quotes
 
 
@@ -16,7 +18,7 @@ def verdict(table, points, rival=3, **keys):
     [
         (1.5, 0.01, "yes", "% lower"),
         (2.9, 0.01, "slightly", "under 5%"),
-        (1.5, 2.0, "slightly", "far inside the bid-ask spread of 200 bp"),
+        (1.5, 2.0, "slightly", "small beside the bid-ask spread of 200 bp"),
         (4, 0.01, "no", "% higher"),
     ],
 )
@@ -34,7 +36,7 @@ def test_a_gain_that_one_slow_swing_makes_is_unclear_and_says_how_many_days_woul
     table = quotes(20)
     row = verdict(table, np.linspace(3.2, 1, len(table)))
     assert (row["answer"], row["change"] < -0.2) == ("unclear", True)
-    assert f"about {row['days_needed']:,.0f} days like these 20" in row["reason"]
+    assert f"about {row['days_needed']:,.0f} trading days; this study has 20" in row["reason"]
 
 
 @pytest.mark.parametrize(
@@ -43,7 +45,7 @@ def test_a_gain_that_one_slow_swing_makes_is_unclear_and_says_how_many_days_woul
         ("strike == 88 and days == 30", 10, "higher measured in volatility"),
         ("days == 30", 3.5, "higher at up to 30 days to expiry"),
         ("ticker == 'B'", 3.3, "higher without A"),
-        ("ticker == 'B'", 2.95, "all but vanishes"),
+        ("ticker == 'B'", 2.95, "nearly vanishes"),
     ],
 )
 def test_a_gain_that_does_not_survive_another_view_is_mixed(where, points, words):
@@ -68,7 +70,8 @@ def test_one_day_cannot_tell_unless_many_tickers_agree():
     assert (few["answer"], np.isnan(few["p_value"])) == ("unclear", True)
     assert "One day shows which model was closer" in few["reason"]
     assert many["answer"] == "yes"
-    assert "across 10 tickers, which speaks for this one day only" in many["reason"]
+    assert few[["p_standard", "p_adjusted"]].isna().all()
+    assert "across 10 tickers, so it speaks for this one day only" in many["reason"]
     split = quotes(1, map(str, range(10)))
     assert verdict(split, np.where(split["ticker"] < "5", 1, 4))["answer"] == "unclear"
 
@@ -83,11 +86,47 @@ def test_doubtful_quotes_decide_nothing():
     assert "leaves out 600 quotes with an unknown dividend" in found.verdicts["reason"].iloc[-1]
 
 
-def test_a_model_that_only_moves_the_level_gets_no_credit():
+@pytest.mark.parametrize(
+    ("points", "answer"), [(-1, "level_only"), (4, "no"), (np.linspace(-3.2, -1, 200), "unclear")]
+)
+def test_a_gain_from_the_level_alone_is_named_only_if_it_is_significant(points, answer):
+    table = quotes(20)
+    row = judged(table, third_moment=off(table, points), bs=off(table, -3)).verdicts.iloc[-1]
+    assert row["answer"] == answer
+    assert ("same price level" in row["reason"]) == (answer == "level_only")
+
+
+def test_beating_a_wrong_fixed_skew_is_no_credit_to_history_in_a_flat_market():
     table = quotes()
-    row = judged(table, third_moment=off(table, -1), bs=off(table, -3)).verdicts.iloc[-1]
-    assert (row["answer"], row["change"] < -0.6, row["p_value"] < 0.001) == ("no", True, True)
-    assert "same price level" in row["cause"]
+    slope = (100 - table["strike"]) / 3
+    prices = {"garch_anchored": off(table, slope / 4), "constant_skew": off(table, slope)}
+    row = judged(table, **prices).verdicts.iloc[-1]
+    assert (row["question"], row["answer"], row["change"] < -0.5) == ("own_history", "no", True)
+    assert "does not come from the model's shape" in row["reason"]
+
+
+def test_each_tickers_p_values_are_adjusted_for_its_own_questions():
+    table = quotes(20, "AB")
+    drifts = {"gc3_implied": 1, "linear_implied": 2, "constant_skew": 3.5}
+    prices = {
+        name: off(table, np.tile(np.linspace(2.8, end, 200), 2), seed)
+        for seed, (name, end) in enumerate(drifts.items())
+    }
+    verdicts = judged(table, bs_implied=off(table, 3, 9), **prices).verdicts
+    assert (verdicts["p_adjusted"] > verdicts["p_value"]).any()
+    for _, rows in verdicts.groupby("ticker"):
+        assert list(rows["p_adjusted"]) == pytest.approx(
+            stats.false_discovery_control(rows["p_value"])
+        )
+    errors = (
+        100 * (prices["linear_implied"] - table["market"]),
+        100 * (off(table, 3, 9) - table["market"]),
+    )
+    model, rival = ((error**2).groupby(table["date"]).mean() ** 0.5 for error in errors)
+    pooled = verdicts.set_index(["ticker", "question"]).loc[("ALL", "linear_skew")]
+    assert pooled["p_standard"] == pytest.approx(
+        diebold_mariano_p_value((model - rival).to_numpy())
+    )
 
 
 def smiling():
@@ -108,7 +147,10 @@ def test_no_question_is_won_on_a_small_part_or_under_the_wrong_holdout():
     good, walk = off(table, slope + 0.3), off(table, slope + 1)
     part = judged(table, snp_dynamic=np.where(table.index < 240, good, np.nan), walk=walk)
     strikes = judged(table, holdout="strikes", snp_dynamic=good, walk=walk)
-    for found, words in ((part, "Only 40% of the quotes"), (strikes, "nothing to add")):
+    for found, words in (
+        (part, "Only 40% of the quotes"),
+        (strikes, "no smile is carried overnight"),
+    ):
         assert set(found.verdicts["answer"]) == {"unclear"}
         assert words in found.verdicts["reason"].iloc[-1]
 
@@ -120,7 +162,8 @@ def test_hedges_are_judged_on_the_same_contracts():
     sizes = {"own_volatility": noise[0], "snp_implied": 1.5 * noise[1], "snp_dynamic": noise[2] / 2}
     hedges = pd.concat(days.assign(hedge=name, square_bp=size) for name, size in sizes.items())
     hedges.iloc[-1, hedges.columns.get_loc("n")] = 9
-    rows = judged(table, hedges=hedges, bs=off(table, 1)).verdicts.query("ticker == 'ALL'")
+    prices = dict.fromkeys(["snp_implied", "snp_dynamic"], off(table, 1))
+    rows = judged(table, hedges=hedges, **prices).verdicts.query("ticker == 'ALL'")
     assert rows[["model", "answer", "dates"]].to_numpy().tolist() == [
         ["snp_implied", "no", 60],
         ["snp_dynamic", "yes", 59],

@@ -1,6 +1,7 @@
 """Seeded markets of known truth. Each ticker is one market, independent of the others.
 
-Options are priced under the very law that moves the closes, apart from any volatility premium.
+In the first five worlds, options are priced under the law that moves the closes, apart from any
+volatility premium. In the others a pricing formula is true, or two models are equally good.
 Quotes carry a little noise, a spread and a tick, so that no model is exact.
 """
 
@@ -11,10 +12,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.interpolate import RegularGridInterpolator
+from scipy.signal import lfilter
 
+from skewlab.evaluation.questions import QUESTIONS
 from skewlab.models.base import Contracts
 from skewlab.models.black import black_scholes
+from skewlab.models.constant_skew import constant_skew
+from skewlab.models.gc3 import gc3
+from skewlab.models.gc4 import GC3_SCALED, gc4
 from skewlab.models.inversion import black_volatility
+from skewlab.models.third_moment import third_moment
 
 RATE, VOLATILITY = 0.03, 0.2
 _DAILY = VOLATILITY**2 / 252
@@ -28,6 +35,8 @@ class World(NamedTuple):
     history: int  # returns before the first quote
     path: Callable  # (random, days) -> log-returns, and the state after each
     smile: Callable  # (state, trading days, years, ln(K/F)) -> implied volatility
+    noise: float = _NOISE
+    strike_step: float = 0  # if given, strikes stay listed from day to day, so hedges can be held
 
 
 def _out_of_the_money(position, years):
@@ -124,12 +133,78 @@ def _garch(asymmetry, premium=1.0):
     return World(1500, partial(_garch_path, asymmetry=asymmetry), smile)
 
 
+def _formula_smile(formula, state, _days, years, position):
+    """The volatilities of a formula's prices. `state` has a column for each of its inputs."""
+    contracts = _out_of_the_money(position, years)
+    return black_volatility(contracts, np.maximum(formula(contracts, *state.T), 1e-9))
+
+
+def _window_path(random, days, skewness):
+    """Independent gamma returns. The state is the moments of the last 252, as a study has them."""
+    shape = 4 / skewness**2
+    moves = np.sign(skewness) * (random.gamma(shape, size=days) - shape) * (_DAILY / shape) ** 0.5
+    window = pd.Series(moves).rolling(252)
+    return moves, np.column_stack([window.std() * 252**0.5, window.skew(), window.kurt()])
+
+
+def _priced_from_history(formula, skewness):
+    return World(300, partial(_window_path, skewness=skewness), partial(_formula_smile, formula))
+
+
+def _priced_at(formula, *parameters, noise=_NOISE):
+    def path(random, days):
+        return _constant_path(random, days)[0], np.tile(parameters, (days, 1))
+
+    return World(300, path, partial(_formula_smile, formula), noise)
+
+
+def _linear_smile(level, _days, years, position):
+    return level * (1 - 0.8 * position / np.sqrt(years))
+
+
+def _recent_move_path(random, days):
+    moves = _constant_path(random, days)[0]
+    return moves, lfilter([1], [1, -0.95], moves)
+
+
+def _moving_smile(recent_move, _days, years, position):
+    """At the money, volatility responds to the spot three times as much as under sticky strike."""
+    root = np.sqrt(years)
+    return VOLATILITY * np.exp(-0.5 * (np.tanh(position / root) + 3 * recent_move / root))
+
+
+def _boundary_path(random, days, persistence):
+    """The state is an AR(1) around the share of skew at which two rivals are equally good."""
+    shares = _EVEN_SHARE + 0.15 * ar1_series(persistence, 1, days, random)[0]
+    return _constant_path(random, days)[0], shares
+
+
+def _boundary_smile(share, days, years, position):
+    """A `share` of the way from the flat smile of `bs_implied` to that of `constant_skew`."""
+    skewed = _formula_smile(constant_skew, np.array([[VOLATILITY]]), days, years, position)
+    return VOLATILITY + share * (skewed - VOLATILITY)
+
+
+_EVEN_SHARE = 0.54  # found by interpolation, so that the mean daily RMSEs are equal
+
 WORLDS = {
     "black_scholes": World(300, _constant_path, _flat_smile),
     "premium": World(300, _constant_path, partial(_flat_smile, premium=1.2)),
     "heston": World(300, _heston_path, heston_smile),
     "symmetric_garch": _garch(0.0),
     "gjr": _garch(0.07),
+    "gc3": _priced_from_history(gc3, skewness=-0.9),
+    "gc3_scaled": _priced_from_history(GC3_SCALED.price, skewness=-1.5),
+    "third_moment": _priced_from_history(third_moment, skewness=0.01),
+    # A fitted Black-Scholes all but reproduces the formula, unless volatility is high.
+    "implied_third_moment": _priced_at(third_moment, 0.4, noise=0.0),
+    "implied_gc3": _priced_at(gc4, VOLATILITY, -0.4),
+    "implied_gc4": _priced_at(gc4, VOLATILITY, -0.4, 1.5),
+    "constant_skew": _priced_at(constant_skew, VOLATILITY),
+    "linear_smile": World(300, _constant_path, _linear_smile, strike_step=10),
+    "moving_smile": World(300, _recent_move_path, _moving_smile, noise=0.0005, strike_step=10),
+    "boundary_0.98": World(300, partial(_boundary_path, persistence=0.98), _boundary_smile),
+    "boundary_0.996": World(300, partial(_boundary_path, persistence=0.996), _boundary_smile),
 }
 
 
@@ -145,11 +220,11 @@ def _market(name, days, seed, spread):
     expiry = ((today + 10) // _CYCLE + 1 + later) * _CYCLE
     years = (calendar[expiry] - calendar[today]).days.to_numpy() / 365
     forward = closes[today] * np.exp(RATE * years)
-    tick = 10 ** np.floor(np.log10(forward / 200))
+    tick = world.strike_step or 10 ** np.floor(np.log10(forward / 200))
     strike = tick * np.round(forward * np.exp(step * VOLATILITY * years**0.5) / tick)
     position = np.log(strike / forward)
     volatility = world.smile(states[today], expiry - today, years, position)
-    volatility = volatility + random.normal(0, _NOISE, len(today))
+    volatility = volatility + random.normal(0, world.noise, len(today))
     mid = black_scholes(_out_of_the_money(position, years), volatility) * closes[today]
     half = spread / 2e4 * closes[today]
     chain = {
@@ -161,7 +236,8 @@ def _market(name, days, seed, spread):
         "bid": np.maximum(mid - half, 0).round(2),
         "ask": (mid + half).round(2),
     }
-    return pd.DataFrame(chain), pd.DataFrame({"date": calendar[: len(moves)], "close": closes})
+    chain = pd.DataFrame(chain).drop_duplicates(["date", "expiry", "strike"])
+    return chain, pd.DataFrame({"date": calendar[: len(moves)], "close": closes})
 
 
 def markets(world, days, seeds, spread=2.0):
@@ -184,3 +260,38 @@ def markets(world, days, seeds, spread=2.0):
         "forward": "spot",
         "exercise": "european",
     }
+
+
+# For each question, a world in which its model is true, or nearly so.
+TRUE_WORLDS = {
+    "daily_skewness": "gc3",
+    "scaled_skewness": "gc3_scaled",
+    "anchored_skewness": "gc3",
+    "horizon_shape": "gjr",
+    "horizon_skewness": "gjr",
+    "anchored_horizon": "gjr",
+    "constant_skew": "constant_skew",
+    "own_history": "gjr",
+    "linear_skew": "linear_smile",
+    "implied_skewness": "implied_gc3",
+    "implied_kurtosis": "implied_gc4",
+    "third_moment": "third_moment",
+    "implied_third_moment": "implied_third_moment",
+    "smile_forecast": "moving_smile",
+    "smile_hedge": "linear_smile",
+    "dynamic_hedge": "moving_smile",
+}
+
+
+def models_for(world):
+    """The models of the questions for which `world` is the true one."""
+    questions = [QUESTIONS[key] for key, true in TRUE_WORLDS.items() if true == world]
+    names = {name for question in questions for name in (question.model, question.against)}
+    return tuple(sorted(names - {"own_volatility"}))
+
+
+def ar1_series(persistence, count, days, seed=2):
+    """Stationary AR(1) series of unit variance, one in each row."""
+    shocks = np.random.default_rng(seed).normal(size=(count, days))
+    shocks[:, 1:] *= np.sqrt(1 - persistence**2)
+    return lfilter([1], [1, -persistence], shocks)

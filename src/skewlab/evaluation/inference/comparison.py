@@ -15,13 +15,13 @@ from skewlab.evaluation.inference.mean_test import (
     independent_p_value,
 )
 from skewlab.evaluation.inference.placebo import Placebo
+from skewlab.evaluation.inference.standard_tests import diebold_mariano_p_value
 from skewlab.evaluation.questions import Question
-from skewlab.evaluation.scoring.controls import level_control_name
 from skewlab.evaluation.scoring.error_sums import MATURITY_LIMITS
 from skewlab.evaluation.scoring.sums import SQUARES, PairedErrors, Sums, relative_change
 
 MIN_TICKERS = 10
-PLACEBO_LEVEL = SIGNIFICANCE_LEVEL / 2  # one side of a two-sided test
+CONTROL_LEVEL = SIGNIFICANCE_LEVEL / 2  # one side of a two-sided test
 _MIN_MATURITY_SHARE = 0.1  # of the quotes: fewer do not stand for short or long maturities
 
 
@@ -34,6 +34,7 @@ class ModelComparison:
     daily: Sums
     totals: Sums | None = None  # hedges have none, and so no maturities and no volatilities
     placebo: Placebo | None = None
+    flat: str = ""  # the name of the flat control's errors, if the question has that control
 
     def pair(self, by: str, loss: str = "", against: str = "") -> PairedErrors:
         """Return the model's and the rival's squared errors, summed by "date" or "group"."""
@@ -74,21 +75,32 @@ class ModelComparison:
         """Return the two-sided p-value for equal accuracy."""
         return self.lead()[1]
 
+    @property
+    def p_standard(self) -> float:
+        """Return the Diebold-Mariano p-value. Across tickers, that is Student's t-test."""
+        if self.unit != "date":
+            return self.p_value
+        return diebold_mariano_p_value(self.days.differences())
+
     @cached_property
     def control_p(self) -> float:
         """Return the one-sided p-value of the model's lead over its control."""
         if self.placebo and len(self.days.n):
             return self.placebo.p_value
-        if self.question.control != "level":
+        if not self.question.has_flat_control:
             return np.nan
-        lead, p_value = self.lead(level_control_name(self.question.model))
+        lead, p_value = self.lead(self.flat)
         return p_value / 2 if lead > 0 else 1 - p_value / 2
 
     @property
     def level_change(self) -> float:
-        """Return the change in RMSE from the rival to Black-Scholes at the model's price level."""
-        level = level_control_name(self.question.model)
-        return self.daily.pair(level, self.question.against, "group", SQUARES[self.loss]).change
+        """Return the change in RMSE from the rival to the flat control."""
+        return self.daily.pair(self.flat, self.question.against, "group", SQUARES[self.loss]).change
+
+    @property
+    def change_from_flat(self) -> float:
+        """Return the change in RMSE from the flat control to the model."""
+        return self.pair("group", against=self.flat).change
 
     @property
     def spread(self) -> float:
@@ -107,17 +119,15 @@ class ModelComparison:
             AutocorrelatedMeanTest.of(self.days.differences()).days_needed,
             len(self.days.n),
         )
-        fails_control = self.days.change < 0 and self.control_p > PLACEBO_LEVEL
+        fails_control = self.days.change < 0 and self.control_p > CONTROL_LEVEL
         if fails_control and self.placebo:
             # A placebo's gains shrink with the root of all the returns behind the study.
             shortfall = (
-                ndtri(PLACEBO_LEVEL) / ndtri(self.control_p) if self.control_p < 0.4 else np.inf
+                ndtri(CONTROL_LEVEL) / ndtri(self.control_p) if self.control_p < 0.4 else np.inf
             )
             needed = max(needed, (days + self.placebo.memory) * shortfall**2 - self.placebo.memory)
         elif fails_control:
-            over_level = self.pair(
-                "date", against=level_control_name(self.question.model)
-            ).differences()
+            over_level = self.pair("date", against=self.flat).differences()
             needed = max(needed, AutocorrelatedMeanTest.of(over_level).days_needed)
         return next((span for span in STUDY_LENGTHS if span >= needed), np.inf)
 

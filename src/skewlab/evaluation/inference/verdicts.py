@@ -1,28 +1,40 @@
 """Build the table of verdicts, from which the report and the terminal take their answers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from skewlab.evaluation.inference.answers import answer, reason
+from skewlab.evaluation.inference.answers import answer
 from skewlab.evaluation.inference.comparison import ModelComparison
 from skewlab.evaluation.inference.placebo import Placebo, Placebos, Signs
+from skewlab.evaluation.inference.reasons import reason
+from skewlab.evaluation.inference.standard_tests import benjamini_hochberg
 from skewlab.evaluation.questions import QUESTIONS, Question, answerable
-from skewlab.evaluation.scoring.sums import POOLED, Sums, column, pool_of, scored_rows, ticker_group
+from skewlab.evaluation.scoring.controls import level_control_name
+from skewlab.evaluation.scoring.sums import (
+    POOLED,
+    PairedErrors,
+    Sums,
+    column,
+    pool_of,
+    scored_rows,
+    ticker_group,
+)
 from skewlab.frames import DAY_KEY, split_by_ticker
 from skewlab.models.base import TRADING_DAYS, Model
 
 COLUMNS = [
     *("ticker", "question", "model", "against", "change", "p_value", "control_p"),
     *("answer", "reason", "n", "dates", "rmse_bp", "against_rmse_bp"),
-    *("change_price", "change_volatility", "days_needed", "cause"),
+    *("change_price", "change_volatility", "days_needed", "cause", "p_standard", "p_adjusted"),
+    *("rmse_iv", "against_rmse_iv"),
 ]
-_Comparisons = Iterator[
-    tuple[str, ModelComparison, int]
-]  # with the ticker, and how many quotes were doubtful
+_NO_ERRORS = PairedErrors(*np.empty((4, 0)))
+# The ticker, its comparison, and how many of its quotes were left out for an unknown dividend.
+_Comparisons = Iterator[tuple[str, ModelComparison, int]]
 
 
 def _without_doubtful(table: pd.DataFrame) -> Iterator[tuple[str | None, Sums, int]]:
@@ -35,6 +47,12 @@ def _without_doubtful(table: pd.DataFrame) -> Iterator[tuple[str | None, Sums, i
 
 def _name(ticker: str | None) -> str:
     return POOLED if ticker is None else ticker_group(ticker)
+
+
+def _flat_control(question: Question, losses: pd.DataFrame) -> str:
+    if column("square_bp", question.flat_model) in losses:
+        return question.flat_model
+    return level_control_name(question.model)
 
 
 def _price_comparisons(
@@ -58,7 +76,9 @@ def _price_comparisons(
             elif drawn:
                 gains, memories = zip(*drawn, strict=True)
                 placebo = Placebo(np.sum(gains, axis=0), max(memories))
-            yield _name(ticker), ModelComparison(question, loss, daily, totals, placebo), doubtful
+            flat = _flat_control(question, losses)
+            comparison = ModelComparison(question, loss, daily, totals, placebo, flat)
+            yield _name(ticker), comparison, doubtful
 
 
 def _hedge_comparisons(hedges: pd.DataFrame) -> _Comparisons:
@@ -76,17 +96,34 @@ def _hedge_comparisons(hedges: pd.DataFrame) -> _Comparisons:
             yield _name(ticker), ModelComparison(question, "price", daily), doubtful
 
 
-def _row(ticker: str, comparison: ModelComparison, doubtful: int, holdout: str) -> tuple[Any, ...]:
-    question, price = comparison.question, comparison.pair("group", "price")
-    word, cause, needed = answer(comparison, holdout, doubtful)
-    return (
-        *(ticker, question.key, question.model, question.against),
-        *(comparison.days.change, comparison.p_value, comparison.control_p, word),
-        reason(comparison, cause, doubtful),
-        *(int(price.n.sum()), len(comparison.days.n), *price.rmse, price.change),
-        comparison.pair("group", "volatility").change if comparison.totals else np.nan,
-        *(needed, cause or np.nan),
-    )
+def _row(
+    comparison: ModelComparison, doubtful: int, holdout: str, labels: Mapping[str, str]
+) -> dict[str, Any]:
+    question, in_price = comparison.question, comparison.pair("group", "price")
+    word, cause, days_needed = answer(comparison, holdout, doubtful)
+    # Hedges have no errors in volatility.
+    in_volatility = comparison.pair("group", "volatility") if comparison.totals else _NO_ERRORS
+    return {
+        "question": question.key,
+        "model": question.model,
+        "against": question.against,
+        "change": comparison.days.change,
+        "p_value": comparison.p_value,
+        "control_p": comparison.control_p,
+        "answer": word,
+        "reason": reason(comparison, cause, doubtful, labels),
+        "n": int(in_price.n.sum()),
+        "dates": len(comparison.days.n),
+        "rmse_bp": in_price.rmse[0],
+        "against_rmse_bp": in_price.rmse[1],
+        "change_price": in_price.change,
+        "change_volatility": in_volatility.change,
+        "days_needed": days_needed,
+        "cause": cause or np.nan,
+        "p_standard": comparison.p_standard,
+        "rmse_iv": in_volatility.rmse[0],
+        "against_rmse_iv": in_volatility.rmse[1],
+    }
 
 
 def answer_questions(
@@ -111,7 +148,7 @@ def answer_questions(
     panel
         A `tables.PANEL` table.
     hedges
-        A `tables.HEDGES` table of daily hedging errors, if there is one.
+        A `tables.DAILY_HEDGE_ERRORS` table, if there is one.
     models
         The study's models.
     loss
@@ -121,14 +158,24 @@ def answer_questions(
 
     Returns
     -------
-    A `tables.VERDICTS` table.
+    A `tables.VERDICTS` table. `p_adjusted` allows for all the questions asked of that ticker.
     """
     questions = answerable([model.name for model in models])
     sums = scored_rows(errors, models), scored_rows(losses, models)
     sources = [_price_comparisons(*sums, returns, questions, loss, window)]
     if hedges is not None and len(hedges):
         sources.append(_hedge_comparisons(hedges))
-    rows = [_row(*each, panel["holdout"].iloc[0]) for source in sources for each in source]
+    holdout, labels = panel["holdout"].iloc[0], {model.name: model.label for model in models}
+    rows = [
+        {"ticker": ticker, **_row(comparison, doubtful, holdout, labels)}
+        for ticker, comparison, doubtful in chain(*sources)
+    ]
     order = list(QUESTIONS)
-    rows.sort(key=lambda row: (row[0] == POOLED, row[0], order.index(row[1])))
-    return pd.DataFrame(rows, columns=COLUMNS)
+    rows.sort(
+        key=lambda row: (row["ticker"] == POOLED, row["ticker"], order.index(row["question"]))
+    )
+    verdicts = pd.DataFrame(rows, columns=COLUMNS)
+    p_values = verdicts["p_value"].astype(float).groupby(verdicts["ticker"])
+    return verdicts.assign(
+        p_adjusted=p_values.transform(lambda p: benjamini_hochberg(p.to_numpy()))
+    )

@@ -63,7 +63,7 @@ def _error_terms(prices: pd.DataFrame, names: Sequence[str]) -> Iterator[tuple[s
         yield column("square", name), error**2
         yield column("inside", name), np.where(np.isnan(price), np.nan, inside)
         yield from squares(name, price, volatility)
-        if any(each.model == name and each.control == "level" for each in questions):
+        if any(each.model == name and each.has_flat_control for each in questions):
             yield from squares(
                 level_control_name(name), *same_level(prices, contracts, price, volatility)
             )
@@ -124,8 +124,7 @@ def sum_errors(prices: pd.DataFrame, *, models: Sequence[Model]) -> ErrorSums:
 
     Returns
     -------
-    The `tables.ERRORS` table of totals, the `tables.LOSSES` table of daily sums of squares, and the
-    `tables.OUTLIERS` table of each model's worst quotes.
+    A `tables.ERROR_SUMS` table, a `tables.DAILY_LOSSES` table and a `tables.OUTLIERS` table.
     """
     names = [model.name for model in models]
     pattern = prices[names].notna().groupby(names).ngroup().to_numpy()

@@ -55,7 +55,8 @@ def _ranking(view: View, names: list[str]) -> pd.DataFrame:
 def summary_text(results: StudyTables) -> str:
     """Return the warnings, the answer and the leading models, in at most 31 lines of text."""
     view, warnings = View(results), _warnings(results)
-    headline, points, _ = answer(view)
+    opening = answer(view)
+    headline, points = opening.headline, opening.papers + opening.findings
     leaders = [*view.errors.index[:_LEADERS], "walk"]
     ranking = _ranking(view, leaders).to_string(index=False).splitlines()
     said = _wrapped(f"Does the third moment price options better? {headline}", 3)
@@ -69,7 +70,8 @@ def summary_text(results: StudyTables) -> str:
 def summary_html(results: StudyTables) -> str:
     """Return the warnings, the answer and the ranking as HTML for a notebook."""
     view, warnings = View(results), _warnings(results)
-    headline, points, _ = answer(view)
+    opening = answer(view)
+    headline, points = opening.headline, opening.papers + opening.findings
     items = (
         f"<li><b>{escape(point.claim)}</b> {escape(point.evidence)} {escape(point.cause)}</li>"
         for point in points

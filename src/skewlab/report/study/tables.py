@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from skewlab.evaluation.questions import QUESTIONS
+from skewlab.evaluation.questions import ANSWERS, QUESTIONS
 from skewlab.evaluation.scoring.sums import POOLED, ticker_group
 from skewlab.formatting import format_fixed, format_list, format_percent, format_significant
 from skewlab.report.page import Page
 from skewlab.report.study.skewness import KINDS, SkewnessMeasures
 from skewlab.report.study.view import View
 
-ANSWERS = ["yes", "slightly", "mixed", "unclear", "no"]
 _MAX_LISTED_TICKERS = 10
 _INGREDIENTS = pd.DataFrame(
     [
@@ -112,8 +111,8 @@ def answers_by_ticker(page: Page, view: View) -> Markup:
     """Tabulate how many tickers give each answer to each question."""
     rows = view.results.verdicts[view.results.verdicts["ticker"] != POOLED]
     counts = pd.crosstab(rows["question"], rows["answer"])
-    counts = counts.reindex(index=list(view.verdicts), columns=ANSWERS, fill_value=0)
-    table = counts.loc[:, counts.any()].rename(columns=str.capitalize)
+    counts = counts.reindex(index=list(view.verdicts), columns=list(ANSWERS), fill_value=0)
+    table = counts.loc[:, counts.any()].rename(columns=ANSWERS)
     table.insert(0, "Question", [QUESTIONS[key].wording for key in counts.index])
     caption = (
         "How many tickers give each answer, each tested alone. Among many tickers, chance gives a "

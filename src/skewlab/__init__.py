@@ -7,11 +7,13 @@ if TYPE_CHECKING:
     from skewlab.errors import InputError
     from skewlab.models.api import greeks, implied_volatility, price
     from skewlab.sources.files import read_chain, read_closes, read_dividends, read_rates
+    from skewlab.study.compare_studies import compare
     from skewlab.study.result import load_study
     from skewlab.study.run import run_study
 
 __all__ = [
     "InputError",
+    "compare",
     "greeks",
     "implied_volatility",
     "load_study",
@@ -26,6 +28,7 @@ __all__ = [
 # Imported on first use: every job imports this package, and pandas and SciPy cost a second.
 _HOMES = {
     "InputError": "skewlab.errors",
+    "compare": "skewlab.study.compare_studies",
     "greeks": "skewlab.models.api",
     "implied_volatility": "skewlab.models.api",
     "load_study": "skewlab.study.result",

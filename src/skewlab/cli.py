@@ -66,6 +66,13 @@ def _init(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _compare(arguments: argparse.Namespace) -> int:
+    comparison = skewlab.compare(*arguments.studies)
+    print(comparison)
+    print(f"\nWrote {', '.join(map(str, comparison.save(arguments.output)))}.")
+    return 0
+
+
 def _bundle(arguments: argparse.Namespace) -> int:
     from skewlab.bundles.packing import pack_study
 
@@ -136,6 +143,13 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser("snapshot", help="add today's Yahoo chains to data/snapshots")
     command.add_argument("tickers", nargs="+", metavar="TICKER")
     command.set_defaults(run=_snapshot)
+
+    command = commands.add_parser("compare", help="set finished studies side by side")
+    command.add_argument("studies", nargs="+", metavar="STUDY", help="a name or a results folder")
+    command.add_argument(
+        "-o", "--output", default="results/comparison", metavar="DIR", help="default: %(default)s"
+    )
+    command.set_defaults(run=_compare)
 
     command = commands.add_parser("bundle", help="pack results/NAME and its inputs for a reviewer")
     command.add_argument("name", metavar="NAME")

@@ -58,6 +58,7 @@ include: "rules/quotes.smk"
 include: "rules/pricing.smk"
 include: "rules/details.smk"
 include: "rules/evaluation.smk"
+include: "rules/windows.smk"
 include: "rules/reports.smk"
 
 

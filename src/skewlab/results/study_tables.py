@@ -51,6 +51,7 @@ class StudyTables:
     tests: pd.DataFrame
     verdicts: pd.DataFrame
     warnings: pd.DataFrame
+    windows: pd.DataFrame
 
     def __init__(
         self,

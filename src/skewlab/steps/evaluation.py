@@ -1,6 +1,7 @@
 """The steps that score the models, test their differences and answer the questions."""
 
 from skewlab import tables
+from skewlab.models.registry import PAPERS_MODELS
 from skewlab.steps.base import Per, Step
 from skewlab.tables import warnings_of
 
@@ -43,5 +44,21 @@ STEPS = (
         },
         settings=("models", "loss", "window"),
         writes={"verdicts": tables.VERDICTS},
+    ),
+    Step(
+        name="window_errors",
+        function="evaluation.windows:sum_window_errors",
+        per=Per.PRICED_PARTITION,
+        when=lambda settings: any(model.name in PAPERS_MODELS for model in settings.models),
+        reads={"prices": tables.PRICES, "moments": tables.MOMENTS, "returns": tables.RETURNS},
+        settings=("models", "window"),
+        writes={"sums": tables.WINDOW_SUMS},
+    ),
+    Step(
+        name="windows",
+        function="evaluation.windows:score_windows",
+        after=("scores",),
+        reads={"sums": tables.WINDOW_SUMS},
+        writes={"windows": tables.WINDOWS},
     ),
 )

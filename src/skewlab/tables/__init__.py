@@ -11,6 +11,7 @@ from skewlab.tables.diagnostics import *
 from skewlab.tables.evaluation import *
 from skewlab.tables.inputs import *
 from skewlab.tables.pricing import *
+from skewlab.tables.windows import *
 from skewlab.tables.workflow import *
 
 PUBLISHED: dict[str, Table] = {

@@ -6,9 +6,12 @@ from markupsafe import Markup
 
 from skewlab.report.page import Page
 from skewlab.report.study.view import View
+from skewlab.report.study.windows import windows_section
 
 # A section returns the HTML that goes under its title, or nothing if the study has nothing for it.
 Section = Callable[[Page, View], Markup]
 
 # Each entry is the section's id on the page, its title, and the function that writes it.
-SECTIONS: list[tuple[str, str, Section]] = []
+SECTIONS: list[tuple[str, str, Section]] = [
+    ("windows", "Does the result depend on the window of returns?", windows_section),
+]

@@ -1,5 +1,6 @@
 """The one error that users see."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -7,11 +8,23 @@ ERROR_MARK = "skewlab error: "
 WARNING_MARK = "skewlab warning: "
 
 
+# What a terminal obeys: control characters other than a line break, and marks that reorder text.
+_CONTROL = re.compile("[\0-\t\v-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """Write the control characters in a text as escapes, so that a terminal only shows them."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
 class InputError(ValueError):
     """A fault that the user can mend, shown without a traceback.
 
     The message names the file, the row or key, and the remedy.
     """
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
 
 
 class StudyWarning(UserWarning):

@@ -95,3 +95,14 @@ def test_vendors_spellings_of_one_asian_ticker_share_a_key():
     for names in ("510050 510050.SH 510050.SS 510050.XSHG", "000300.SH CSI300", "TCS TCS.NS"):
         assert len(set(map(ticker_key, names.split()))) == 1
     assert ticker_key("000001.SS") != ticker_key("000001.SZ")
+
+
+def test_quotes_past_the_known_holidays_get_a_warning():
+    def warnings_at(day):
+        closes = pd.DataFrame({"ticker": "NIFTY", "date": pd.bdate_range(end=day, periods=70)})
+        days = closes.tail(1).assign(exchange="")
+        return list(ticker_calendars(closes, days, calendar=None).warnings["message"])
+
+    assert warnings_at("2024-06-28") == []
+    (message,) = warnings_at("2090-06-28")
+    assert message.startswith("NIFTY: the holidays of the calendar XBOM are known only up to")

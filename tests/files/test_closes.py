@@ -86,10 +86,16 @@ def test_securities_without_tickers_are_not_mixed(write):
         read_closes(write("PERMNO,date,PRC\n1,20240313,5\n2,20240313,6\n"))
 
 
-@pytest.mark.parametrize("close", ["0", "-3", "(3.50)"])
-def test_a_close_must_be_positive(write, close):
-    with pytest.raises(InputError, match=r"file\.csv, line 4, column 'Close'.*zero or negative"):
-        read_closes(write(f"Date,Close\n2024-03-14,5\n\n2024-03-15,{close}\n"))
+@pytest.mark.parametrize(("cell", "close"), [("0", 0), ("-3", -3), ("(3.50)", -3.5)])
+def test_a_close_of_zero_or_less_is_left_for_the_study_to_judge(write, cell, close):
+    closes = read_closes(write(f"Date,Close\n2024-03-14,5\n\n2024-03-15,{cell}\n"))
+    assert list(closes["close"]) == [5, close]
+
+
+def test_yfinances_history_has_only_adjusted_closes(write):
+    history = "Date,Close,Dividends,Stock Splits\n2024-03-14 00:00:00-04:00,5,0.1,0\n"
+    assert read_closes(write(history)).attrs["adjusted_only"]
+    assert not read_closes(write("Date,Close,Dividends\n2024-03-14,5,0.1\n")).attrs["adjusted_only"]
 
 
 def test_empty_closes_and_repeated_dates_are_returned(write, rows):

@@ -56,10 +56,10 @@ def test_a_csv_left_in_one_column_of_a_workbook(tmp_path, rows):
 
 
 def test_several_sheets_of_closes_name_the_setting(tmp_path):
-    path = workbook(tmp_path / "a.xlsx", AAA=SHEET, BBB=SHEET[:2])
-    with pytest.raises(InputError, match=r"AAA, BBB.*sheet: AAA"):
+    path = workbook(tmp_path / "a.xlsx", Daily=SHEET, Weekly=SHEET[:2])
+    with pytest.raises(InputError, match=r"Daily, Weekly.*sheet: Daily"):
         read_closes(path)
-    assert len(read_closes(path, reading={"sheet": "BBB"})) == 1
+    assert len(read_closes(path, reading={"sheet": "Weekly"})) == 1
 
 
 def test_every_chain_in_a_workbook_or_zip_is_read(tmp_path, rows):

@@ -58,7 +58,7 @@ def test_what_a_reader_returns_is_read_back_the_same(write):
 
 def test_faults_name_the_row_or_the_column_to_add():
     with pytest.raises(InputError, match="DataFrame, row 2, column 'Close'"):
-        read_closes(pd.DataFrame({"Close": [1, -1]}, DAYS))
+        read_closes(pd.DataFrame({"Close": [1, "x"]}, DAYS))
     with pytest.raises(InputError, match="Add a column `date`"):
         read_chain(QUOTES)
     with pytest.raises(InputError, match="no rows"):

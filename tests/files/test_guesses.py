@@ -56,3 +56,28 @@ def test_known_words_for_the_kind_outrank_another_column_of_two(write):
         for venue, strike, bid in [("x1", 90, 13), ("x2", 100, 6), ("x2", 110, 3)]
     )
     assert pasted(write(text))["columns"]["kind"] == "Sorte"
+
+
+def test_nothing_is_guessed_for_a_fact_that_no_column_holds(write):
+    path = write("""
+        contractSymbol,lastTradeDate,strike,bid,ask,inTheMoney,contractSize,currency,exDividend
+        ZZZ240621C00050000,2024-03-01 15:00:00+00:00,50,5,6,True,REGULAR,USD,2024-02-09
+        ZZZ240621C00055000,2024-03-01 15:00:00+00:00,55,2,3,False,REGULAR,USD,2024-02-09
+    """)
+    description = describe_file(path)
+    assert "does not give the date" in description
+    assert "guesses" not in description
+
+
+def test_a_column_is_not_guessed_unless_its_values_fit(write):
+    text = "K,Market,Checked,Unit,Noted\n" + "".join(
+        f"{strike},{price},{flag},USD,2024-03-14\n"
+        for strike, price, flag in [(90, 1, "x"), (95, 2, "y"), (100, 4, "x"), (105, 7, "y")]
+    )
+    assert "guesses" not in describe_file(write(text))
+
+
+def test_a_lone_date_beside_symbols_is_offered(write, rows):
+    path = write("option,Stichtag,bid,ask\nZZZ240621C00050000,2024-03-14,1,2\n")
+    settings = yaml.safe_load(describe_file(path).partition("paste into the config:")[2])
+    assert rows(read_chain(path, **settings), "date") == [("2024-03-14",)]

@@ -45,9 +45,31 @@ TAIFEX = """
 @pytest.mark.parametrize("text", [BHAVCOPY, UDIFF, HISTORY, HISTORY_API])
 def test_nse(write, rows, text):
     assert rows(read_chain(write(text)), "ticker date expiry kind strike price volume") == [
-        ("NIFTY", "2025-03-03", "2025-03-27", "put", 22000, 91.5, 7)
+        ("NIFTY", "2025-03-03", "2025-03-27", "put", 22000, 90, 7)
     ]
     assert rows(read_chain(write(text)), "exchange exercise") == [("XNSE", "european")]
+
+
+def test_nses_theoretical_settlement_price_is_not_scored():
+    quotes = read_chain(SAMPLES / "udiff_theoretical_settlement.csv")
+    raw = pd.read_csv(SAMPLES / "udiff_theoretical_settlement.csv")
+    assert (raw["ClsPric"] != raw["SttlmPric"]).sum() == 8
+    assert list(quotes["price"]) == list(raw["ClsPric"])
+    assert quotes.query("strike == 1800 and kind == 'put'")["price"].item() == 11.49
+
+
+def test_a_stale_close_does_not_replace_the_settlement_price(write, rows):
+    assert rows(read_chain(write(UDIFF.replace("91.5,7", "91.5,0"))), "price volume") == [(91.5, 0)]
+
+
+def test_the_user_may_choose_the_settlement_price(write):
+    assert read_chain(write(UDIFF), columns={"price": "SttlmPric"})["price"].item() == 91.5
+
+
+def test_settlement_prices_alone_get_a_warning(write):
+    text = f"ticker,date,expiry,kind,strike,settle\nNIFTY,{DAY},2025-03-27,put,22000,91.5\n"
+    with pytest.warns(UserWarning, match="computes with a model"):
+        read_chain(write(text))
 
 
 def test_nses_old_stock_options_are_american(write, rows):
@@ -217,6 +239,7 @@ def test_a_description_says_what_was_done(write):
         assert phrase in text
 
 
+@pytest.mark.filterwarnings("ignore:.*settlement prices")
 def test_nses_contract_descriptors(write, rows):
     header = "CONTRACT_D,CLOSE_PRIC,SETTLEMENT,TRADED_QUA,TRD_NO_CON,UNDRLNG_ST\n"
     quotes = read_chain(write(header + "OPTSTKA&B27-MAR-2025PE102.5,5,6,70,7,101\n"), date=DAY)

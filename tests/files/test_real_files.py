@@ -19,7 +19,7 @@ CHAINS = {
         {},
         40,
         {(0, "strike"): 3990, (0, "kind"): "call", (-1, "kind"): "put", (-1, "ask"): 120.2}
-        | {(0, "date"): "2022-12-03", (0, "expiry"): "2023-01-03", (0, "ticker"): "SPX"},
+        | {(0, "date"): "2022-12-02", (0, "expiry"): "2023-01-03", (0, "ticker"): "SPX"},
     ),
     "layouts/cboe_datashop_SPX.csv": (
         {},

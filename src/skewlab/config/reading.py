@@ -1,6 +1,7 @@
 """Define the settings that decide how a file is read, where the file itself is ambiguous."""
 
 from typing import Annotated, Any, Literal
+from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -16,6 +17,13 @@ def _known_encoding(name: str) -> str:
     except LookupError:
         raise ValueError("no such encoding is known; write one like gbk or cp1251") from None
     return name
+
+
+def _known_zone(name: str) -> str:
+    zones = {zone.lower(): zone for zone in available_timezones()}
+    if name.lower() not in zones:
+        raise ValueError("no such time zone is known; write one like UTC or America/New_York")
+    return zones[name.lower()]
 
 
 class Reading(BaseModel):
@@ -51,6 +59,10 @@ class Reading(BaseModel):
         default=None,
         description="The code page of files that are not Unicode, such as gbk, big5 or cp1251.",
     )
+    timezone: Annotated[str, AfterValidator(_known_zone)] | None = Field(
+        default=None,
+        description="The time zone of a chain's timestamps that name none, such as UTC.",
+    )
     market: Literal["nse", "shanghai", "taifex", "deribit", "futures"] | None = Field(
         default=None,
         description="Whose conventions a chain follows, where its headers and symbols do not tell.",
@@ -61,5 +73,5 @@ class Reading(BaseModel):
     )
     values: dict[Literal["kind", "ticker", "exercise", "settlement"], dict[str, str]] = Field(
         default={},
-        description="A chain's own words and ours for them, such as {kind: {K: call, V: put}}.",
+        description="Translations of a chain's words or sheet names, such as {kind: {K: call}}.",
     )

@@ -18,11 +18,21 @@ from skewlab.sources.sessions import (
     as_days,
     calendar_code,
     is_session,
+    schedule,
     sessions_between,
 )
 from skewlab.tickers import EVERY_DAY, NEW_YORK, home_exchange, ticker_key
 
-__all__ = ["Calendars", "sessions_between", "ticker_calendars"]
+__all__ = [
+    "CalendarSetting",
+    "Calendars",
+    "sessions_between",
+    "stated_calendar",
+    "ticker_calendars",
+    "unknown_holidays",
+]
+
+CalendarSetting = str | dict[str, str] | None  # the config's `calendar`
 
 # Tried in turn on closes that name no exchange. Seoul's takes seconds to build, so it is not.
 _CANDIDATES = (NEW_YORK, "XSHG", "XBOM", "XTAI", "XHKG", "XTKS", "XLON", "XETR", "XTSE", "XASX")
@@ -45,8 +55,10 @@ def _has_weekends(dates: pd.Series) -> bool:
 
 def _follows_calendar(calendar: str, weekdays: Days, absent: np.ndarray, idle: np.ndarray) -> bool:
     """Tell whether the closes pause on the calendar's holidays, and on few other days."""
+    known = weekdays <= schedule(calendar).last
+    weekdays, absent, idle = weekdays[known], absent[known], idle[known]
     holiday = ~is_session(calendar, weekdays)
-    breaks = absent & ~np.r_[False, absent[:-1]]
+    breaks = absent & ~np.r_[False, absent][:-1]
     return bool(
         holiday.any()
         and idle[holiday].mean() >= _MIN_AGREEMENT
@@ -69,13 +81,28 @@ def _detect_calendar(closes: pd.DataFrame) -> str:
     )
 
 
-def _stated_calendar(ticker: str, exchange: str, calendar: str | dict[str, str] | None) -> str:
-    if code := calendar.get(ticker_key(ticker)) if isinstance(calendar, dict) else calendar:
-        return code
+def stated_calendar(ticker: str, exchange: str, calendar: CalendarSetting) -> str:
+    """Return the calendar that the config, the chain's exchange or the ticker names, else ""."""
+    if isinstance(calendar, dict):
+        calendar = {ticker_key(name): code for name, code in calendar.items()}.get(
+            ticker_key(ticker)
+        )
+    if calendar:
+        return calendar_code(calendar)
     with suppress(InputError):  # a file may name an exchange that has no calendar
         if exchange:
             return calendar_code(exchange)
     return home_exchange(ticker)
+
+
+def unknown_holidays(calendar: str, last_day: np.datetime64) -> str:
+    """Return a sentence that says so if `last_day` is past the calendar's holidays, else ""."""
+    if calendar == WEEKDAYS or not last_day > (end := schedule(calendar).last):
+        return ""
+    return (
+        f"the holidays of the calendar {calendar} are known only up to {end}, so later holidays "
+        "count as trading days. A newer release of exchange_calendars may have them."
+    )
 
 
 def _choose_calendar(closes: pd.DataFrame, stated: str) -> tuple[str, str]:
@@ -98,7 +125,7 @@ def _choose_calendar(closes: pd.DataFrame, stated: str) -> tuple[str, str]:
 
 
 def ticker_calendars(
-    closes: pd.DataFrame, days: pd.DataFrame, *, calendar: str | dict[str, str] | None
+    closes: pd.DataFrame, days: pd.DataFrame, *, calendar: CalendarSetting
 ) -> Calendars:
     """Choose each ticker's trading calendar.
 
@@ -118,11 +145,11 @@ def ticker_calendars(
         quoted = days_by_ticker[ticker]
         # Later closes have no say, so that adding them changes no earlier price.
         known = max(history["date"].searchsorted(quoted["date"].min(), side="right"), _MIN_CLOSES)
-        stated = _stated_calendar(ticker, quoted["exchange"].fillna("").max(), calendar)
+        stated = stated_calendar(ticker, quoted["exchange"].fillna("").max(), calendar)
         code, warning = _choose_calendar(history.head(known).tail(_MAX_CLOSES), stated)
         rows.append((ticker, code, 365 if code == EVERY_DAY else TRADING_DAYS))
-        if warning:
-            tickers_by_warning[warning].append(ticker)
+        for text in filter(None, [warning, unknown_holidays(code, as_days(quoted["date"]).max())]):
+            tickers_by_warning[text].append(ticker)
     return Calendars(
         pd.DataFrame(rows, columns=["ticker", "calendar", "days_per_year"]),
         warnings_table(

@@ -1,7 +1,8 @@
 """Look up the days on which a market trades. exchange_calendars is imported only on demand."""
 
+from datetime import time
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,6 +22,14 @@ class Schedule(NamedTuple):
     week: np.busdaycalendar
     first: np.datetime64  # holidays are known from `first` to `last`
     last: np.datetime64
+
+
+class MarketHours(NamedTuple):
+    """A market's hours are its time zone, and the local times at which it opens and closes."""
+
+    zone: str
+    opens: np.timedelta64
+    closes: np.timedelta64
 
 
 def as_days(dates: ArrayLike) -> Days:
@@ -50,15 +59,36 @@ def schedule(calendar: str) -> Schedule:
         return Schedule(np.busdaycalendar("1111111"), _FIRST, _LAST)
     if calendar == WEEKDAYS:
         return Schedule(np.busdaycalendar(), _LAST, _FIRST)
-    import exchange_calendars
-
-    # Opening hours are worked out only for this one month, but `day` has every year's holidays.
-    exchange = exchange_calendars.get_calendar(calendar, start="2024-03-01", end="2024-03-31")
+    exchange = _exchange(calendar)
     first, last = (
         default if bound is None else np.datetime64(bound, "D")
         for bound, default in ((exchange.bound_min(), _FIRST), (exchange.bound_max(), _LAST))
     )
     return Schedule(exchange.day.calendar, first, last)
+
+
+@cache
+def market_hours(calendar: str) -> MarketHours:
+    """Return the zone and today's regular hours of a calendar. 24/7 and 24/5 follow UTC's day."""
+    if calendar in (EVERY_DAY, WEEKDAYS):
+        return MarketHours("UTC", np.timedelta64(0, "m"), np.timedelta64(24 * 60, "m"))
+    exchange = _exchange(calendar)
+    opens, closes = exchange.open_times[-1][1], exchange.close_times[-1][1]
+    # A session that opens on the evening before covers its own day from midnight.
+    opens = time() if exchange.open_offset else opens
+    return MarketHours(str(exchange.tz), _since_midnight(opens), _since_midnight(closes))
+
+
+def _since_midnight(clock: time) -> np.timedelta64:
+    return np.timedelta64(60 * clock.hour + clock.minute, "m")
+
+
+@cache
+def _exchange(calendar: str) -> Any:
+    import exchange_calendars
+
+    # Opening hours are worked out only for this one month, but `day` has every year's holidays.
+    return exchange_calendars.get_calendar(calendar, start="2024-03-01", end="2024-03-31")
 
 
 def is_session(calendar: str, dates: ArrayLike) -> NDArray[np.bool_]:

@@ -9,12 +9,14 @@ import pandas as pd
 from skewlab.errors import InputError
 from skewlab.sources.files.layout.closes import closes_layout
 from skewlab.sources.files.layout.matching import ColumnMap
+from skewlab.sources.files.layout.sheets import ticker_in_sheet_name
 from skewlab.sources.files.layout.vocabulary import INDEX_NAMES, SHARES_SERIES, SIGNED_CLOSES
 from skewlab.sources.files.request import Columns, ReadingLike, ReadRequest, Source
 from skewlab.sources.files.table.base import Batch, Table
+from skewlab.sources.files.values.days import series_dates
 from skewlab.sources.files.values.parser import ColumnParser
 from skewlab.sources.tables import CLOSES, conform
-from skewlab.tickers import ticker_key
+from skewlab.tickers import clean_ticker, home_exchange, ticker_key
 
 
 def read_closes(
@@ -40,12 +42,21 @@ def read_closes(
     Returns
     -------
     A `tables.CLOSES` table, oldest first, with a column `ticker` if the file names tickers.
-    Empty closes and repeated dates are kept. If the file has only adjusted closes, they fill both
-    price columns and `attrs["adjusted_only"]` is true.
+    Empty or non-positive closes and repeated dates are kept. If the file has only adjusted closes,
+    they fill both price columns and `attrs["adjusted_only"]` is true.
     """
     paths = path if isinstance(path, list | tuple) else [path]
     requests = (ReadRequest.create(each, columns, reading) for each in paths)
-    return combine_closes([ClosesReader(it.single_table("closes"), it) for it in requests], ticker)
+    return combine_closes([reader for it in requests for reader in _readers(it)], ticker)
+
+
+def _readers(request: ReadRequest) -> list["ClosesReader"]:
+    """Return a reader for each sheet if each is named after a ticker, else for the only table."""
+    tables, renamed = request.tables_of_kind("closes"), request.reading.values.get("ticker", {})
+    tickers = [renamed.get(it.title) or ticker_in_sheet_name(it, True) for it in tables]
+    if len(tables) > 1 and all(tickers) and len(set(tickers)) == len(tables):
+        return [ClosesReader(it, request, name) for it, name in zip(tables, tickers, strict=True)]
+    return [ClosesReader(request.only_table(tables, "closes"), request)]
 
 
 def combine_closes(readers: list["ClosesReader"], ticker: str | None) -> pd.DataFrame:
@@ -94,21 +105,30 @@ def _check_one_security(name: str, closes: pd.DataFrame) -> None:
 class ClosesReader:
     """This class reads one table of closes."""
 
-    def __init__(self, table: Table, request: ReadRequest) -> None:
+    def __init__(self, table: Table, request: ReadRequest, sheet_ticker: str | None = None) -> None:
         if not table.sample:
             raise table.no_rows_error()
         self.table = table
         self.layout = closes_layout(table, request.columns)
         self.parser = ColumnParser(table, request.reading)
+        is_unnamed = not self.layout.by_ticker and "ticker" not in self.layout.shared
+        self.sheet_ticker = clean_ticker(sheet_ticker) if sheet_ticker and is_unnamed else None
         self.tickers = set(self.layout.by_ticker)  # those seen in looking for one
 
     def rows(self, ticker: str | None) -> pd.DataFrame:
         """Return the rows of `ticker`, or of every ticker if it is None."""
+        if self.sheet_ticker and not _matches(self.sheet_ticker, ticker):
+            self.tickers.add(self.sheet_ticker)
+            return pd.DataFrame()
         frames = self._side_by_side(ticker) if self.layout.by_ticker else self._stacked(ticker)
         if not frames:
             return pd.DataFrame()
         rows = pd.concat(frames, ignore_index=True)
         is_raw = "close" in rows and all("close" in it for it in self.layout.by_ticker.values())
+        # yfinance's `history` adjusts its close for dividends, and then has no adjusted close.
+        is_raw &= "adj_close" in rows or "stocksplits" not in self.table.keys
+        if self.sheet_ticker:
+            rows["ticker"] = self.sheet_ticker
         return rows.assign(close=rows.get("close", rows.get("adj_close")), is_raw=is_raw)
 
     def _side_by_side(self, ticker: str | None) -> list[pd.DataFrame]:
@@ -121,13 +141,17 @@ class ClosesReader:
         wanted = [date, *(column for names in chosen.values() for column in names.values())]
         frames = []
         for batch in self.table.batches(wanted):
-            dates = self.parser.dates(batch, date)
+            dates = {
+                calendar: series_dates(self.parser, batch, date, name)
+                for calendar, name in {home_exchange(name): name for name in chosen}.items()
+            }
             for name, names in chosen.items():
-                frame = self._prices(batch, names).assign(date=dates, ticker=name)
+                frame = self._prices(batch, names)
+                frame = frame.assign(date=dates[home_exchange(name)], ticker=name)
                 # Beside tickers that have both closes, one may have a single kind.
-                for have, missing_input_error in (("close", "adj_close"), ("adj_close", "close")):
-                    if missing_input_error not in frame:
-                        frame[missing_input_error] = frame[have]
+                for have, lack in (("close", "adj_close"), ("adj_close", "close")):
+                    if lack not in frame:
+                        frame[lack] = frame[have]
                 frames.append(frame)
         return frames
 
@@ -144,9 +168,11 @@ class ClosesReader:
                 batch = batch.filter(np.asarray(written.isin(same)))
                 if not len(batch):
                     continue
-            frame = self._prices(batch, names).assign(date=self.parser.dates(batch, names["date"]))
+            frame = self._prices(batch, names)
             if "ticker" in names:
                 frame["ticker"] = self.parser.tickers(batch, names["ticker"])
+            tickers = frame.get("ticker", self.sheet_ticker or str(ticker or ""))
+            frame["date"] = series_dates(self.parser, batch, names["date"], tickers)
             for name in names.keys() & {"security", "series"}:
                 frame[name] = self.parser.map_distinct(batch, names[name], str, "str")
             frames.append(frame)
@@ -154,7 +180,7 @@ class ClosesReader:
 
     def _prices(self, batch: Batch, names: ColumnMap) -> pd.DataFrame:
         prices_by_name: dict[str, np.ndarray] = {
-            name: self._positive(batch, names[name])
+            name: self._closes(batch, names[name])
             for name in ("close", "adj_close")
             if name in names
         }
@@ -168,18 +194,10 @@ class ClosesReader:
                 prices_by_name[name] = np.where(numbers > 0, numbers, neutral)
         return pd.DataFrame(prices_by_name)
 
-    def _positive(self, batch: Batch, column: int) -> np.ndarray:
+    def _closes(self, batch: Batch, column: int) -> np.ndarray:
         prices = self.parser.numbers(batch, column)
         if self.table.keys[column] in SIGNED_CLOSES:
             return np.where(prices == 0, np.nan, np.abs(prices))
-        if (prices <= 0).any():
-            row = int(np.argmax(prices <= 0))
-            raise self.table.row_error(
-                batch.lines[row],
-                f"a close of {prices[row]:g} is zero or negative, and has no log-return. "
-                "Correct the cell, or empty it.",
-                column,
-            )
         return prices
 
 

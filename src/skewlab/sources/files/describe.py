@@ -1,13 +1,15 @@
 """Describe in words how a file is read, for `skewlab inspect`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import yaml
 
-from skewlab.errors import InputError
-from skewlab.sources.files.chains import ChainReader
+from skewlab.errors import InputError, printable
+from skewlab.sources.calendars import CalendarSetting
+from skewlab.sources.files.chain_reader import ChainFile
 from skewlab.sources.files.closes import ClosesReader, combine_closes
 from skewlab.sources.files.layout.facts import Facts, parse_facts
 from skewlab.sources.files.layout.guesses import guess_settings
@@ -16,6 +18,7 @@ from skewlab.sources.files.request import Columns, ReadingLike, ReadRequest, Sou
 from skewlab.sources.files.table.base import Table
 from skewlab.sources.files.values.dates import ORDER_WORDS
 from skewlab.sources.files.values.parser import MARK_WORDS, ColumnParser
+from skewlab.tickers import EVERY_DAY
 
 _SHOWN_ROWS = 5
 _SHOWN_NAMES = 30
@@ -33,7 +36,12 @@ _CONVENTIONS = {
 
 
 def describe_file(
-    path: Source, *, columns: Columns = None, reading: ReadingLike = None, **facts: Any
+    path: Source,
+    *,
+    columns: Columns = None,
+    reading: ReadingLike = None,
+    calendar: CalendarSetting = None,
+    **facts: Any,
 ) -> str:
     """Describe how a file is read: its layout, columns, dates, tickers and first rows.
 
@@ -41,7 +49,7 @@ def describe_file(
     ----------
     path
         A file in any supported format, or a DataFrame.
-    columns, reading, **facts
+    columns, reading, calendar, **facts
         As for `read_chain`.
 
     Returns
@@ -63,23 +71,29 @@ def describe_file(
             f"strikes and no dates. Its headers are: {tables[0].format_headers()}. "
             f"Name its columns with `columns` in the config.{_guesses(tables[0])}"
         )
-    describers = {"chain": _chain, "closes": _closes, "rates": _rates}
+    advice: list[str] = []
+    chains = ChainFile(request, [it for kind, it in parts if kind == "chain"], given, calendar)
+    describers: dict[str, Callable[[Table], list[str]]] = {
+        "chain": partial(_chain, chains, advice),
+        "closes": partial(_closes, request, given),
+        "rates": partial(_rates, request),
+    }
     texts = []
     for kind, table in parts[:_SHOWN_TABLES]:
         try:
-            texts.append("\n".join([table.name, *describers[kind](table, request, given)]))
+            texts.append("\n".join([table.name, *describers[kind](table)]))
         except InputError as error:
             is_naming = "`columns" in str(error) or "{values" in str(error)
             hint = _guesses(table) if is_naming and kind != "rates" else ""
             raise InputError(f"{error}{hint}") from None
     if len(parts) > _SHOWN_TABLES:
         texts.append(f"Not shown: {_listed(table.title for _, table in parts[_SHOWN_TABLES:])}")
-    return "\n\n".join(texts)
+    return printable("\n\n".join([*texts, *chains.warnings(), *dict.fromkeys(advice)]))
 
 
-def _guesses(table: Table) -> str:
+def _guesses(table: Table, names: list[str] | None = None) -> str:
     try:
-        settings = guess_settings(table) if table.sample and any(table.header) else {}
+        settings = guess_settings(table, names) if table.sample and any(table.header) else {}
     except InputError:  # the original error matters more
         return ""
     if not settings:
@@ -88,8 +102,9 @@ def _guesses(table: Table) -> str:
     return f"\n\nThese guesses are not used. Check them, then paste into the config:\n\n{block}"
 
 
-def _chain(table: Table, request: ReadRequest, given: Facts) -> list[str]:
-    reader = ChainReader(table, request, given)
+def _chain(file: ChainFile, advice: list[str], table: Table) -> list[str]:
+    """Describe a table of quotes, and add to `advice` what the user should know or do."""
+    reader = file.reader(table)
     first, count, summaries = None, 0, []
     for quotes in reader.batches():
         first = quotes.head(_SHOWN_ROWS) if first is None else first
@@ -99,17 +114,19 @@ def _chain(table: Table, request: ReadRequest, given: Facts) -> list[str]:
     seen = pd.concat(summaries)
     shape = "calls and puts side by side" if reader.layout.sides else "one quote to a row"
     sources = {name: table.label(column) for name, column in reader.layout.named().items()}
+    if traded := sources.pop("traded_price", None):
+        sources["price"] = f"{traded} where the contract traded, else {sources['price']}"
     if reader.divisor == 1000:
         sources["strike"] += ", divided by 1,000"
     if any(reader.coins.in_coin.values()):
-        for name in sources.keys() & {"bid", "ask", "price"}:
+        for name in sources.keys() & {"bid", "ask", "price", "last_price"}:
             sources[name] += ", in the coin, times the spot or else the forward"
     if vendor := reader.layout.vendor.name:
         shape += f" ({vendor})"
     if any(name.endswith("contract") for name in sources):
         for name in ("ticker", "expiry", "kind", "strike"):
             sources.setdefault(name, "from the contract symbol")
-    sources |= {name: f"{value} ({place})" for name, (value, place) in reader.facts.items()}
+    sources |= {name: f"{value} ({place})" for name, (value, place) in reader.facts.sources.items()}
     lines = [
         _entry("Layout", f"option chain, {shape}"),
         _entry("Format", _format(reader.parser)),
@@ -122,17 +139,16 @@ def _chain(table: Table, request: ReadRequest, given: Facts) -> list[str]:
         *_first_rows(first),
     ]
     if first["spot"].isna().all():
-        lines += ["", "The spot is not given, so a study takes the close of the quote date."]
-    if (seen["date"].dt.day_of_week > 4).any():
-        lines += ["", _WEEKEND_NOTE]
-    for warning in reader.warnings():
-        lines += ["", warning]
+        advice.append("The spot is not given, so a study takes the close of the quote date.")
+    if (seen["date"].dt.day_of_week > 4).any() and not (first["exchange"] == EVERY_DAY).all():
+        advice.append(_WEEKEND_NOTE)
+    advice += reader.warnings()
     if error := reader.missing_input_error():
-        lines += ["", f"{error}{_guesses(table)}"]
+        advice.append(f"{error}{_guesses(table, reader.missing_names())}")
     return lines
 
 
-def _closes(table: Table, request: ReadRequest, given: Facts) -> list[str]:
+def _closes(request: ReadRequest, given: Facts, table: Table) -> list[str]:
     reader = ClosesReader(table, request)
     closes = combine_closes([reader], given.get("ticker"))
     named = reader.layout.named()
@@ -149,7 +165,7 @@ def _closes(table: Table, request: ReadRequest, given: Facts) -> list[str]:
     ]
 
 
-def _rates(table: Table, request: ReadRequest, given: Facts) -> list[str]:
+def _rates(request: ReadRequest, table: Table) -> list[str]:
     reader = RatesReader(table, request)
     rates = reader.read()
     sources = {name: table.label(i) for name, i in reader.names.items() if name != "rate"}

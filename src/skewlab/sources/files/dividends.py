@@ -13,6 +13,7 @@ from skewlab.sources.files.layout.matching import (
 from skewlab.sources.files.layout.vocabulary import DIVIDENDS_HEADERS, PAYMENT_DATE_HEADERS
 from skewlab.sources.files.request import Columns, ReadingLike, ReadRequest, Source
 from skewlab.sources.files.table.base import Batch
+from skewlab.sources.files.values.days import series_dates
 from skewlab.sources.files.values.parser import ColumnParser
 from skewlab.sources.tables import DIVIDENDS, conform
 
@@ -57,7 +58,9 @@ def _paid(parser: ColumnParser, batch: Batch, names: dict[str, int]) -> pd.DataF
     amounts = parser.numbers(batch, names["amount"])
     is_paid = np.nan_to_num(amounts) != 0
     batch = batch.filter(is_paid)
-    paid = pd.DataFrame({"date": parser.dates(batch, names["date"]), "amount": amounts[is_paid]})
+    paid = pd.DataFrame(
+        {"date": series_dates(parser, batch, names["date"]), "amount": amounts[is_paid]}
+    )
     checks = {
         "amount": (paid["amount"] < 0, "a dividend cannot be negative. Correct the cell."),
         "date": (paid["date"].isna(), "the dividend has no ex-date. Fill it in."),

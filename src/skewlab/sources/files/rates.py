@@ -23,11 +23,13 @@ from skewlab.sources.files.layout.vocabulary import CLOSES_HEADERS, RATES_HEADER
 from skewlab.sources.files.request import Columns, ReadingLike, ReadRequest, Source
 from skewlab.sources.files.table.base import Batch, Table
 from skewlab.sources.files.table.cells import is_empty
+from skewlab.sources.files.values.days import series_dates
 from skewlab.sources.files.values.parser import ColumnParser
 from skewlab.sources.files.values.rate_units import find_unit_changes, rate_unit
 from skewlab.sources.tables import DATE, RATES, conform
 
 _DEFAULT_SERIES = Series(None, "continuous")
+_MONTH = re.compile(r"(19|20)\d\d-(0[1-9]|1[0-2])")
 _MATURITY_NAMES = ("days", "years", "maturity")
 _MAX_MATURITY_YEARS = 100
 
@@ -65,6 +67,8 @@ class RatesReader:
         self.parser = ColumnParser(table, request.reading)
         given = user_mapped_columns(table, "rates", request.columns)
         names = match_columns(table, RATES_HEADERS, given)
+        for column in _monthly_columns(table)[:1]:
+            names.setdefault("date", column)
         is_curve = names.keys() & _MATURITY_NAMES or any(map(parse_series_name, table.header))
         is_undated = is_curve and "date" not in names and not dated_columns(table)
         self.names = names if is_undated else with_date_column(table, names, request.columns)
@@ -96,7 +100,9 @@ class RatesReader:
         raise missing_column_error(table, "rate", "a rate that is known by name")
 
     def _one_to_a_maturity(self, named: dict[int, Series]) -> dict[int, Series]:
-        """The Treasury gives each bill twice; its discount rate is the one that is quoted."""
+        """Keep one curve. Of a bill that is given twice, the discount rate is the quoted one."""
+        best = min(series.rank for series in named.values())
+        named = {column: series for column, series in named.items() if series.rank == best}
         bills = {series.years for series in named.values() if series.convention == "discount"}
         kept = {
             column: series
@@ -116,7 +122,7 @@ class RatesReader:
         for batch in self.table.batches([*self.names.values(), *self.series]):
             dates = np.full(len(batch), None, DATE)
             if "date" in self.names:
-                dates = self.parser.dates(batch, self.names["date"])
+                dates = self._dates(batch)
             for column, series in self.series.items():
                 has_percent_sign |= pc.any(pc.match_substring(batch.text(column), "%")).as_py()
                 found = {
@@ -161,6 +167,13 @@ class RatesReader:
         self._refuse(rates, ~np.isfinite(rates["rate"]), "is too large a discount. Correct it.")
         return conform(rates.sort_values(["date", "years"], kind="stable"), RATES)
 
+    def _dates(self, batch: Batch) -> np.ndarray:
+        """Date a monthly average at the month's end, when it first becomes known."""
+        column = self.names["date"]
+        if column in _monthly_columns(self.table):
+            return self.parser.map_distinct(batch, column, _month_end, DATE)
+        return series_dates(self.parser, batch, column)
+
     def _refuse(self, rates: pd.DataFrame, wrong: pd.Series, message: str) -> None:
         if wrong.any():
             first = rates[wrong].iloc[0]
@@ -192,6 +205,20 @@ class RatesReader:
             )
         with np.errstate(invalid="ignore", divide="ignore"):
             return from_discount_yield(quoted, years)
+
+
+def _monthly_columns(table: Table) -> list[int]:
+    return [
+        column
+        for column in table.columns_named([*RATES_HEADERS["date"], "month"])
+        if (cells := table.sample_cells(column)) and all(map(_MONTH.fullmatch, cells))
+    ]
+
+
+def _month_end(text: str) -> np.datetime64:
+    if not _MONTH.fullmatch(text):
+        raise ValueError(f"{text[:40]!r} is not a month like the others. Write it like 2024-03.")
+    return (np.datetime64(text, "M") + 1).astype("datetime64[D]") - 1
 
 
 def _tenor(text: str) -> float:

@@ -19,6 +19,7 @@ from skewlab.sources.files.layout.rate_series import is_curve, looks_like_rates
 from skewlab.sources.files.layout.vocabulary import (
     CHAIN_HEADERS,
     CLOSES_HEADERS,
+    SHORT_STRIKE_HEADERS,
     header_key,
 )
 from skewlab.sources.files.table.base import FRAME_NAME, Table
@@ -96,7 +97,11 @@ class ReadRequest:
         def is_mapped(name: str) -> bool:
             return name in self.columns and header_key(self.columns[name]) in table.keys
 
-        strikes = [alias for alias in CHAIN_HEADERS["strike"] if alias != "k"]
+        strikes = [alias for alias in CHAIN_HEADERS["strike"] if alias not in SHORT_STRIKE_HEADERS]
+        is_dated = dated_columns(table) or matching_columns(table.header, CLOSES_HEADERS["date"])
+        # Beside a date, K may be a ticker or an oscillator, and `Close` is then a stock's.
+        prices = ["bid", "pmarket", "cmarket", "market", *CHAIN_HEADERS["expiry"]]
+        has_prices = table.columns_named(prices) or not is_dated
         # NSE's file of shares has the headers of its options, with a series and no strikes.
         is_shares = any(map(table.sample_cells, table.columns_named(CLOSES_HEADERS["series"])))
         if (
@@ -104,13 +109,14 @@ class ReadRequest:
             or matching_columns(
                 table.header, strikes, lambda i: not is_shares or bool(table.sample_cells(i))
             )
-            or {"k", "bid"} <= set(table.keys)
+            or (has_prices and set(SHORT_STRIKE_HEADERS) & set(table.keys))
+            or "implstrike" in table.keys
             or any(
                 has_contract_symbols(table.sample_cells(i)[:5]) for i in range(len(table.header))
             )
         ):
             return "chain"
-        if not dated_columns(table) and not matching_columns(table.header, CLOSES_HEADERS["date"]):
+        if not is_dated:
             return "rates" if is_curve(table) else None
         return "rates" if is_mapped("rate") or looks_like_rates(table) else "closes"
 
@@ -123,7 +129,10 @@ class ReadRequest:
 
     def single_table(self, kind: str) -> Table:
         """Return the file's only table of `kind`, or raise an error that lists the choices."""
-        tables = self.tables_of_kind(kind)
+        return self.only_table(self.tables_of_kind(kind), kind)
+
+    def only_table(self, tables: list[Table], kind: str) -> Table:
+        """Return the only one of `tables`, after checking that it holds no option quotes."""
         if len(tables) > 1:
             titles = ", ".join(table.title for table in tables[:20])
             raise InputError(

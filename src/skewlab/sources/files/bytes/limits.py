@@ -31,3 +31,16 @@ def check_unpacked_size(name: str, unpacked: int, packed: int, limit: int | None
             f"{name} unpacks to more than {MAX_COMPRESSION_RATIO} times its size, "
             "which is the limit. If it is market data, unpack it first."
         )
+
+
+def check_table_size(name: str, size: int, file_size: int) -> None:
+    """Raise an error if a table that is held in memory would be too large, before it is built."""
+    limit = min(
+        MAX_IN_MEMORY_BYTES, max(RATIO_APPLIES_FROM_BYTES, MAX_COMPRESSION_RATIO * file_size)
+    )
+    if size > limit:
+        raise InputError(
+            f"{name} would take {size / 1e6:,.0f} MB as a table, past the limit of "
+            f"{limit / 1e6:,.0f} MB for a file of its size. Save only the columns of market data, "
+            "as CSV or Parquet."
+        )

@@ -10,6 +10,7 @@ from skewlab.sources.files.layout.vocabulary import CHAIN_HEADERS, KINDS, loose_
 from skewlab.sources.files.table.base import Table
 from skewlab.sources.files.values.numbers import parse_number_candidates
 from skewlab.sources.files.values.occ_symbols import has_contract_symbols
+from skewlab.sources.files.values.timestamps import has_time
 
 _VAGUE_KIND_HEADERS = (
     "type",
@@ -36,6 +37,7 @@ _NAME_HEADERS = (
     "标的证券交易代码",
 )
 _VAGUE_LEVEL_HEADERS = ("underlying", "s", "future", "futures")
+_VAGUE_PRICE_HEADERS = ("settlement", "market", "mkt")  # also a time of day, and a venue
 _CELLS_TRIED = 10
 
 
@@ -82,6 +84,12 @@ def column_check(table: Table, vendor: Vendor, user_kinds: Collection[str]) -> C
             return False
         if name == "contract":
             return has_contract_symbols(sample)
+        if name == "strike" and keys[column] == "x":  # also R's name for a column of row numbers
+            return sample[:2] != ["1", "2"] and any(map(parse_number_candidates, sample))
+        if name == "quote_time":
+            # Barchart's `Time` is that of the last trade, and has a zone or a date.
+            is_clock = all(re.fullmatch(r"[\d:.]+( ?[AP]M)?", cell, re.I) for cell in sample)
+            return any(map(has_time, sample)) and (is_clock or keys[column] != "time")
         if name == "ticker" and keys[column] == "symbol" and "secid" in keys:
             return False  # OptionMetrics' symbol is the option's
         if name in ("ticker", "root"):
@@ -98,7 +106,7 @@ def column_check(table: Table, vendor: Vendor, user_kinds: Collection[str]) -> C
         if name == "settlement" and loose_header_key(table.header[column]) == "settlement":
             return not any(map(parse_number_candidates, sample))
         if name == "price":
-            if keys[column] == "settlement":  # not a time of day that is left empty
+            if keys[column] in _VAGUE_PRICE_HEADERS:
                 return any(map(parse_number_candidates, sample))
             return not sample or any(map(parse_number_candidates, sample))
         if name == "volume" and keys[column].endswith("vol"):  # or is it the volatility?

@@ -15,7 +15,7 @@ from skewlab.sources.files.layout.vocabulary import (
 from skewlab.sources.files.table.base import Table
 from skewlab.sources.files.table.cells import is_date
 from skewlab.sources.files.values.dates import parse_date_candidates
-from skewlab.sources.files.values.expiries import is_month
+from skewlab.sources.files.values.expiries import are_months, is_month
 
 ColumnMap = dict[str, int]
 # Whether a column with a fitting header also holds the right thing: (our name, column).
@@ -111,9 +111,11 @@ def match_columns(
 
         candidates = matching_columns(table.header, aliases, usable)
         if name in ("date", "expiry"):
-            # `Time` may be the hour alone, and `Maturity` a number of years.
-            holds = _holds_dates if name == "date" else _holds_expiries
-            dated = [i for i in table.columns_named(aliases) if usable(i) and holds(table, i)]
+            # `Time` may be the hour alone, and `Maturity` a number of years or only a month.
+            named = [i for i in table.columns_named(aliases) if usable(i)]
+            dated = [i for i in named if _holds_dates(table, i) and not _holds_months(table, i)]
+            if name == "expiry" and not dated:
+                dated = [i for i in named if _holds_expiries(table, i)]
             dated = matching_columns(table.header, aliases, dated.__contains__)
             candidates = dated or [i for i in candidates if table.keys[i] in aliases[:2]]
         if len(candidates) == 1 or (candidates and name not in OPTIONAL):
@@ -123,6 +125,10 @@ def match_columns(
 
 def _holds_dates(table: Table, column: int) -> bool:
     return not table.sample or any(map(parse_date_candidates, table.sample_cells(column)))
+
+
+def _holds_months(table: Table, column: int) -> bool:
+    return are_months(table.sample_cells(column), table.keys[column])
 
 
 def _holds_expiries(table: Table, column: int) -> bool:

@@ -1,7 +1,7 @@
 """Recognise interest-rate series by name, with their maturity and compounding convention."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from skewlab.sources.files.layout.matching import matching_columns
 from skewlab.sources.files.layout.vocabulary import RATES_HEADERS
@@ -15,6 +15,7 @@ class Series:
     years: float | None
     convention: str
     published_in_percent: bool = False
+    rank: int = 0  # of the series in one file, only those of the lowest rank are read
 
 
 _MAX_RATE_TABLE_COLUMNS = 5
@@ -35,6 +36,14 @@ _TENOR = (
     r"(?P<count>\d{1,3}(?:[.,]\d+)?)[ -]?"
     r"(?P<unit>D|DAYS?|W|WKS?|WEEKS?|M|MOS?|MTHS?|MONTHS?|Y|YRS?|YEARS?)"
 )
+# The Fed's H.15: constant maturities, else bills, else federal funds. Its other series, such as
+# the prime rate, commercial paper and inflation-indexed yields (`_XII_`), are not risk-free rates.
+_H15 = re.compile(
+    r"(?:H15/H15/)?RIF(?:(?P<kind>LGFC|SGFS)(?P<unit>[WMY])(?P<count>\d\d)|SPFF) N\.\w+"
+)
+_TENOR_WORDS = {"隔夜": "1D", "个月": "M", "個月": "M", "月": "M", "年": "Y", "周": "W", "週": "W"}
+_TENOR_WORDS |= {"天": "D", "日": "D", "期": "", "O/N": "1D", "OVERNIGHT": "1D"}
+_INTERBANK = re.compile(r"^(SHIBOR|HIBOR|TAIBOR)[ :\uff1a-]*")
 # A pattern, the convention, and whether only a publisher of percentages writes it so.
 _PATTERNS = [
     (re.compile(r"[DW]?GS(?P<count>\d\d?)(?P<unit>MO?|YR)?"), "bond", True),
@@ -51,6 +60,17 @@ def parse_series_name(name: str) -> Series | None:
     text = " ".join(re.sub(r"\(.*\)|%5E|[_^%]", " ", name.upper()).split())
     if text in _NAMED:
         return _NAMED[text]
+    if parts := _H15.fullmatch(text):
+        if not parts["kind"]:
+            return replace(_OVERNIGHT, rank=2)
+        years = int(parts["count"]) / _UNITS_A_YEAR[parts["unit"]]
+        if parts["kind"] == "LGFC":
+            return Series(years, "bond", True)
+        return Series(round(52 * years) * 7 * _DAY, "discount", True, rank=1)
+    text = re.sub(r"^SHIBOR ?ON$", "1D", text)
+    text = _INTERBANK.sub("", text)
+    for word, unit in _TENOR_WORDS.items():
+        text = text.replace(word, unit)
     for pattern, convention, in_percent in _PATTERNS:
         if (parts := pattern.fullmatch(text)) and re.fullmatch(r"\d+([.,]\d+)?", parts["count"]):
             count = float(parts["count"].replace(",", "."))

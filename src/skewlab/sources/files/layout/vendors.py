@@ -10,6 +10,8 @@ from typing import NamedTuple
 from skewlab.sources.files.layout.vocabulary import CHAIN_HEADERS, aliases
 
 WEDNESDAY, FRIDAY = 2, 4
+# Mumbai settles a contract that did not trade in the last half hour at a Black-Scholes price.
+MODEL_SETTLEMENT_CALENDARS = ("XBOM",)
 
 
 class ExcludedRows(NamedTuple):
@@ -43,6 +45,9 @@ class Vendor:
     exercise: str = ""
     american_kinds: tuple[str, ...] = ()
     expiry_day: tuple[int, int] | None = None  # (3, FRIDAY) of the month, or the next session
+    expiry_hour_utc: int | None = None
+    timezone: str = ""  # of the timestamps that name none
+    warning: str = ""
     standard_size: float | None = None
     coins: tuple[str, ...] = ()  # tickers whose options may be priced in the coin
     on_futures: bool = False
@@ -61,13 +66,15 @@ _FUTURES = "future futures futureprice futuresprice underlyingfuture futuresclos
 _KIND = r"(?P<kind>[CP])"
 _MONTH = r"(?P<year>\d\d)(?P<month>\d\d)"
 _FUND = r"(?:51\d|588|159)\d{3}"
+_LAST_DAY = ("lasttradedate", "lasttradingdate", "delistdate")
 _UNDERLYING = ("underlyingprice", "underlyinglast", "underlyingclose", "underlying")
 
 VENDORS = (
     Vendor(
         "skewlab",
         marks=("adjusted root exercise settlement exchange",),
-        headers=aliases(discount="discount"),
+        headers=aliases(price="price", discount="discount", expiry_time="expirytime"),
+        timezone="UTC",
         is_skewlab=True,
     ),
     Vendor(
@@ -94,6 +101,7 @@ VENDORS = (
         symbols=(rf"(?P<root>[IHM]O){_MONTH}-{_KIND}-(?P<strike>\d+)(?:\.\w+)?",),
         cells={"exchange": "CFFEX"},
         excluded_rows=(ExcludedRows("futures", "合约代码", r"(I[FHCM]|T[SFL]?)\d{4}"),),
+        headers={"expiry": [*CHAIN_HEADERS["expiry"], *_LAST_DAY]},
         tickers={"IO": "000300.SH", "HO": "000016.SH", "MO": "000852.SH"},
         exchange="XSHG",
         exercise="european",
@@ -111,7 +119,7 @@ VENDORS = (
             r"(?:(?P<thousandths>\d{3,5})|(?P<strike>\d+\.\d+))(?P<adjusted>[A-L])?",
         ),
         # Wind's `expiredate` may be a count of days.
-        headers={"expiry": [*CHAIN_HEADERS["expiry"], "lasttradedate", "lasttradingdate"]},
+        headers={"expiry": [*CHAIN_HEADERS["expiry"], *_LAST_DAY]},
         excluded_rows=(
             ExcludedRows("rows filled in for a day without trading", "filling 填充标识", "[12]"),
         ),
@@ -166,6 +174,7 @@ VENDORS = (
             ExcludedRows("futures", "instrumentname symbol", r".+-(PERPETUAL|\d\d?[A-Z]{3}\d\d)"),
         ),
         exchange="24/7",
+        expiry_hour_utc=8,
         exercise="european",
         coins=("BTC", "ETH", "SOL", "BTCUSD", "ETHUSD"),
     ),
@@ -190,7 +199,33 @@ VENDORS = (
     Vendor(
         "Tradier",
         marks=("biddate askdate",),
-        headers={"date": [*_without("date", "tradedate"), "askdate"]},
+        headers={
+            "date": [*_without("date", "tradedate"), "askdate"],
+            "last_trade_date": ["tradedate"],
+        },
+    ),
+    Vendor(
+        "MarketData.app",
+        marks=("optionsymbol underlying updated",),
+        headers={"date": [*CHAIN_HEADERS["date"], "updated"]},
+    ),
+    Vendor(
+        "Interactive Brokers",
+        marks=("conid", "mconid", "lasttradedateorcontractmonth"),
+        # Its `close` is that of the day before.
+        headers={
+            "date": [*CHAIN_HEADERS["date"], "time"],
+            "last_price": ["last"],
+            "price": _before("price", "last"),
+        },
+        excluded_rows=(ExcludedRows("rows of the underlying", "sectype", "STK|IND|FUT"),),
+    ),
+    Vendor(
+        "OptionMetrics' volatility surface",
+        marks=("implstrike implpremium",),
+        headers=aliases(strike="implstrike", price="implpremium", days_to_expiry="days"),
+        warning="its prices are read off OptionMetrics' smoothed volatility surface. They are "
+        "not market quotes, so errors against them do not show how well a model fits the market.",
     ),
 )
 

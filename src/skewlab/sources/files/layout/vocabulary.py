@@ -21,39 +21,46 @@ _DATE = """date tradedate tradingdate datadate pricedate businessdate asofdate a
 _SERIES_DATE = f"{_DATE} day time dt idxtrd01 indexdate 时间"
 _TICKER = """ticker tic tickersymbol stocksymbol actsymbol tckrsymb symbol sym stock instrument"""
 
+_SETTLEMENT = """settle settleprice settlement settlementprice settlepr sttlmpric finalp 结算价
+    日结算价 今结算 結算價"""
+_CLOSE = "close closeprice clspric closing dayclose 收盘价 日收盘价 今收盘 收盤價"
+_LAST = "last lastprice lastsale lasttradeprice ltp lastpric lasttradedprice 最新价 最後成交價"
+
 CHAIN_HEADERS = aliases(
     contract="""contractsymbol optionsymbol occsymbol osisymbol occ osi opra opracode optionroot
         optionticker contractname contractid contract option symbol ticker calls puts
         instrumentname instrument detailsticker security tradecode contractcode 交易代码
         合约交易代码 合约代码 期权代码 secname optionname shortname 期权简称 合约简称 期权名称
-        合约名称 contractd""",
+        合约名称 contractd localsymbol""",
     ticker=f"""underlyingsymbol underlyingticker undsymbol underlying underlier {_TICKER}
         underlyingsecuritysymbol underlyingcode uscode optionmarkcode 标的代码 标的证券代码
         标的证券交易代码""",
-    date=f"""quotedate sessiondate snapshotdate valuationdate pricingdate tdate traddt {_DATE}
+    date=f"""quotedate sessiondate underlyingtime snapshotdate valuationdate pricingdate tdate
+        traddt {_DATE}
         quotedatetime quotetime quotereadtime snapshottime snapshot downloaddate fetchdate
         quoteunixtime quotetimeinlong lastquotelastupdated daylastupdated""",
     expiry="""expiry expiration expirationdate expirydate exdate expiredate expirdate expdate
         expirydt xprydt maturitydate expires exp maturity expireunix verfall verfallstag
         echeance vencimiento expirationtimestamp detailsexpirationdate exercisedate exeenddate
-        契約到期日 到期日 到期日期 期权到期日 行权日 期权行权日 最后交易日 到期月份週別 到期月份
-        contractmonthweek contractmonth expirymonth""",
+        lasttradedateorcontractmonth 契約到期日 到期日 到期日期 期权到期日 行权日 期权行权日
+        最后交易日 最後交易日 最後結算日 finalsettlementdate finalsettlementday lasttradingday
+        到期月份週別 到期月份 contractmonthweek contractmonth expirymonth""",
     kind="""kind optiontype cpflag callput putcall callorput putorcall right cp pc opttype
         optiontyp optntp contracttype putcallindicator detailscontracttype corp exemode 认购认沽
         看涨看跌 買賣權 買賣權別 期权类型 合约类型 type side flag typ art 类型""",
     strike="""strike strikeprice strikepr strkpric exerciseprice strikes basispreis
-        detailsstrikeprice exeprice 行权价 行权价格 执行价 执行价格 履約價 履約價格 k""",
+        detailsstrikeprice exeprice 行权价 行权价格 执行价 执行价格 履約價 履約價格 strikek
+        kstrike k x""",
     bid="""bid bidprice bestbid bid1545 bideod closebid closingbid geld lastbestbid lastquotebid
         最後最佳買價 買價 买价 买一价""",
     ask="""ask askprice bestask offer bestoffer ask1545 askeod closeask closingask brief lastbestask
         lastquoteask 最後最佳賣價 賣價 卖价 卖一价""",
-    price="""mid midprice midpoint mark markprice midquote meanprice settle settleprice settlement
-        settlementprice settlepr sttlmpric finalp 结算价 日结算价 今结算 結算價 close closeprice
-        clspric closing dayclose 收盘价 日收盘价 收盤價 rtsettle last lastprice lastsale
-        lasttradeprice ltp 最新价 最後成交價 premium marketprice optionprice price""",
+    price=f"""mid midprice midpoint mark markprice midquote meanprice {_SETTLEMENT} {_CLOSE}
+        rtsettle {_LAST} premium marketprice optionprice market mkt pmarket pmkt marketvalue
+        observed actual price""",
     spot="""spot spotprice underlyingprice underlyinglast underlyingclose underlyingspot
         underlyingmid underlyingvalue activeunderlyingprice activeunderlyingprice1545
-        unadjustedstockprice unadjustedclose unadjusted undprice undrlygpric underlying
+        unadjustedstockprice unadjustedclose unadjusted undprice undclose undrlygpric underlying
         indexlevel indexprice underlyingassetprice underlyingassetvalue underlyingscrtclose undl
         undrlngst 标的收盘价 标的证券收盘价 标的价格 s0 s""",
     stock_price="stockprice stkpx stockpriceclose stockclose stocklast shareprice",
@@ -71,9 +78,22 @@ CHAIN_HEADERS = aliases(
         volu vol""",
     exercise="exercise exercisestyle exercisetype optionstyle detailsexercisestyle 行权方式 style",
     exchange="exchange exchangecode exch venue mic",
+    quote_time="""quotetime quotedatetime quotereadtime quoteunixtime snapshottime datetime
+        timestamp time""",
+    days_to_expiry="",  # only by a vendor's header or the user's, as vendors count days differently
+    last_price=f"{_LAST} {_CLOSE}",
+    last_trade_date="lasttradedate lasttradedatetime lasttradetime lasttrade tradetimeinlong",
 )
 # A file is read without these where it has two columns for one.
-OPTIONAL = ("volume", "exercise", "exchange")
+OPTIONAL = ("volume", "exercise", "exchange", "quote_time", "last_price", "last_trade_date")
+SETTLEMENT_HEADERS, CLOSING_HEADERS = _SETTLEMENT.split(), _CLOSE.split()
+# A header that no alias matches still dates the quotes if it has one of these in it.
+SESSION_STAMP = re.compile("session|tradingday|quoted|asof")
+DOWNLOAD_STAMP = re.compile("pull|fetch|download|captur|snap|scrap|collect|retriev|saved|extract")
+# Too short to show that a table is a chain, unless it also has prices of options.
+SHORT_STRIKE_HEADERS = ("k", "x")
+# NSE's index closes, which hold a single date.
+DAY_FIRST_HEADERS = ("closingindexvalue",)
 MONTH_HEADERS = (
     "到期月份週別",
     "到期月份",
@@ -86,6 +106,7 @@ MONTH_HEADERS = (
 LAST_TRADE_HEADERS = ("lasttradedate", "lasttradedatetime", "lasttradetime")
 # What calls and puts side by side each have a column of.
 SIDED = ("contract", "kind", "bid", "ask", "price", "volume")
+SIDED_DETAILS = ("last_price", "last_trade_date")
 SIDE_WORDS = aliases(call="call calls c ce 认购 看涨 買權", put="put puts p pe 认沽 看跌 賣權")
 # NSE's American options were CA and PA. JoinQuant writes CO and PO.
 _OTHER_KINDS = aliases(
@@ -98,6 +119,7 @@ ENCLOSING_FIELDS = {
     **dict.fromkeys(("spot", "underlyingprice", "underlyingvalue"), "underlyingPrice"),
     **dict.fromkeys(("currentprice", "quoteregularmarketprice"), "underlyingPrice"),
     **dict.fromkeys(("date", "timestamp", "quoteregularmarkettime"), "timestamp"),
+    "lasttradetime": "underlyingTime",
     **dict.fromkeys(("expiry", "expiration", "expirationdate"), "expirationDate"),
 }
 # A part of a JSON document that only repeats another beside it, as in NSE's chain.
@@ -171,7 +193,7 @@ OPTIONMETRICS_HEADERS = ("exdate", "cpflag", "bestoffer", "secid", "optionid")
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\0-\u036f]+")
 _NOT_PLAIN = re.compile("[\x80-\u036f\u2000-\u2bff]")  # accents and signs
-_UNIT_OR_NUMBERING = re.compile(r"(?<=\w)\s*(\([^()]*\)|\[[^][]*\])$|^\d\. ")
+_UNIT_OR_NUMBERING = re.compile(r"(?<=\w)\s*(\([^()]*\)|\[[^][]*\])$|^\d\. |^m_|^contract\.")
 
 
 @lru_cache(maxsize=4096)

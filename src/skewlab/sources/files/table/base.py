@@ -70,6 +70,7 @@ class Table(ABC):
     delimiter: str = ","
     line_word: str = "line"
     has_serial_dates: bool = True  # a count of days starts where a spreadsheet's does
+    stores_dates_as_times: bool = False  # as R does, at midnight in a zone that it does not save
     _samples: dict[int, Row] = field(default_factory=dict, init=False)
 
     @abstractmethod

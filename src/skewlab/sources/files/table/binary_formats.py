@@ -1,10 +1,11 @@
-"""Read the data frames in R, Stata, SAS and Feather files. No code in a file is ever run."""
+"""Read the data frames in Stata, SAS and Feather files. No code in a file is ever run."""
 
 import io
+import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,12 @@ from skewlab.sources.files.bytes import limits
 
 Frames = dict[str, pd.DataFrame]
 
+_CELL_BYTES = 8
+_STATA_HEADER = re.compile(
+    rb"<stata_dta><header><release>(?P<release>\d{3})</release>"
+    rb"<byteorder>(?P<order>MSF|LSF)</byteorder><K>"
+)
+_STATA_LONG_STRING = 32768
 _LZ4_AND_ZSTD = (0x184D2204, 0xFD2FB528)
 _SAS_DATE_FORMATS = (b"DATE", b"YYMMDD", b"MMDDYY", b"DDMMYY", b"E8601DA", b"B8601DA")
 
@@ -43,17 +50,82 @@ def feather_frames(name: str, content: bytes) -> Frames:
     sizes = words[:-1][np.isin(words[1:].astype("u4"), _LZ4_AND_ZSTD)]
     unpacked = int(sizes[sizes < 2**48].sum())
     limits.check_unpacked_size(name, unpacked, len(content), limits.MAX_IN_MEMORY_BYTES)
-    return {"": feather.read_table(pa.BufferReader(content)).to_pandas()}
+    table = feather.read_table(pa.BufferReader(content))
+    table = table.select(
+        [i for i, it in enumerate(table.schema) if not pa.types.is_nested(it.type)]
+    )
+    limits.check_table_size(name, sum(map(_expanded_size, table.columns)), len(content))
+    return {"": table.to_pandas()}
+
+
+def _expanded_size(column: pa.ChunkedArray) -> int:
+    """Return a column's bytes in pandas. In Arrow, nulls take none and views share their text."""
+    size = _CELL_BYTES * len(column)
+    for chunk in column.chunks:
+        cells = chunk.dictionary if pa.types.is_dictionary(chunk.type) else chunk
+        if cells is not chunk:
+            size += _expanded_size(pa.chunked_array([cells]))
+        elif cells.type in (pa.string_view(), pa.binary_view()) and len(cells):
+            size += int(np.frombuffer(cells.buffers()[1], "<u4")[::4].sum())
+    return size
 
 
 def stata_frames(name: str, content: bytes) -> Frames:
-    """Read the table in a Stata `.dta` file."""
-    return {"": pd.read_stata(io.BytesIO(content))}
+    """Read the table in a Stata `.dta` file, with value labels in place of their codes."""
+    limits.check_table_size(name, _long_strings_size(content), len(content))
+    with pd.read_stata(io.BytesIO(content), convert_categoricals=False, iterator=True) as file:
+        frame = file.read()
+        labels = file.value_labels()
+        # pandas' own conversion refuses two codes with one label, and only this list pairs
+        # each variable with its labels.
+        for column, label_set in zip(frame, file._lbllist, strict=True):
+            if label_set in labels and pd.api.types.is_numeric_dtype(frame[column]):
+                frame[column] = _labelled(frame[column], labels[label_set])
+    return {"": frame}
+
+
+def _labelled(codes: pd.Series, labels: Mapping[int, str]) -> pd.Categorical:
+    rows, distinct = pd.factorize(codes)
+    texts = np.array([labels.get(code, f"{code:.15g}") for code in distinct], object)
+    numbers, names = pd.factorize(texts)
+    return pd.Categorical.from_codes(np.append(numbers, -1)[rows], names)
+
+
+def _long_strings_size(content: bytes) -> int:
+    """Bound the bytes of a Stata file's long strings, each stored once however often it is used."""
+    header = _STATA_HEADER.match(content)
+    if not header:
+        return 0
+    order: Literal["big", "little"] = "big" if header["order"] == b"MSF" else "little"
+
+    def number(start: int, size: int) -> int:
+        return int.from_bytes(content[start : start + size], order)
+
+    release = int(header["release"])
+    width, rows_width = (4 if release > 118 else 2), (8 if release > 117 else 4)
+    variables = number(header.end(), width)
+    rows = number(header.end() + width + len("</K><N>"), rows_width)
+    offsets = content.index(b"</header><map>") + len("</header><map>")
+    types = number(offsets + 2 * 8, 8) + len("<variable_types>")
+    columns = sum(
+        number(types + 2 * i, 2) == _STATA_LONG_STRING for i in range(min(variables, 2**17))
+    )
+    start, longest = number(offsets + 10 * 8, 8) + len("<strls>"), 0
+    while content.startswith(b"GSO", start):
+        start += len("GSO") + 4 + rows_width + 1
+        longest = max(longest, size := number(start, 4))
+        start += 4 + size
+    return rows * columns * longest
 
 
 def sas_frames(name: str, content: bytes) -> Frames:
     """Read the table in a SAS `.sas7bdat` or transport file."""
     is_transport = content.startswith(b"HEADER")
+    if content.startswith(b"HEADER RECORD*******LIBV8"):
+        raise InputError(
+            f"{name} is a SAS transport file of version 8, and only version 5 can be read. Save it "
+            "as CSV, or in R with `haven::write_xpt(data, path, version = 5)`."
+        )
     form, encoding = ("xport", "latin-1") if is_transport else ("sas7bdat", "infer")
     with pd.read_sas(io.BytesIO(content), format=form, encoding=encoding, iterator=True) as file:
         if not is_transport:
@@ -69,62 +141,3 @@ def sas_frames(name: str, content: bytes) -> Frames:
                 unit = "s" if field["nform"] == b"DATETIME" else "D"
                 frame[column] = pd.to_datetime(frame[column], unit=unit, origin="1960-01-01")
     return {"": frame}
-
-
-def r_frames(name: str, content: bytes) -> Frames:
-    """Read the data frames in an R `.rds` or `.RData` file, by their names."""
-    try:
-        from rdata import conversion, parser
-    except ImportError:
-        raise InputError(
-            f"{name} is an R file, which needs the extra `formats`. In a clone of skewlab, run: "
-            'pip install ".[formats]"'
-        ) from None
-    counted = 0
-
-    def within_limits(expand: Callable[[Any], Any]) -> Callable[[Any], Any]:
-        """R stores `1:n` as three numbers."""
-
-        def checked(state: Any) -> Any:
-            nonlocal counted
-            counted += 8 * abs(int(state.value[0]))
-            limits.check_unpacked_size(name, counted, len(content), limits.MAX_IN_MEMORY_BYTES)
-            return expand(state)
-
-        return checked
-
-    compact = {
-        kind: within_limits(expand) if kind.startswith(b"compact") else expand
-        for kind, expand in parser.DEFAULT_ALTREP_MAP.items()
-    }
-    classes = {**conversion.DEFAULT_CLASS_MAP, "Date": _r_dates, "POSIXct": _r_times, "xts": _xts}
-    converted = conversion.convert(
-        parser.parse_data(content, altrep_constructor_dict=compact),
-        classes,
-        default_encoding="utf8",
-    )
-    objects = converted if isinstance(converted, dict) else {"": converted}
-    return {str(label): it for label, it in objects.items() if isinstance(it, pd.DataFrame)}
-
-
-def _numbers(values: Any) -> np.ndarray:
-    return np.ma.filled(np.ma.asarray(values, float), np.nan)
-
-
-def _r_dates(days: Any, attributes: Mapping[str, Any]) -> Any:
-    return pd.to_datetime(_numbers(days), unit="D").array
-
-
-def _r_times(seconds: Any, attributes: Mapping[str, Any]) -> Any:
-    times = pd.to_datetime(_numbers(seconds), unit="s", utc=True)
-    if zone := str(attributes.get("tzone", [""])[0]):
-        return times.tz_convert(zone).array
-    # The writer's own zone is not stored. East of Greenwich, Monday starts on UTC's Sunday.
-    is_east = (times.day_of_week == 6).any() and not (times.day_of_week == 4).any()
-    return (times.ceil("D") if is_east else times).array
-
-
-def _xts(matrix: Any, attributes: Mapping[str, Any]) -> pd.DataFrame:
-    """Convert an xts matrix, such as quantmod's prices, to a DataFrame."""
-    dates = pd.DatetimeIndex(_r_times(attributes["index"], attributes))
-    return pd.DataFrame(np.asarray(matrix), dates, attributes["dimnames"][1])

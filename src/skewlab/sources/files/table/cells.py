@@ -8,7 +8,7 @@ from skewlab.sources.files.values.numbers import parse_number_candidates
 
 _EMPTY = frozenset(
     {"", "-", "--", "---", "\u2013", "\u2014", ".", "n/a", "n.a.", "na", "nd", "nan", "nat"}
-    | {"null", "none", "<na>", "\\n", "#n/a", "#n/a n/a", "#na", "#nv"}
+    | {"null", "none", "<na>", "\\n", "#n/a", "#n/a n/a", "#na", "#nv", "<empty>"}
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~") + 1)}
@@ -22,8 +22,9 @@ NOTE_LABEL = (
     r"|highest|generated|downloaded|exported|printed|created|last updated?)\b"
     r"|(Sum|Mean)\s*$|.*:\s*$)"
 )
-# Bloomberg's monitor puts `17-Feb-23 (31d); CSize 100` over each expiry's rows.
-_GROUP_LABEL = re.compile(r"\(\d+d\); CSize")
+# Over each expiry's rows, Bloomberg puts `17-Feb-23 (31d); CSize 100` and thinkorswim
+# `19 APR 24 (38) 100 (Weeklys)`.
+_GROUP_LABEL = re.compile(r"^\d\d?[- ][A-Za-z]{3}[- ]\d\d +\(-?\d+d?\)|\(\d+d\); CSize")
 
 
 def clean_cell(cell: str) -> str:

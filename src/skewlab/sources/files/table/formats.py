@@ -6,7 +6,7 @@ from pathlib import Path
 
 from skewlab.errors import InputError
 from skewlab.sources.files.bytes.containers import FilePart
-from skewlab.sources.files.table import binary_formats, json_tables
+from skewlab.sources.files.table import binary_formats, json_tables, r_objects
 from skewlab.sources.files.table.base import Table
 from skewlab.sources.files.table.dataframes import frame_table
 from skewlab.sources.files.table.header import find_table
@@ -16,7 +16,7 @@ from skewlab.sources.files.table.parquet import parquet_table
 _IN_MEMORY_FORMATS = [
     (rb"(\xef\xbb\xbf|\xff\xfe)?[\s\0]*(\[[\s\0]*)*\{", "JSON", json_tables.json_frames),
     (rb"ARROW1|FEA1", "Feather", binary_formats.feather_frames),
-    (rb"RD[XAB][23]\r?\n|X\n\0\0\0[\x02\x03]|A\r?\n[23]\r?\n", "R", binary_formats.r_frames),
+    (rb"RD[XAB][23]\r?\n|X\n\0\0\0[\x02\x03]|A\r?\n[23]\r?\n", "R", r_objects.r_frames),
     (rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01", "Stata", binary_formats.stata_frames),
     (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB", "SAS", binary_formats.sas_frames),
 ]
@@ -56,5 +56,6 @@ def find_tables(
                 raise InputError(f"{part.name} is {form}, but holds no table. Export it again.")
             for table in tables:
                 table.has_serial_dates = form not in _OWN_EPOCHS
+                table.stores_dates_as_times = form == "R"
             return tables
     return [find_table(part, mapped, encoding)]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
-from itertools import islice, takewhile
+from itertools import islice, takewhile, zip_longest
 
 from skewlab.errors import InputError
 from skewlab.sources.files.bytes import limits
@@ -28,6 +28,7 @@ _SNIFFED_BYTES = 50_000
 _HEADER_WITHIN_ROWS = 60
 _ROWS_OF_A_TABLE = 5
 _KNOWN = {header for kind in HEADERS.values() for headers in kind.values() for header in headers}
+_PRICE_HEADERS = [*HEADERS["chain"]["bid"], *HEADERS["chain"]["price"]]
 
 Numbered = list[tuple[int, Row]]
 
@@ -100,10 +101,18 @@ def _candidates(rows: Numbered, known: set[str]) -> Iterator[tuple[tuple[int, bo
         over_data = bool(following) and is_data(following[0]) and len(following[0]) > 1
         # A title split at the wrong delimiter may hold known words, but no rows of its width.
         fits = not following or any(len(cells) > max(1, len(row) / 2) for cells in following)
-        if fits and (recognised or over_data):
+        if fits and (recognised or over_data) and not _labels_inputs(row, following, known):
             yield (len(recognised), over_data), position
             if len(recognised) > 1 and sum(map(is_data, following)) == _ROWS_OF_A_TABLE:
                 return
+
+
+def _labels_inputs(row: Row, following: list[Row], known: set[str]) -> bool:
+    """Tell whether a row labels one row of inputs, such as the spot, above another table."""
+    if [is_data(cells) for cells in following[:3]] != [True, False, True]:
+        return False
+    keys = {loose_header_key(cell) for cell in following[1]}
+    return following[1] != row and len(keys & known) > 1
 
 
 def _has_numbered_headers(row: Row, known: set[str]) -> bool:
@@ -111,10 +120,29 @@ def _has_numbered_headers(row: Row, known: set[str]) -> bool:
     return header_key(row[0]) in known and not any(map(is_date, row))
 
 
+def _joined_header(rows: Numbered, position: int) -> tuple[int, Row]:
+    """Return the position and cells of the header, joining the two rows of a two-sided chain.
+
+    The lower row repeats its headers for calls and puts; the upper one names the shared columns.
+    """
+    for lower in (position, position + 1):
+        if 0 < lower < len(rows) and not is_data(cells := rows[lower][1]):
+            counts = Counter(loose_header_key(cell) for cell in cells)
+            if any(counts[alias] == 2 for alias in _PRICE_HEADERS):
+                upper = [it if _is_shared_header(it) else "" for it in rows[lower - 1][1]]
+                pairs = zip_longest(cells, upper, fillvalue="")
+                return lower, [cell or above for cell, above in pairs]
+    return position, list(rows[position][1])
+
+
+def _is_shared_header(cell: str) -> bool:
+    return bool({header_key(cell), loose_header_key(cell)} & _KNOWN) and cell.lower() not in KINDS
+
+
 def _table_at(
     text: FilePart, head: str, is_whole: bool, delimiter: str, rows: Numbered, position: int
 ) -> DelimitedTable:
-    header = list(rows[position][1])
+    position, header = _joined_header(rows, position)
     after = rows[position + 1 :]
     below = list(takewhile(lambda entry: not is_data(entry[1]), after))
     sample = list(islice((row for _, row in after if is_data(row)), SAMPLE_ROWS))

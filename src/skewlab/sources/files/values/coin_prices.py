@@ -35,7 +35,8 @@ class CoinConverter:
                 f"{self.name} has prices in the coin, and no price of the coin to convert them. "
                 "Add a column `index_price` or `underlying_price`, or give the file's `spot`."
             )
-        quotes.loc[rows, _PRICES] = quotes.loc[rows, _PRICES].mul(level[rows], axis="index")
+        prices = [*_PRICES, "last_price"]
+        quotes.loc[rows, prices] = quotes.loc[rows, prices].mul(level[rows], axis="index")
         # A price in coins is the undiscounted price over the forward.
         quotes.loc[rows, "discount"] = (level / quotes["forward"])[rows]
         return quotes

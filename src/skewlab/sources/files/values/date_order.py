@@ -9,6 +9,7 @@ import numpy as np
 
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError
+from skewlab.sources.files.layout.vocabulary import DAY_FIRST_HEADERS
 from skewlab.sources.files.table.base import Batch, Table
 from skewlab.sources.files.table.cells import clean_cell
 from skewlab.sources.files.values.dates import ORDER_WORDS, parse_date_candidates
@@ -77,7 +78,8 @@ class DateOrderDetector:
         }
         if "ymd" in orders and weekends["ymd"] >= min(weekends[o] for o in orders if o != "ymd"):
             orders = [order for order in orders if order != "ymd"]
-        if "dmy" in orders and all("." in text[:3] for text in readings):
+        is_day_first = self.table.columns_named(DAY_FIRST_HEADERS)
+        if "dmy" in orders and (is_day_first or all("." in text[:3] for text in readings)):
             orders = [order for order in orders if order != "mdy"]
         if self.quote_dates and len(readings) >= _DATES_TO_TRUST_WEEKDAYS:
             return [order for order in orders if not weekends[order]] or orders

@@ -29,10 +29,12 @@ MONTHS = {
     if name[:length] != "jui"
 }
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
-_TIME = re.compile(
-    r"(?:t|[\s,:@_]+(?:at\s+)?)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
-    r"\s*(?:[a-z]{1,4}|[a-z]+/[a-z_]+)?\s*(?:[-+]\d\d:?(?:\d\d)?)?$"
+CLOCK = (
+    r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>[a-z]{1,4}|[a-z]+/[a-z_]+)?"
+    r"\s*(?P<offset>[-+]\d\d:?(?:\d\d)?)?"
 )
+_TIME = re.compile(rf"(?:t|[\s,:@_]+(?:at\s+)?){CLOCK}$")
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
 _CHINESE = re.compile(r"^(\d{3,4})年(\d\d?)月(\d\d?)日$")
 _TAIWANESE = re.compile(r"1[0-2]\d/\d\d/\d\d")  # the Republic's year 113 is 2024
@@ -99,11 +101,16 @@ def _from_number(digits: str) -> date | None:
         return _date(digits[:4], digits[4:6], digits[6:8])
     if len(digits) == 5 and 18_000 <= int(digits) < 60_000:
         return _EXCEL_EPOCH + timedelta(days=int(digits))
-    if len(digits) in (9, 10, 12, 13, 15, 16, 18, 19):
-        seconds = int(digits) // 1000 ** ((len(digits) - 9) // 3)
-        if 3e8 < seconds < 3e9:
-            return _UNIX_EPOCH + timedelta(seconds=seconds)
-    return None
+    seconds = unix_seconds(digits)
+    return None if seconds is None else _UNIX_EPOCH + timedelta(seconds=seconds)
+
+
+def unix_seconds(digits: str) -> int | None:
+    """Return the whole seconds of a Unix time written in seconds or finer, or else None."""
+    if len(digits) not in (9, 10, 12, 13, 15, 16, 18, 19):
+        return None
+    seconds: int = int(digits) // 1000 ** ((len(digits) - 9) // 3)
+    return seconds if 3e8 < seconds < 3e9 else None
 
 
 def _from_words(text: str) -> date | None:

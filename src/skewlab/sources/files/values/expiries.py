@@ -8,6 +8,7 @@ import numpy as np
 from skewlab.sources.files.layout.vendors import FRIDAY, WEDNESDAY, Vendor
 from skewlab.sources.files.layout.vocabulary import MONTH_HEADERS
 from skewlab.sources.files.values.dates import MONTHS
+from skewlab.sources.sessions import calendar_code, schedule
 
 # TAIFEX's weekly options add W2 for the second Wednesday, and F2 for the second Friday.
 _IN_DIGITS = re.compile(
@@ -60,12 +61,5 @@ def expiry_in(year: str, month: str, rule: tuple[int, int], exchange: str) -> da
     week, weekday = rule
     first = date(2000 + int(year) % 100, month_number(month) or 0, 1)
     day = np.datetime64(first) + (weekday - first.weekday()) % 7 + 7 * (week - 1)
-    return date.fromisoformat(
-        str(np.busday_offset(day, 0, "forward", busdaycal=_sessions(exchange)))
-    )
-
-
-def _sessions(exchange: str) -> np.busdaycalendar:
-    import exchange_calendars
-
-    return exchange_calendars.get_calendar(exchange, "2024-03-01", "2024-03-31").day.calendar
+    sessions = schedule(calendar_code(exchange)).week
+    return date.fromisoformat(str(np.busday_offset(day, 0, "forward", busdaycal=sessions)))

@@ -91,6 +91,8 @@ def is_adjusted_root(root: str) -> bool:
 class OccSymbols:
     """This class parses a column of US symbols. An unknown form is an error only if `needed`."""
 
+    name_the_day = True
+
     def __init__(self, parser: ColumnParser, batch: Batch, column: int, needed: bool) -> None:
         self._parser, self._lines, self._column = parser, batch.lines, column
         symbols = batch.text(column)

@@ -101,6 +101,15 @@ class ColumnParser:
 
         return self.map_distinct(batch, column, parse, "float64")
 
+    def optional_numbers(self, batch: Batch, column: int) -> NDArray[np.float64]:
+        """Parse a column that a study can do without. A cell that is no number is null."""
+        with suppress(InputError):
+            return self.numbers(batch, column)
+        mark = self.marks.get(column) or next(iter(self.marks.values()), ".")
+        return self.map_distinct(
+            batch, column, lambda text: parse_number_candidates(text).get(mark, np.nan), "float64"
+        )
+
     def counts(self, batch: Batch, column: int) -> NDArray[np.float64]:
         """Parse a column of volumes, with the decimal mark of the prices.
 
@@ -207,13 +216,14 @@ def constant_text(text: str | None, rows: int) -> Any:
 def _plain_dates(cells: pa.Array) -> NDArray[np.datetime64] | None:
     """Parse with PyArrow if every cell is an ISO date, with or without a time; else return None."""
     encoded = cells.dictionary_encode()
-    if not pc.all(pc.match_substring_regex(encoded.dictionary, _ISO_DATE)).as_py():
+    texts = pc.if_else(pc.equal(encoded.dictionary, ""), None, encoded.dictionary)
+    if not pc.all(pc.match_substring_regex(texts, _ISO_DATE)).as_py():
         return None
     try:
-        days = pc.utf8_slice_codeunits(encoded.dictionary, 0, 10).cast(pa.timestamp("us"))
+        days = pc.utf8_slice_codeunits(texts, 0, 10).cast(pa.timestamp("us"))
     except pa.ArrowInvalid:
         return None
-    return days.take(encoded.indices).to_numpy()
+    return days.take(encoded.indices).to_numpy(zero_copy_only=False)
 
 
 def _plain_floats(cells: pa.Array) -> NDArray[np.float64] | None:

@@ -1,6 +1,5 @@
 """Parse the columns of quotes in a batch. What the cells do not give stays null."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,16 +8,13 @@ from skewlab.sources.files.layout.matching import ColumnMap
 from skewlab.sources.files.layout.vendors import Vendor
 from skewlab.sources.files.layout.vocabulary import KINDS
 from skewlab.sources.files.table.base import Batch
-from skewlab.sources.files.table.cells import is_empty
-from skewlab.sources.files.values.date_order import ReferenceDates
-from skewlab.sources.files.values.expiries import are_months, expiry_of_month
 from skewlab.sources.files.values.occ_symbols import OccSymbols
 from skewlab.sources.files.values.parser import ColumnParser
 from skewlab.sources.files.values.terms import ticker_of_root
 from skewlab.sources.files.values.vendor_symbols import VendorSymbols
-from skewlab.sources.tables import DATE
 
-_PLAIN_NUMBERS = ["strike", "bid", "ask", "price", "discount"]
+_PRICES = ("bid", "ask", "price")
+_NO_QUOTE = (-1, -99.99)  # as Interactive Brokers and OptionMetrics write it
 _KIND_HINT = "call or put, or map the file's words: `reading: {values: {kind: {WORD: call}}}`"
 
 
@@ -37,10 +33,18 @@ def parse_amounts(
         parsed = numbers(name) if name in names else np.full(len(batch), np.nan)
         return np.where(parsed > 0, parsed, np.nan)
 
-    parsed = {name: numbers(name) for name in _PLAIN_NUMBERS if name in names}
+    parsed = {name: numbers(name) for name in ("strike", "discount", *_PRICES) if name in names}
+    for name in parsed.keys() & _PRICES:
+        parsed[name] = np.where(np.isin(parsed[name], _NO_QUOTE), np.nan, parsed[name])
     if "volume" in names:
         is_plain = vendor.is_skewlab
         parsed["volume"] = numbers("volume") if is_plain else parser.counts(batch, names["volume"])
+    if "traded_price" in names:
+        traded = level("traded_price")
+        parsed["price"] = np.where((parsed["volume"] > 0) & (traded > 0), traded, parsed["price"])
+    if "last_price" in names:
+        last = parser.optional_numbers(batch, names["last_price"])
+        parsed["last_price"] = np.where(last > 0, last, np.nan)
     spot = level("spot")
     for other in (level("stock_price"), level("underlying_bid") / 2 + level("underlying_ask") / 2):
         spot = np.where(np.isnan(spot), other, spot)
@@ -53,9 +57,8 @@ def parse_contract_keys(
     names: ColumnMap,
     vendor: Vendor,
     contracts: OccSymbols | VendorSymbols | None,
-    given_day: Callable[[str], ReferenceDates],
 ) -> dict[str, Any]:
-    """Parse the ticker, kind and dates, and a symbol's strike. A column outranks the symbol."""
+    """Parse the ticker and kind, and a symbol's strike. A column outranks the symbol."""
     parsed = {}
     if "ticker" in names:
         parsed["ticker"] = parser.tickers(batch, names["ticker"])
@@ -71,23 +74,6 @@ def parse_contract_keys(
         parsed["kind"] = parser.map_distinct(
             batch, names["strike"], lambda text: KINDS.get(text[-1:].lower()), "str"
         )
-    if "expiry" in names:
-        reference_dates = contracts.expiries if contracts else given_day("expiry")
-        parsed["expiry"] = _expiries(parser, batch, names["expiry"], vendor, reference_dates)
-    elif contracts:
-        parsed["expiry"] = contracts.expiries()
-    if "date" in names:
-        parsed["date"] = parser.dates(batch, names["date"], given_day("date"))
     if "strike" not in names and contracts:
         parsed["strike"] = contracts.strikes()
     return parsed
-
-
-def _expiries(
-    parser: ColumnParser, batch: Batch, column: int, vendor: Vendor, reference_dates: ReferenceDates
-) -> Any:
-    if not are_months(parser.table.sample_cells(column), parser.table.keys[column]):
-        return parser.dates(batch, column, reference_dates)
-    return parser.map_distinct(
-        batch, column, lambda text: None if is_empty(text) else expiry_of_month(text, vendor), DATE
-    )

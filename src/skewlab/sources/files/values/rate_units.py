@@ -32,6 +32,7 @@ def rate_unit(
     if reading.rate_unit:
         return reading.rate_unit
     headers = " ".join(table.header[column] for column in series)
+    headers += " ".join(cell for row in table.above if row[0].startswith("Unit") for cell in row)
     largest = rates["quoted"].abs().max()
     says_percent = _SAYS_PERCENT.search(headers)
     # The cells may show a percent sign and hold a hundredth.

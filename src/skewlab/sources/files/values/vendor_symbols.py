@@ -33,6 +33,8 @@ class VendorSymbols:
         self._parser, self._batch, self._column, self._vendor = parser, batch, column, vendor
         self._needed = needed
         self._parts: dict[str, Parts] = {}
+        sample = parser.table.sample_cells(column)
+        self.name_the_day = any("day" in symbol_parts(text, vendor) for text in sample)
 
     def _each(self, pick: Any, dtype: str) -> Any:
         def parse(text: str) -> Any:

@@ -64,7 +64,6 @@ def test_trading_days_agree_with_the_calendars_own_minutes(calendar):
         ("510050", "2024-03-11 16:00:00", "2024-03-11", "2024-03-11 08:00"),
         ("BTC-USD", "2024-03-10T23:55:00Z", "2024-03-10", "2024-03-10 23:55"),
         ("RELIANCE", "2024-03-11T04:10:00Z", "2024-03-11", "2024-03-11 04:10"),
-        ("TCS", "2024-03-11T09:40:00+05:30", "2024-03-11", "2024-03-11 04:10"),
     ],
 )
 def test_the_day_and_time_of_a_quote(ticker, stamp, day, time):
@@ -78,6 +77,8 @@ def test_an_assumed_market_is_named_and_can_be_set():
     with pytest.warns(UserWarning, match="dated 2024-03-08 by New York's hours"):
         read_chain(quotes)
     assert days(read_chain(quotes, calendar={"TCS": "XNSE"})) == ["2024-03-11"]
+    with pytest.warns(UserWarning, match="dated 2024-03-11 as written"):
+        read_chain(chain(["2024-03-11T09:40:00+05:30"], "TCS"))
 
 
 @pytest.mark.parametrize(

@@ -193,7 +193,7 @@ OPTIONMETRICS_HEADERS = ("exdate", "cpflag", "bestoffer", "secid", "optionid")
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\0-\u036f]+")
 _NOT_PLAIN = re.compile("[\x80-\u036f\u2000-\u2bff]")  # accents and signs
-_UNIT_OR_NUMBERING = re.compile(r"(?<=\w)\s*(\([^()]*\)|\[[^][]*\])$|^\d\. |^m_|^contract\.")
+_UNIT_OR_NUMBERING = re.compile(r"(?<=\w)\s*(\([^()]*\)|\[[^][]*\])$|^\d\. |^[mM]_|^contract\.")
 
 
 @lru_cache(maxsize=4096)

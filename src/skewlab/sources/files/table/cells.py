@@ -12,7 +12,7 @@ _EMPTY = frozenset(
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~") + 1)}
-_PLAINER = _INVISIBLE | _FULL_WIDTH
+_PLAINER = _INVISIBLE | _FULL_WIDTH | {0xA0: ord(" ")}
 _EDGES = frozenset({"", *"=\"' ", *map(chr, range(32))})
 _WRAPPED = re.compile(r"""=?"(.*)"|'(.*?)'?""")
 _CONTRACT = re.compile(r"\d{6}[CP]\d|\d{4}[A-X]\d+.*\)|\d-[CP]$|^\d[\d,]*\.\d+[CP]$", re.IGNORECASE)

@@ -22,11 +22,12 @@ from skewlab.sources.files.values.parser import ColumnParser
 from skewlab.sources.files.values.timestamps import ZONE_NAMES, Timestamps, parse_timestamps
 from skewlab.sources.sessions import as_days, market_hours
 from skewlab.sources.tables import DATE
-from skewlab.sources.trading_day import HOUR, Times, time_of_day, to_utc
+from skewlab.sources.trading_day import HOUR, Times, time_of_day, to_utc, trading_day
 from skewlab.tickers import NEW_YORK
 
 _US_TICKER = re.compile(r"[\^_$.]?[A-Z]{1,5}([.-][A-Z])?")
 _DAY = np.timedelta64(1, "D")
+_MORNING = 8 * HOUR
 _MAX_DOWNLOAD_DELAY = 5 * _DAY  # a long weekend, and a time zone
 
 Dater = Callable[[Timestamps, str], DatedTimes]
@@ -105,9 +106,11 @@ class ChainDates:
         for (ticker, exchange), rows in keys.groupby(["ticker", "exchange"]).indices.items():
             calendar = stated_calendar(ticker, exchange, self.calendar)
             calendar = calendar or (NEW_YORK if self.has_us_symbols else "")
-            is_east = (stamps.written[rows] > stamps.utc[rows]).any()
-            is_assumed = not (calendar or is_east) and bool(_US_TICKER.fullmatch(ticker))
-            market = (NEW_YORK if is_assumed else calendar, is_assumed)
+            is_assumed = not calendar and bool(_US_TICKER.fullmatch(ticker))
+            # A stamp with the daytime offset of a zone east of London may be a local market's.
+            written = stamps.written[rows]
+            is_east = (written > stamps.utc[rows]) & (time_of_day(written) >= _MORNING)
+            market = (NEW_YORK if is_assumed and not is_east.any() else calendar, is_assumed)
             rows_by_market.setdefault(market, np.zeros(len(quotes), bool))[rows] = True
         for (calendar, is_assumed), mask in rows_by_market.items():
             yield mask, calendar, is_assumed
@@ -139,13 +142,16 @@ class ChainDates:
     def _warn_of_assumptions(
         self, stamps: Timestamps, dated: DatedTimes, calendar: str, is_assumed: bool
     ) -> None:
-        if not calendar:
+        if not calendar and not is_assumed:
             return
         is_timed, is_unzoned = ~np.isnat(dated.times), np.isnat(stamps.utc)
-        is_early = time_of_day(stamps.written) < market_hours(calendar).opens
+        is_early = time_of_day(stamps.written) < market_hours(calendar or NEW_YORK).opens
+        other_days = stamps.dates if calendar else trading_day(dated.times, NEW_YORK)
+        basis = "by New York's hours" if calendar else "as written"
         checks = {
-            "by New York's hours, because nothing names their market. If it is another, "
-            "set `calendar`.": is_assumed & (dated.days != stamps.dates),
+            f"{basis}, because nothing names their market. Set `calendar` to say which it is.": (
+                is_assumed & (dated.days != other_days)
+            ),
             "although the time is before the open and names no zone. If that is wrong, give the "
             "zone with `reading: {timezone: ...}`, or the file's `date`.": is_unzoned & is_early,
         }

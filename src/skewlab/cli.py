@@ -53,7 +53,8 @@ def _inspect(arguments: argparse.Namespace) -> int:
 
     study = load_config(arguments.configfile, arguments.config)
     facts = {name: value for name in _FACTS if (value := getattr(arguments, name))}
-    print(describe_file(arguments.file, columns=study.columns, reading=study.reading, **facts))
+    settings = {name: getattr(study, name) for name in ("columns", "reading", "calendar")}
+    print(describe_file(arguments.file, **settings, **facts))
     return 0
 
 

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skewlab.errors import printable
+
 DAY_KEY = ["ticker", "date"]
 RowConditions = list[tuple[str, str, Any]]  # Parquet filters, such as ("date", "<=", day)
 
@@ -14,7 +16,7 @@ _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": 
 
 def warnings_table(messages: Iterable[str]) -> pd.DataFrame:
     """Return `messages` as a `tables.WARNINGS` table."""
-    return pd.DataFrame({"message": pd.Series(list(messages), dtype="str")})
+    return pd.DataFrame({"message": pd.Series(list(map(printable, messages)), dtype="str")})
 
 
 def rows_on_days(table: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:

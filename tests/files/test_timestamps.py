@@ -282,3 +282,21 @@ def test_studies(study, first_day, spot, count, maturities):
     assert (prices["date"].min(), prices["date"].nunique()) == (pd.Timestamp(first_day), count)
     assert set(first["spot"]) == {spot}
     assert sorted(set((first["years"] * 365).round())) == maturities
+
+
+def test_a_folder_of_daily_files_gives_its_warning_once(tmp_path):
+    for day in (12, 13, 14):
+        text = (SAMPLES / "utc-snapshot-no-spot" / "chain.csv").read_text(encoding="utf-8")
+        (tmp_path / f"{day}.csv").write_text(text.replace("-12T", f"-{day}T"), encoding="utf-8")
+
+    def hour_warnings(**settings):
+        closes = str(SAMPLES / "utc-snapshot-no-spot" / "closes.csv")
+        with warnings.catch_warnings(action="ignore"):
+            result = skewlab.run_study(
+                chains=str(tmp_path), closes=closes, rate=0.04, models=["bs"], **settings
+            )
+        return [text for text in result.table("warnings")["message"] if "York's hours" in text]
+
+    (message,) = hour_warnings(offline=True)
+    assert message.endswith("The same holds for 2 other files.")
+    assert hour_warnings(offline=True, calendar="XNYS") == []

@@ -55,6 +55,7 @@ def read_chains(
     batch: int,
     columns: dict[str, str],
     reading: Reading,
+    calendar: str | dict[str, str] | None = None,
 ) -> ChainSummary:
     """Read one batch of option chains.
 
@@ -70,12 +71,14 @@ def read_chains(
         The batch's number.
     columns, reading
         The config's hints for reading files.
+    calendar
+        The config's calendar, by whose hours a file's timestamps are dated.
 
     Returns
     -------
     The tables `tables.CHAIN_COUNTS`, `tables.SOURCES` and `tables.WARNINGS`.
     """
-    request, counts = ReadRequest("chains", chains, [], pulls, columns, reading), []
+    request, counts = ReadRequest("chains", chains, [], pulls, columns, reading, calendar), []
     for rows, _ in request.read():
         write_chain(rows)
         counts.append(_summarize_days(rows).assign(batch=batch))

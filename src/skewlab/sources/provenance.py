@@ -54,6 +54,7 @@ class ReadRequest:
     pulls: pd.DataFrame | None
     columns: dict[str, str]
     reading: Reading
+    calendar: str | dict[str, str] | None = None  # dates the timestamps in the user's chains
     files: list[FileRecord] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -14,6 +14,7 @@ from skewlab.errors import InputError
 from skewlab.formatting import format_list
 from skewlab.references import load_function
 from skewlab.sources.files import iter_chain, read_closes, read_rates
+from skewlab.sources.files.file_warnings import merge_file_warnings
 from skewlab.sources.paths import files_for
 from skewlab.sources.provenance import FileRecord, Piece, ReadRequest, file_record
 from skewlab.sources.registry import TICKER_INPUTS
@@ -45,13 +46,15 @@ def provide_chains(request: ReadRequest) -> Iterator[Piece]:
     def open_file(number: int) -> Iterator[pd.DataFrame]:
         content, facts = files[number]
         options: dict[str, Any] = {"columns": request.columns, "reading": request.reading, **facts}
+        options["calendar"] = request.calendar
         pieces = iter_chain(content, warnings[number].append, left_out[number], **options)
         # Most files have one piece. Reading it here spreads that work over the threads.
         return chain(list(islice(pieces, 1)), pieces)
 
     for record, pieces in zip(request.files, thread_map(open_file, range(len(files))), strict=True):
         yield from (Piece(rows, record["path"]) for rows in pieces)
-    request.warnings += chain.from_iterable(warnings)
+    names = (str(Path(file)) if isinstance(file, str | Path) else "" for file, _ in files)
+    request.warnings += merge_file_warnings(zip(names, warnings, strict=True))
     for what, count in sum(left_out, Counter[str]()).items():
         request.warnings.append(f"chains: left out {what} ({count:,} rows).")
 

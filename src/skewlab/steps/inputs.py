@@ -28,7 +28,7 @@ CHAINS = Step(
     function="ingest.chains:read_chains",
     per=Per.BATCH,
     reads={"pulls": optional(SNAPSHOTS.writes["pulls"])},
-    settings=("chains", "batch", *_READING),
+    settings=("chains", "batch", "calendar", *_READING),
     streams={"write_chain": tables.CHAIN},
     writes={
         "counts": tables.CHAIN_COUNTS,

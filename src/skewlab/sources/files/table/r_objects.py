@@ -40,7 +40,7 @@ def r_frames(name: str, content: bytes) -> dict[str, pd.DataFrame]:
         kind: within_limits(expand) if kind.startswith(b"compact") else expand
         for kind, expand in parser.DEFAULT_ALTREP_MAP.items()
     }
-    classes: dict[str, Any] = {"Date": _dates, "POSIXct": _times, "integer64": _integers}
+    classes: dict[Any, Any] = {"Date": _dates, "POSIXct": _times, "integer64": _integers}
     classes = {**conversion.DEFAULT_CLASS_MAP, **classes, "xts": _xts, "zoo": _zoo}
     root = parser.parse_data(content, altrep_constructor_dict=compact).object
     return {

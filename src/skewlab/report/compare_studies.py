@@ -1,6 +1,7 @@
 """Draw several studies' errors side by side."""
 
 from itertools import cycle
+from textwrap import fill
 
 import numpy as np
 import pandas as pd
@@ -18,12 +19,12 @@ def _legend_label(name: str, settings: pd.Series) -> str:
     return f"{name} ({', '.join(listed + more)})" if listed else name
 
 
-def comparison_figure(errors: pd.DataFrame, settings: pd.DataFrame) -> Figure:
+def comparison_figure(errors: pd.DataFrame, settings: pd.DataFrame, notes: list[str]) -> Figure:
     """Draw a group of bars for each model. Both tables have a column for each study."""
     models, studies = errors.shape
     colours, thickness = cycle([BLUE, ORANGE, GREEN, YELLOW, GREY, RED]), 0.8 / studies
     with styled():
-        height = 0.9 + 0.25 * studies + models * (0.08 + 0.13 * studies)
+        height = 0.9 + 0.25 * (studies + len(notes)) + models * (0.08 + 0.13 * studies)
         figure, (axes,) = new_figure(height=height)
         bars = []
         for place, name in enumerate(errors):
@@ -36,5 +37,7 @@ def comparison_figure(errors: pd.DataFrame, settings: pd.DataFrame) -> Figure:
         axes.grid(False, axis="y")
         labels = [_legend_label(name, settings[name]) for name in errors]
         figure.legend(bars, labels, loc="outside upper left")
+        if notes:
+            figure.supxlabel("\n".join(fill(note, 125) for note in notes), size=10, style="italic")
         figure.draw_without_rendering()  # ticks take their style when they are first drawn
     return figure

@@ -127,7 +127,7 @@ class StudyComparison:
         """Draw each model's RMSE in each study, and return the Matplotlib figure."""
         from skewlab.report.compare_studies import comparison_figure  # Matplotlib loads slowly
 
-        return comparison_figure(self._errors(), self.settings.map(_cell))
+        return comparison_figure(self._errors(), self.settings.map(_cell), self.warnings)
 
     def save(self, folder: str | Path) -> list[Path]:
         """Write comparison.csv, comparison.png and comparison.pdf, and return their paths."""

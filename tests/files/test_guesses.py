@@ -81,3 +81,11 @@ def test_a_lone_date_beside_symbols_is_offered(write, rows):
     path = write("option,Stichtag,bid,ask\nZZZ240621C00050000,2024-03-14,1,2\n")
     settings = yaml.safe_load(describe_file(path).partition("paste into the config:")[2])
     assert rows(read_chain(path, **settings), "date") == [("2024-03-14",)]
+
+
+def test_a_single_price_is_offered_as_the_price(write):
+    path = write("No,K,Harga\n1,50,1.5\n2,55,2.25\n3,60,4.1\n", "puts.csv")
+    facts = {"ticker": "Z", "date": "2024-03-14", "expiry": "2024-06-21"}
+    with pytest.raises(InputError, match=r"columns: \{price: HEADER\}"):
+        read_chain(path, **facts)
+    assert list(read_chain(path, **pasted(path), **facts)["price"]) == [1.5, 2.25, 4.1]

@@ -300,3 +300,11 @@ def test_a_folder_of_daily_files_gives_its_warning_once(tmp_path):
     (message,) = hour_warnings(offline=True)
     assert message.endswith("The same holds for 2 other files.")
     assert hour_warnings(offline=True, calendar="XNYS") == []
+
+
+@pytest.mark.parametrize(
+    ("header", "day"), [("snapshot_date", "2024-03-12"), ("trade_date", "2024-03-13")]
+)
+def test_a_date_that_is_only_the_utc_day_of_a_timestamp(header, day):
+    quotes = chain(["2024-03-13"], header=header).assign(timestamp="2024-03-13T01:10:00Z")
+    assert days(read_chain(quotes)) == [day]

@@ -113,5 +113,6 @@ def _is_in_hours(local: Times, calendar: str) -> NDArray[np.bool_]:
 
 
 def _is_open_or_close(local: Times, calendar: str) -> bool:
+    """The hour after the close counts too, as a fixed UTC time drifts with summer time."""
     hours = market_hours(calendar)
-    return bool(np.isin(time_of_day(local), [hours.opens, hours.closes]).all())
+    return bool(np.isin(time_of_day(local), [hours.opens, hours.closes, hours.closes + HOUR]).all())

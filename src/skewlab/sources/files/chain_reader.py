@@ -15,7 +15,6 @@ from skewlab.sources.calendars import CalendarSetting
 from skewlab.sources.files.layout.chain import chain_layout
 from skewlab.sources.files.layout.facts import (
     GIVEN,
-    IN_NAME,
     ChainFacts,
     Facts,
     check_against_column,
@@ -27,6 +26,7 @@ from skewlab.sources.files.layout.matching import (
     unknown_header_error,
 )
 from skewlab.sources.files.layout.sheets import SheetMergeCheck
+from skewlab.sources.files.layout.titles import IN_NAME
 from skewlab.sources.files.layout.vendors import matches
 from skewlab.sources.files.request import ReadRequest
 from skewlab.sources.files.table.base import Batch, Table

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from skewlab.config.reading import Reading
+from skewlab.errors import InputError
 from skewlab.sources.files.layout.detection import column_check, detect_vendor
 from skewlab.sources.files.layout.matching import (
     ColumnCheck,
@@ -173,7 +174,11 @@ def _check_complete(table: Table, names: ColumnMap, prefix: str) -> None:
                 table, prefix + name, f"the {name}, though it has the {other}"
             )
     if "bid" not in names and "price" not in names:
-        raise missing_column_error(table, prefix + "bid", "the bid and ask, or a price")
+        raise InputError(
+            f"{table.name} has no column for the bid and ask, or a price. Its headers are: "
+            f"{table.format_headers()}. Add `columns: {{{prefix}price: HEADER}}` to the config, or "
+            f"`columns: {{{prefix}bid: HEADER, {prefix}ask: HEADER}}`."
+        )
 
 
 def _labelled_sides(

@@ -88,6 +88,8 @@ class _Guesser:
         symbols = [i for i in cells if has_contract_symbols(table.sample_cells(i))]
         self._settled = set(_IN_SYMBOLS if symbols else ())
         self._excluded = {*table.columns_named(aliases), *symbols}
+        counter = np.arange(1, len(cells) + 1)
+        self._excluded |= {i for i in self.numbers if self.numbers[i].eq(counter).all()}
         self._excluded |= {i for i in cells if _OTHER_MEANING.search(table.keys[i])}
 
     def is_series(self) -> bool:

@@ -38,7 +38,7 @@ CHAIN_HEADERS = aliases(
     date=f"""quotedate sessiondate underlyingtime snapshotdate valuationdate pricingdate tdate
         traddt {_DATE}
         quotedatetime quotetime quotereadtime snapshottime snapshot downloaddate fetchdate
-        quoteunixtime quotetimeinlong lastquotelastupdated daylastupdated""",
+        quoteunixtime quotetimeinlong lastquotelastupdated daylastupdated ts""",
     expiry="""expiry expiration expirationdate expirydate exdate expiredate expirdate expdate
         expirydt xprydt maturitydate expires exp maturity expireunix verfall verfallstag
         echeance vencimiento expirationtimestamp detailsexpirationdate exercisedate exeenddate

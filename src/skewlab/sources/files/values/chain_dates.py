@@ -26,6 +26,7 @@ from skewlab.sources.trading_day import HOUR, Times, time_of_day, to_utc, tradin
 from skewlab.tickers import NEW_YORK
 
 _US_TICKER = re.compile(r"[\^_$.]?[A-Z]{1,5}([.-][A-Z])?")
+_TRADING_DAY_HEADER = re.compile("session|trad|business|交易")
 _DAY = np.timedelta64(1, "D")
 _MORNING = 8 * HOUR
 _MAX_DOWNLOAD_DELAY = 5 * _DAY  # a long weekend, and a time zone
@@ -80,8 +81,24 @@ class ChainDates:
                 if is_download:
                     dated = self._checked_against_stated_date(dated, dates, quotes["expiry"])
         if "quote_time" in names and stamps is None:
-            return DatedTimes(dated.days, self.times(quotes, batch, names["quote_time"], dates))
+            return self._with_time_column(quotes, batch, names, dated.days)
         return dated
+
+    def _with_time_column(
+        self, quotes: pd.DataFrame, batch: Batch, names: ColumnMap, dates: Times
+    ) -> DatedTimes:
+        """Add a separate column of times. It corrects a date that is only its own calendar day."""
+        column = names["quote_time"]
+        times = self.times(quotes, batch, column, dates)
+        header = self.parser.table.keys[names["date"]] if "date" in names else ""
+        is_settled = self.vendor.is_skewlab or "date" in self.facts.given
+        if is_settled or not header or _TRADING_DAY_HEADER.search(header):
+            return DatedTimes(dates, times)
+        written = self._lenient_dates(quotes, batch, column, dates)
+        if not (is_same := written == dates).any():
+            return DatedTimes(dates, times)
+        stamped = self._snapshots(quotes, written, self._timestamps(batch, column, written))
+        return DatedTimes(np.where(is_same & (stamped.days < dates), stamped.days, dates), times)
 
     def last_trades(self, quotes: pd.DataFrame, batch: Batch, column: int) -> Times:
         """Return the trading day of each last trade. A cell that cannot be read is null."""

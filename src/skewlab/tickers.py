@@ -6,11 +6,10 @@ from urllib.parse import quote
 
 from skewlab.errors import InputError
 
-_VALID_TICKER = re.compile(r"[\^_$.]?[A-Z0-9][A-Z0-9.&=_-]{0,23}")
+VALID_TICKER = re.compile(r"[\^_$.]?[A-Z0-9][A-Z0-9.&=_-]{0,23}")
 _SHARE_CLASS = re.compile(r"(?<=[A-Z0-9])[/ ](?=[A-Z]$)")
 # 000001 is an index in Shanghai and a bank in Shenzhen, and both are often in one file.
 _REDUNDANT_SUFFIX = re.compile(r"\.(US|NS|X)$|(?<=^\d{6})(?<!000001)\.(SH|SS|SZ|XSHG|XSHE)$")
-
 EVERY_DAY = "24/7"
 NEW_YORK = "XNYS"
 
@@ -35,6 +34,8 @@ _EUROPEAN_INDICES = {
     "HSI": ("^HSI", "XHKG"),
     "XJO": ("^AXJO", "XASX"),
 }
+# Nobody can hold these, so their forwards are not tied to their spots.
+_VOLATILITY_INDICES = ("VIX", "VXN", "RVX", "V2X", "V2TX", "VSTOXX", "INDIAVIX")
 _ALIASES = {
     "GSPC": "SPX",
     "SPXW": "SPX",
@@ -104,7 +105,7 @@ _EUROPEAN_STYLE_MARKETS = ("XBOM", "XSHG", "XTAI", EVERY_DAY)  # also for stocks
 def clean_ticker(text: str) -> str:
     """Return the ticker in upper case, with `BRK/B` as `BRK-B`, or raise `InputError`."""
     ticker = _SHARE_CLASS.sub("-", text.strip().upper())
-    if not _VALID_TICKER.fullmatch(ticker) or ".." in ticker:
+    if not VALID_TICKER.fullmatch(ticker) or ".." in ticker:
         raise InputError(
             f"{text[:40]!r} is not a ticker. Write it like AAPL, BRK-B, WSU.DE or ^SPX."
         )
@@ -139,11 +140,21 @@ def index_symbol(ticker: str) -> str:
     return _EUROPEAN_INDICES.get(ticker_key(ticker), ("",))[0]
 
 
+def is_volatility_index(ticker: str) -> bool:
+    """Return whether the ticker is a known volatility index, such as VIX."""
+    return ticker_key(ticker) in _VOLATILITY_INDICES
+
+
+def is_index(ticker: str) -> bool:
+    """Return whether the ticker's name shows an index."""
+    known = ticker_key(ticker) in _EUROPEAN_INDICES or is_volatility_index(ticker)
+    return known or ticker[0] in "^_$."
+
+
 def is_company(ticker: str) -> bool:
     """Return False if the ticker's name shows an index, a fund or a coin."""
-    index = ticker[0] in "^_$." or ticker_key(ticker) in _EUROPEAN_INDICES
     fund = _CHINESE_FUND.fullmatch(ticker_key(ticker))
-    return not (index or fund or home_exchange(ticker) == EVERY_DAY)
+    return not (is_index(ticker) or fund or home_exchange(ticker) == EVERY_DAY)
 
 
 def _disambiguate(ticker: str, exchange: str, spot: float) -> str:
@@ -151,14 +162,18 @@ def _disambiguate(ticker: str, exchange: str, spot: float) -> str:
     return ticker if in_new_york else _AMBIGUOUS_TICKERS.get(ticker, ticker)
 
 
+def market_code(ticker: str, exchange: str = "", spot: float = math.nan) -> str:
+    """Return the calendar code of the chain's `exchange`, else the ticker's, else nothing."""
+    return exchange_code(exchange) or home_exchange(_disambiguate(ticker, exchange, spot))
+
+
 def is_european(ticker: str, exchange: str = "", spot: float = math.nan) -> bool:
     """Return whether the ticker's listed options are European.
 
     The chain's `exchange` and `spot`, if known, tell an index from a US stock of the same name.
     """
-    ticker = _disambiguate(ticker, exchange, spot)
-    market = exchange_code(exchange) or home_exchange(ticker)
-    return ticker_key(ticker) in _EUROPEAN_INDICES or market in _EUROPEAN_STYLE_MARKETS
+    is_index = ticker_key(_disambiguate(ticker, exchange, spot)) in _EUROPEAN_INDICES
+    return is_index or market_code(ticker, exchange, spot) in _EUROPEAN_STYLE_MARKETS
 
 
 def yahoo_symbol(ticker: str, exchange: str = "", spot: float = math.nan) -> str:

@@ -9,6 +9,7 @@ from skewlab.estimation.moments import sample_moments, windows_ending
 from skewlab.formatting import format_count, format_list
 from skewlab.sources.closes import repeats_previous_close
 from skewlab.sources.sessions import WEEKDAYS, as_days, is_session, schedule, sessions_between
+from skewlab.tickers import is_index, is_volatility_index
 
 _MATERIAL_SKEWNESS = 1.0
 _SPLIT_RATIOS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50)
@@ -45,24 +46,27 @@ def dominant_returns(returns: pd.DataFrame, dates: pd.Series, window: int) -> It
         )
 
 
-def _jump_cause(size: float) -> str | None:
+def _jump_cause(size: float, ticker: str) -> str | None:
     ratio = np.exp(abs(size))
     if abs(ratio / 100 - 1) < 0.15:
         return "a change of unit, such as pence for pounds"
+    if is_index(ticker):  # it has no splits, and a volatility index can double in a day
+        return "a wrong close" if ratio > (4 if is_volatility_index(ticker) else 1.8) else None
     nearest = min(_SPLIT_RATIOS, key=lambda split: abs(np.log(ratio / split)))
     if abs(ratio / nearest - 1) < (0.04 if nearest < 2 else 0.1):
         return f"a {nearest:g}-for-1 split" if size < 0 else f"a 1-for-{nearest:g} reverse split"
     return "a wrong close" if ratio > 2 else None
 
 
-def jumps(returns: pd.DataFrame) -> Iterator[str]:
+def jumps(returns: pd.DataFrame, ticker: str) -> Iterator[str]:
     """Warn of returns that look like an unadjusted split or a change of unit."""
     sizes, dates = returns["log_return"].to_numpy(), returns["date"]
+    remedy = "" if is_index(ticker) else ", and use closes that are adjusted for splits"
     for row in np.flatnonzero(np.abs(sizes) > np.log(1.4)):
-        if cause := _jump_cause(sizes[row]):
+        if cause := _jump_cause(sizes[row], ticker):
             yield (
                 f"the close moves {np.expm1(sizes[row]):+.0%} on {dates.iloc[row]:%Y-%m-%d}, which "
-                f"looks like {cause}. Check it, and use closes that are adjusted for splits."
+                f"looks like {cause}. Check it{remedy}."
             )
 
 

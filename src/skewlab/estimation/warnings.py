@@ -33,7 +33,7 @@ def _ticker_warnings(
     earliest = min(first, max(first + window - LONG_HISTORY, 0))
     calendar = moments["calendar"].iloc[0]
     yield from close_checks.dominant_returns(returns, moments["date"], window)
-    yield from close_checks.jumps(returns.iloc[earliest:end])
+    yield from close_checks.jumps(returns.iloc[earliest:end], closes["ticker"].iloc[0])
     yield from close_checks.wrong_closes(returns.iloc[first:end])
     yield from close_checks.frozen_runs(closes.iloc[earliest : end + 1])
     yield from close_checks.gaps(closes["date"].iloc[first : end + 1], calendar)

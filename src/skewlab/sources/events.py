@@ -8,6 +8,7 @@ from skewlab.models.base import Array
 # The log-odds needed to warn, and to correct. A wrong correction does more harm than a warning.
 LIKELY, CERTAIN = 2.0, 8.0
 _DAYS_BEFORE = 40
+_PRICE_STEP = 0.001  # most markets' prices are multiples of this
 _TYPICAL_MOVE = 0.02  # counts as one more day, so that a short or flat history proves nothing
 
 
@@ -43,3 +44,41 @@ def with_splits_applied(closes: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         f"the {split[row]:.4g}-for-1 split of {closes['date'].iloc[row]:%Y-%m-%d} {outcome}"
         for row, outcome in sorted(outcomes.items())
     ]
+
+
+def _rounded_share(prices: Array) -> float:
+    """Return the share of `prices` that are multiples of a tick, to single precision."""
+    error = np.abs(prices - np.round(prices / _PRICE_STEP) * _PRICE_STEP)
+    return float(np.mean(error <= 1e-7 * prices))
+
+
+def _already_adjusted(closes: pd.DataFrame, steps: Array) -> bool:
+    """Return whether `close` seems to be adjusted already for the dividends that make `steps`."""
+    close, ex_rows = closes["close"].to_numpy(), np.flatnonzero(steps)
+    # Adjustment leaves only the prices since the last ex-date as they were traded.
+    last = ex_rows[-1]
+    before, since = close[max(last - _DAYS_BEFORE, 0) : last], close[last:]
+    if _rounded_share(before) < 0.3 and _rounded_share(since) > 0.9:
+        return True
+    returns = np.log(closes["close"] * closes["split"] / closes["close"].shift()).to_numpy()
+    return sum(odds_of_step(returns, row, steps[row]) for row in ex_rows) < -LIKELY
+
+
+def with_dividends_applied(closes: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Adjust an `adj_close` that merely copies `close` for the dividend column, with any warning.
+
+    Each ex-date scales the earlier closes by 1 - dividend / previous close, as Yahoo's does.
+    """
+    previous = closes["close"].shift() / closes["split"]
+    share = (closes["dividend"] / previous).where(lambda share: share.between(0, 1, "neither"), 0)
+    adjustment = closes["adj_close"] / (closes["close"] * closes["split"].cumprod())
+    if not share.any() or not np.allclose(adjustment, adjustment.iloc[0], rtol=1e-9, atol=0):
+        return closes, []
+    steps = np.log1p(-share.to_numpy())
+    if _already_adjusted(closes, steps):
+        return closes, [
+            "the closes seem to be adjusted for the dividend column already, so it is not added to "
+            "the returns. Give both the close and the adjusted close to settle this."
+        ]
+    later_steps = steps.sum() - steps.cumsum()
+    return closes.assign(adj_close=closes["adj_close"] * np.exp(later_steps)), []

@@ -12,6 +12,8 @@ _YEAR_DAYS = 364  # 52 weeks, as an ex-date keeps its weekday
 _MIN_HISTORY_DAYS = 345
 _MAX_OVERDUE_DAYS = 30  # after this, a payer is taken to have stopped
 _SPECIAL_RATIO = 2.5  # times the year's median payment
+_FINAL_RATIO = 5  # the most that a final dividend is, in interim ones
+_SEASON_DAYS = 75  # how far a yearly dividend's ex-date may move
 _MAX_ADJUSTMENT = 0.2  # a larger step in the adjusted close is a split or a spin-off
 
 
@@ -43,6 +45,24 @@ def paid_dividends(closes: pd.DataFrame) -> Array:
     )
 
 
+def _recurring(recent: _Payments, earlier: _Payments) -> _Payments:
+    """Keep those of a year's one or two payments that recur, without any special part.
+
+    A payment recurs if one was also made about a year before it. Without such precedents, two
+    payments still show a habit if they are of like size, or half a year apart as an interim and a
+    final dividend are. A lone payment is taken for a special dividend.
+    """
+    day, amount = recent
+    precedes = np.abs(day[:, None] - _YEAR_DAYS - earlier.day) <= _SEASON_DAYS
+    usual = (precedes * earlier.amount).max(axis=1, initial=0)
+    half_yearly = abs(np.ptp(day) - _YEAR_DAYS / 2) <= _SEASON_DAYS
+    alike = amount.max() <= _SPECIAL_RATIO * amount.min()
+    if len(day) == 2 and (alike or (half_yearly and amount.max() <= _FINAL_RATIO * amount.min())):
+        usual = np.where(usual > 0, usual, amount)
+    amount = np.where(amount > _SPECIAL_RATIO * usual, usual, amount)
+    return _Payments(day[amount > 0], amount[amount > 0])
+
+
 def _next_year(paid: _Payments) -> _Payments:
     """Repeat the latest year of regular payments one year later."""
     day, amount = paid
@@ -50,7 +70,8 @@ def _next_year(paid: _Payments) -> _Payments:
     slack = min(_MAX_OVERDUE_DAYS, np.median(gaps) / 2) if len(gaps) else 0
     recent = day > day[-1] - _YEAR_DAYS + slack
     day, amount = day[recent], amount[recent]
-    if len(day) < 3:  # an interim and a final dividend differ
+    if len(day) < 3:
+        day, amount = _recurring(_Payments(day, amount), _Payments(*(it[~recent] for it in paid)))
         return _Payments(day + _YEAR_DAYS, amount)
     regular = amount <= _SPECIAL_RATIO * np.median(amount)
     # A special dividend is not repeated, though the regular one that it came with is.
@@ -63,6 +84,8 @@ def _next_year(paid: _Payments) -> _Payments:
 
 def _project(year: _Payments, today: int, announced: np.ndarray) -> _Payments:
     """Extend a year of payments to the horizon, in days from today. Late ones fall tomorrow."""
+    if not len(year.day):
+        return year
     repeats = _YEAR_DAYS * np.arange(HORIZON_DAYS // _YEAR_DAYS + 1)
     day = (repeats[:, None] + year.day - today).ravel()
     due = (day <= HORIZON_DAYS) & (day[0] >= -_MAX_OVERDUE_DAYS)
@@ -109,6 +132,7 @@ def expected_dividends(days: pd.DataFrame, closes: pd.DataFrame, listed: pd.Data
             np.searchsorted(paid.day, today, side="right"),
             _Payments(from_closes.day[:0], cash[:0]),
         )
+        known = bool(count or (covered and has_column))
         if count and price > 0:
             if (key := (paid is from_closes, count)) not in next_years:
                 day = paid.day[:count]
@@ -116,9 +140,14 @@ def expected_dividends(days: pd.DataFrame, closes: pd.DataFrame, listed: pd.Data
                     _Payments(day, paid.amount[:count] * per_first_share(day))
                 )
             projected = _project(next_years[key], today, ex_days)
+            # A lone payment of the last year may yet turn out to be a yearly one.
+            known = (
+                len(next_years[key].day) > 0
+                or today - paid.day[count - 1] > _YEAR_DAYS + _MAX_OVERDUE_DAYS
+            )
         schedules.append(
             (
-                bool(count or len(cash) or (covered and has_column)),
+                bool(known or len(cash)),
                 [*ex_days.tolist(), *projected.day.tolist()],
                 cash.tolist() + [0.0] * len(projected.day),
                 [0.0] * len(cash) + (projected.amount / split / price).tolist(),

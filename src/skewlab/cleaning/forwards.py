@@ -1,128 +1,113 @@
-"""This module estimates each slice's forward price, from put-call parity where it can."""
+"""This module gives each slice a forward price, from the best source that it has."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skewlab.cleaning.slice_dividends import dividend_mismatches, slice_dividends
-from skewlab.models.american import european_equivalent
-from skewlab.models.base import Array, Contracts
+from skewlab.cleaning.carry import carried_basis
+from skewlab.cleaning.implied_spot import MAX_DAYS
+from skewlab.cleaning.parity import MIN_PAIRS, near_money_pairs, parity_forwards
+from skewlab.cleaning.slice_dividends import dividend_mismatches, refuted_dividends, slice_dividends
 from skewlab.models.cash_dividends import Dividends
 
-FORWARD_SOURCES = ("source", "parity", "dividends", "spot")
-_MAX_PAIRS = 7  # strikes nearest the money; their median survives three stale ones
-_MAX_DISTANCE = 0.15  # a pair further than this from the forward says little about it
-_MAX_ITERATIONS = 12
-_TOLERANCE = 1e-5  # relative; far inside any bid-ask spread
+FORWARD_SOURCES = ("source", "parity", "carry", "yield", "dividends", "spot")
 
 
-class Forwards(NamedTuple):
-    """The forward of each slice, and the cash dividends within its life."""
+class Slices(NamedTuple):
+    """A table with a row for each slice, and the cash dividends within each one's life."""
 
-    slices: pd.DataFrame  # `forward, forward_source, doubtful`
+    table: pd.DataFrame
     dividends: Dividends
 
 
-def parity_pairs(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return each strike that has a call and a put, with the forward that parity implies.
-
-    `rows` must be sorted by slice, strike and kind, so that a put follows its call.
-    """
-    slice_number, strike, quote, spread = (
-        rows[name].to_numpy() for name in ("slice", "strike", "quote", "spread")
-    )
-    calls = np.flatnonzero((slice_number[1:] == slice_number[:-1]) & (strike[1:] == strike[:-1]))
-    pairs = rows[["slice", "day", "strike", "spot", "years", "discount", "american"]].iloc[calls]
-    return pairs.reset_index(drop=True).assign(
-        call=quote[calls],
-        put=quote[calls + 1],
-        noise=(spread[calls] + spread[calls + 1]) / 4,
-        implied=strike[calls] + (quote[calls] - quote[calls + 1]) / pairs["discount"].to_numpy(),
-    )
+def _without(dividends: Dividends, slices: pd.Series) -> Dividends:
+    return Dividends(*(field * ~slices.to_numpy()[:, None] for field in dividends))
 
 
-def _near_money_pairs(rows: pd.DataFrame) -> pd.DataFrame:
-    pairs = parity_pairs(rows)
-    # The pairs themselves say where the money is, because the spot may be stale.
-    centre = pairs.groupby("slice")["implied"].transform("median")
-    pairs["distance"] = (pairs["strike"] / centre - 1).abs()
-    near = pairs[(pairs["distance"] <= _MAX_DISTANCE) & (pairs["implied"] > 0)]
-    return near.sort_values(["slice", "distance", "strike"]).groupby("slice").head(_MAX_PAIRS)
-
-
-def _european_implied(pairs: pd.DataFrame, forward: Array, dividends: Dividends) -> Array:
-    slice_number, strike, years, discount, spot = (
-        np.tile(pairs[name].to_numpy(), 2)
-        for name in ("slice", "strike", "years", "discount", "spot")
-    )
-    both = Contracts(
-        np.repeat([1.0, -1.0], len(pairs)), np.tile(forward, 2), strike, years, discount
-    )
-    quotes = np.concatenate([pairs["call"], pairs["put"]])
-    call, put = european_equivalent(both, spot, quotes, dividends.take(slice_number)).reshape(2, -1)
-    return (pairs["strike"] + (call - put) / pairs["discount"]).to_numpy()
-
-
-def _without_early_exercise(pairs: pd.DataFrame, dividends: Dividends) -> pd.DataFrame:
-    """Solve for the forward and the early-exercise premiums, which depend on each other."""
-    pairs = pairs.copy()
-    forward = pairs.groupby("slice")["implied"].transform("median")
-    unconverged = pairs["american"]
-    for _ in range(_MAX_ITERATIONS):
-        if not unconverged.any():
-            break
-        implied = _european_implied(pairs[unconverged], forward[unconverged].to_numpy(), dividends)
-        pairs.loc[unconverged, "implied"] = implied
-        updated = pairs.groupby("slice")["implied"].transform("median")
-        unconverged, forward = ((updated / forward - 1).abs() > _TOLERANCE) & (updated > 0), updated
-    return pairs[pairs["implied"] > 0]
-
-
-def _parity_forwards(pairs: pd.DataFrame, slices: pd.DataFrame, prior: pd.Series) -> pd.Series:
-    implied = pairs.groupby("slice")["implied"].agg(["median", "min", "max", "size"])
-    implied = implied.reindex(slices.index)
-    # One or two pairs cannot outvote a stale quote. Take the nearest point between them to the
-    # forward without parity, and only if it is within 1% plus 10% a year of that.
-    nearest = prior.clip(implied["min"], implied["max"]).where(implied["size"] > 0)
-    plausible = (nearest / prior - 1).abs() <= 0.01 + 0.10 * slices["years"]
-    return implied["median"].where(implied["size"] >= 3, nearest.where(plausible))
-
-
-def _slice_terms(rows: pd.DataFrame) -> pd.DataFrame:
+def _slice_terms(rows: pd.DataFrame, usable: pd.Series) -> pd.DataFrame:
     shared = rows[["slice", "day", "days", "years", "rate", "discount", "american"]]
     slices = shared.drop_duplicates("slice").set_index("slice")
-    slices = slices.join(rows.groupby("slice")[["spot", "forward"]].median())
-    return slices.assign(future=slices["spot"] == slices["forward"])
+    levels = rows[["slice", "spot", "forward"]]
+    levels = levels[usable | ~usable.groupby(rows["slice"]).transform("any")]
+    slices = slices.join(levels.groupby("slice").median()).rename(columns={"forward": "stated"})
+    return slices.assign(future=slices["spot"] == slices["stated"])
 
 
-def slice_forwards(rows: pd.DataFrame, days: pd.DataFrame, setting: str) -> Forwards:
-    """Give each slice the first of `FORWARD_SOURCES`, from `setting` on, that is available.
+def _with_priors(slices: pd.DataFrame, days: pd.DataFrame, setting: str) -> pd.DataFrame:
+    """Add `prior`, the forward that needs no option quote, and its `prior_source`.
 
-    The slices in `rows` must be numbered from 0.
+    `expected` is the same, but allows for known dividends even under `forward: spot`.
     """
-    slices = _slice_terms(rows)
-    paid, dividends = slice_dividends(slices, days)
-    if setting == "spot":
-        dividends = Dividends.none(len(slices))
-    carried = slices["spot"] / slices["discount"]
-    with_dividends = carried - paid / slices["discount"]
+    grown = slices["spot"] / slices["discount"]
+    dividend_yield = days["dividend_yield"].to_numpy()[slices["day"]]
     pays = days["ex_days"].map(len).to_numpy()[slices["day"]] > 0
-    candidates = {
-        "source": slices["forward"],
-        "dividends": with_dividends.where(pays | (setting == "dividends")),
-        "spot": carried,
-    }
-    slices = slices.assign(forward=np.nan, forward_source="", dividends=paid, noise=0.0)
-    for source in FORWARD_SOURCES[0 if setting == "auto" else FORWARD_SOURCES.index(setting) :]:
-        missing = slices["forward"].isna()
-        if source == "parity":
-            pairs = _near_money_pairs(rows)
-            pairs = _without_early_exercise(pairs[missing.to_numpy()[pairs["slice"]]], dividends)
-            candidates[source] = _parity_forwards(pairs, slices, with_dividends.fillna(carried))
-            slices["noise"] = pairs.groupby("slice")["noise"].median()
-        fills = missing & candidates[source].notna()
-        slices.loc[fills, "forward"] = candidates[source]
-        slices.loc[fills, "forward_source"] = source
+    by_yield = grown * np.exp(-dividend_yield * slices["years"])
+    ex_dividends = grown - slices["dividends"] / slices["discount"]
+    by_dividends = ex_dividends.where((pays | (setting == "dividends")) & (setting != "spot"))
+    return slices.assign(
+        expected=by_yield.fillna(ex_dividends).fillna(grown),
+        prior=by_yield.fillna(by_dividends).fillna(grown),
+        prior_source=np.select(
+            [by_yield.notna(), by_dividends.notna()], ["yield", "dividends"], "spot"
+        ),
+    )
+
+
+def measure_slices(
+    rows: pd.DataFrame, usable: pd.Series, days: pd.DataFrame, setting: str
+) -> Slices:
+    """Collect what each slice says of its own forward: its terms, prior and `parity_forwards`.
+
+    The slices in `rows` must be numbered from 0. Only `usable` rows count towards parity, which is
+    worked out only where the forward or the check of the spot needs it.
+    """
+    slices = _slice_terms(rows, usable)
+    paid, dividends = slice_dividends(slices, days)
+    slices = _with_priors(slices.assign(dividends=paid), days, setting)
+    for_forward = (setting == "parity") | ((setting == "auto") & slices["stated"].isna())
+    for_spot = days["spot"].isna().to_numpy()[slices["day"]] & (slices["days"] <= MAX_DAYS)
+    pairs = near_money_pairs(rows[usable & (for_forward | for_spot).to_numpy()[rows["slice"]]])
+    dividends = _without(dividends, refuted_dividends(slices, pairs))
+    return Slices(slices.join(parity_forwards(pairs, dividends)), dividends)
+
+
+def _from_few_pairs(slices: pd.DataFrame, prior: pd.Series) -> pd.Series:
+    """Take the point between one or two pairs that is nearest `prior`, if it is plausible."""
+    nearest = prior.clip(slices["parity_min"], slices["parity_max"]).where(slices["pairs"] > 0)
+    return nearest.where((nearest / prior - 1).abs() <= 0.01 + 0.10 * slices["years"])
+
+
+def _quoted_forwards(slices: pd.DataFrame, setting: str) -> pd.Series:
+    """Return the forwards that other slices can rely on: few pairs count only if no more exist."""
+    firm = slices["parity"].where(slices["pairs"] >= MIN_PAIRS)
+    firm = slices["stated"].fillna(firm) if setting == "auto" else firm
+    has_firm = firm.notna().groupby(slices["day"]).transform("any")
+    return firm.where(has_firm, _from_few_pairs(slices, slices["prior"]))
+
+
+def choose_forwards(
+    measured: Slices, as_given: pd.DataFrame, days: pd.DataFrame, setting: str
+) -> Slices:
+    """Give each slice the first available of `FORWARD_SOURCES` that `setting` allows.
+
+    The table has `forward, forward_source, doubtful`. Earlier days inform a slice through
+    `as_given`, the slices before any spot was corrected, so that nothing reaches further back than
+    one week.
+    """
+    slices, dividends = measured
+    forward, source = slices["prior"], slices["prior_source"]
+    if setting in ("auto", "parity"):
+        quoted = _quoted_forwards(slices, setting)
+        offered = np.log(_quoted_forwards(as_given, setting) / as_given["prior"])
+        carried = forward * np.exp(carried_basis(slices, np.log(quoted / forward), offered, days))
+        forward = carried.fillna(forward)
+        quoted = quoted.fillna(_from_few_pairs(slices, forward))
+        forward = quoted.fillna(forward)
+        stated = slices["stated"].notna() & (setting == "auto")
+        source = source.case_when(
+            [(stated, "source"), (quoted.notna(), "parity"), (carried.notna(), "carry")]
+        )
+    slices = slices.assign(forward=forward, forward_source=source)
     forwards = slices[["forward", "forward_source"]].assign(doubtful=dividend_mismatches(slices))
-    return Forwards(forwards, dividends)
+    return Slices(forwards, _without(dividends, (source == "yield") | (setting == "spot")))

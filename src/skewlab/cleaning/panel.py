@@ -11,8 +11,10 @@ from skewlab.cleaning.warnings import (
     empty_panel_message,
     raise_on_scale_mismatch,
 )
+from skewlab.config.filters import Filters
 from skewlab.errors import InputError
 from skewlab.frames import DAY_KEY, concat_tables, warnings_table
+from skewlab.tickers import ticker_key
 
 
 class Panel(NamedTuple):
@@ -29,6 +31,8 @@ def build_panel(
     *,
     forward: str,
     holdout: str,
+    filters: Filters,
+    dividend_yield: float | dict[str, float] | None = None,
 ) -> Panel:
     """List the days that have quotes left, choose the hold-out and collect the warnings.
 
@@ -40,7 +44,7 @@ def build_panel(
         The counts of the rows that `clean_chain` dropped.
     moments
         A `tables.MOMENTS` table.
-    forward, holdout
+    forward, holdout, filters, dividend_yield
         The config keys of those names.
 
     Returns
@@ -51,14 +55,21 @@ def build_panel(
     panel = summary[summary["n"] > 0].merge(moments[DAY_KEY].assign(priced=True), how="left")
     raise_on_scale_mismatch(summary)
     if panel.empty:
-        raise InputError(empty_panel_message(dropped))
+        raise InputError(empty_panel_message(summary, dropped, filters))
     if panel["priced"].isna().all():
         raise InputError(
             "closes: the history is too short on every day that has quotes left. "
             "Give earlier closes, or lower window."
         )
     panel = panel.assign(priced=panel["priced"].notna(), holdout=choose_holdout(holdout, panel))
-    return Panel(panel, warnings_table(cleaning_warnings(summary, dropped, forward)))
+    studied = set(map(ticker_key, summary["ticker"].unique()))
+    unused = [
+        f"{ticker}: dividend_yield names it, but the study does not."
+        for ticker in (dividend_yield if isinstance(dividend_yield, dict) else ())
+        if ticker_key(ticker) not in studied
+    ]
+    messages = [*cleaning_warnings(summary, dropped, forward, filters), *unused]
+    return Panel(panel.drop(columns="expiries"), warnings_table(messages))
 
 
 def count_dropped_rows(

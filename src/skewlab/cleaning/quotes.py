@@ -7,10 +7,12 @@ import pandas as pd
 
 from skewlab.cleaning import reasons
 from skewlab.cleaning.contracts import SLICE_KEY, to_contracts
-from skewlab.cleaning.forwards import FORWARD_SOURCES, slice_forwards
+from skewlab.cleaning.expiries import listed_expiries
+from skewlab.cleaning.forwards import FORWARD_SOURCES, choose_forwards, measure_slices
+from skewlab.cleaning.implied_spot import PREVIOUS_DAY, check_quote_timing
 from skewlab.cleaning.row_filter import RowFilter
 from skewlab.cleaning.scale import check_scales
-from skewlab.cleaning.screening import number_slices, screen_rows
+from skewlab.cleaning.screening import Conventions, number_slices, screen_rows
 from skewlab.cleaning.strike_consistency import inconsistent_quotes
 from skewlab.config.filters import Filters
 from skewlab.frames import DAY_KEY
@@ -18,10 +20,12 @@ from skewlab.models.american import european_equivalent
 from skewlab.models.base import Array
 from skewlab.models.cash_dividends import Dividends
 from skewlab.models.inversion import price_bounds
+from skewlab.sources.sessions import as_days
 
 QUOTE_COLUMNS = [
     *("ticker", "date", "expiry", "kind", "strike", "spot", "forward", "forward_source"),
     *("rate", "years", "bid", "ask", "early_exercise", "market", "root", "doubtful"),
+    *("flag", "trade_age_days"),
 ]
 _VALID_QUOTE_COLUMNS = [
     *(*SLICE_KEY, "kind", "strike", "spot", "forward", "rate", "years"),
@@ -103,6 +107,8 @@ def _daily_summary(days: pd.DataFrame, quotes: pd.DataFrame, filters: Filters) -
     masks = {f"from_{name}": quotes["forward_source"] == name for name in FORWARD_SOURCES} | {
         "doubtful": quotes["doubtful"],
         "no_volume": quotes["volume"].isna() & by_volume,
+        "flagged": quotes["flag"] != "",
+        "old_trades": quotes["trade_age_days"] > 0,
         "american": quotes["american"],
         "n": slice(None),
     }
@@ -116,13 +122,62 @@ def _daily_summary(days: pd.DataFrame, quotes: pd.DataFrame, filters: Filters) -
     )
 
 
+def _mark_inconsistent(row_filter: RowFilter, filters: Filters) -> pd.DataFrame:
+    rows = row_filter.assign(contradicted=inconsistent_quotes(row_filter.rows))
+    if filters.bad_quotes == "drop":
+        whole_slice = rows.groupby("slice")["contradicted"].transform("all")
+        rows = row_filter.drop((reasons.CONTRADICTED, whole_slice))
+    return number_slices(rows)
+
+
+def _add_forwards(
+    row_filter: RowFilter, days: pd.DataFrame, setting: str
+) -> tuple[Dividends, pd.Series]:
+    """Correct each day's spot and add the forwards. Return the dividends and the days' timing."""
+    rows = row_filter.rows
+    usable = ~rows["contradicted"] & (rows["flag"] == "")
+    as_given = measured = measure_slices(rows, usable, days, setting)
+    timing = check_quote_timing(as_given.table, days)
+    if (timing["spot_factor"] != 1).any():
+        rows = rows.assign(spot=rows["spot"] * timing["spot_factor"].to_numpy()[rows["day"]])
+        measured = measure_slices(rows, usable, days, setting)
+    forwards, dividends = choose_forwards(measured, as_given.table, days, setting)
+    row_filter.rows = rows.drop(columns="forward").join(forwards, on="slice")
+    lagged = (timing["timing"] == PREVIOUS_DAY).to_numpy()[rows["day"]]
+    row_filter.drop((reasons.PREVIOUS_DAY, lagged))
+    return dividends, timing["timing"].astype("str")
+
+
+def _select_quotes(
+    row_filter: RowFilter, filters: Filters, dividends: Dividends
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Apply the filters, and return the kept quotes and the valid ones, with European prices."""
+    rows = row_filter.assign(
+        outside=_outside_bounds,
+        in_the_money=lambda rows: (rows["kind"] == "call") != (rows["strike"] >= rows["forward"]),
+    )
+    valid = (~rows["outside"] & ~rows["contradicted"] & (rows["flag"] == "")).to_numpy()
+    kept = rows.index.isin(_apply_filters(row_filter, filters).index)
+    market, needed = np.full(len(rows), np.nan), kept | valid
+    market[needed] = _european_prices(rows[needed], kept[needed], dividends)
+    # A flagged quote that no volatility explains is scored as it was quoted.
+    quoted = row_filter.rows["quote"]
+    european = np.where(np.isnan(market[kept]), quoted, market[kept])
+    row_filter.assign(market=european, early_exercise=quoted - european)
+    quotes = row_filter.drop((reasons.NO_VOLATILITY, np.isnan(market[kept])))
+    return quotes, rows.assign(market=market)[valid]
+
+
 def clean_chain(
     chain: pd.DataFrame,
     days: pd.DataFrame,
     curves: pd.DataFrame,
+    own_days: pd.DataFrame | None = None,
     *,
     filters: Filters,
     forward: str,
+    day_count: int = 365,
+    market_price: str = "mid",
 ) -> CleanedQuotes:
     """Turn the raw rows of a chain into European quotes with a rate and a forward.
 
@@ -133,8 +188,11 @@ def clean_chain(
     days
         A `tables.TRADING_DAYS` table.
     curves
-        A `tables.CURVES` table.
-    filters, forward
+        A `tables.RATE_CURVES` table.
+    own_days
+        Those of `days` to clean, if not all. The others are the week before, which only informs
+        the forwards and the check of the spot.
+    filters, forward, day_count, market_price
         The config keys of those names.
 
     Returns
@@ -150,33 +208,28 @@ def clean_chain(
         A row for each of `days`.
     """
     days = days.sort_values(DAY_KEY, ignore_index=True)
-    rows = chain.drop(columns="exchange").merge(days[DAY_KEY].assign(day=days.index), on=DAY_KEY)
-    row_filter = RowFilter(rows.astype(dict.fromkeys(_TEXT_COLUMNS, "category")))
-    screen_rows(row_filter, days, curves, filters)
+    wanted = days["date"] >= (days if own_days is None else own_days)["date"].min()
+    days = days.assign(day_number=as_days(days["date"]).astype(int))
+    rows = chain.drop(columns="exchange").merge(
+        days[DAY_KEY].assign(day=days.index, reference=~wanted), on=DAY_KEY
+    )
+    expiries = listed_expiries(rows if filters.expiries else rows.head(0), days.index)
+    flagged = reasons.BAD_QUOTES if filters.bad_quotes == "keep" else ()
+    row_filter = RowFilter(rows.astype(dict.fromkeys(_TEXT_COLUMNS, "category")), flagged)
+    screen_rows(row_filter, days, curves, filters, Conventions(day_count, market_price))
 
     row_filter.rows, scales = check_scales(row_filter.rows, days)
-    rows = row_filter.drop((reasons.OTHER_SCALE, row_filter.rows["off_scale"]))
-    rows = row_filter.assign(contradicted=inconsistent_quotes(rows))
-    whole_slice = rows.groupby("slice")["contradicted"].transform("all")
-    rows = number_slices(row_filter.drop((reasons.CONTRADICTED, whole_slice)))
-
+    row_filter.drop((reasons.OTHER_SCALE, row_filter.rows["off_scale"]))
+    row_filter.rows = _mark_inconsistent(row_filter, filters)
     # Parity needs both kinds and both sides of the money, so it comes before those filters.
-    slices, dividends = slice_forwards(rows[~rows["contradicted"]], days, forward)
-    row_filter.rows = rows.drop(columns="forward").join(slices, on="slice")
-    rows = row_filter.assign(
-        outside=_outside_bounds,
-        in_the_money=lambda rows: (rows["kind"] == "call") != (rows["strike"] >= rows["forward"]),
-    )
-    valid_quotes = rows[~rows["outside"] & ~rows["contradicted"]]
-    kept = valid_quotes.index.isin(_apply_filters(row_filter, filters).index)
-    market = _european_prices(valid_quotes, kept, dividends)
-    row_filter.assign(
-        market=market[kept], early_exercise=lambda rows: rows["quote"] - rows["market"]
-    )
-    quotes = row_filter.drop((reasons.NO_VOLATILITY, np.isnan(market[kept])))
+    dividends, timing = _add_forwards(row_filter, days, forward)
+    row_filter.drop_references()
+    quotes, valid_quotes = _select_quotes(row_filter, filters, dividends)
+
+    summary = _daily_summary(days, quotes, filters).join(scales)
     return CleanedQuotes(
         _as_text(quotes[QUOTE_COLUMNS]),
-        _as_text(valid_quotes.assign(market=market)[_VALID_QUOTE_COLUMNS]),
+        _as_text(valid_quotes[_VALID_QUOTE_COLUMNS]),
         row_filter.dropped(),
-        _daily_summary(days, quotes, filters).join(scales),
+        summary.assign(timing=timing, expiries=expiries)[wanted].reset_index(drop=True),
     )

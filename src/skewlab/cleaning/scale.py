@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from skewlab.cleaning.contracts import to_contracts
-from skewlab.cleaning.forwards import parity_pairs
+from skewlab.cleaning.parity import parity_pairs
 from skewlab.models.inversion import black_volatility, price_bounds
 
 # The values of a day's `scale`. They are stored in results, so they must not change.
@@ -22,6 +22,7 @@ SPOT_MISMATCH, PRICE_MISMATCH, EXPIRY_MISMATCH, IMPLAUSIBLE_VOLATILITY = (
     "some off",
     "absurd",
 )
+UNUSABLE = (SPOT_MISMATCH, PRICE_MISMATCH, IMPLAUSIBLE_VOLATILITY)  # the whole day is
 
 _SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 28, 30, 40, 50, 100])
 _PENCE = 100
@@ -145,11 +146,7 @@ def check_scales(rows: pd.DataFrame, days: pd.DataFrame) -> ScaleCheck:
         pd.Series(np.nan, implausible.difference(mismatched.index.difference(splits.index))),
     )
 
-    refused = (
-        by_day["scale"]
-        .isin([PRICE_MISMATCH, SPOT_MISMATCH, IMPLAUSIBLE_VOLATILITY])
-        .to_numpy()[rows["day"]]
-    )
+    refused = by_day["scale"].isin(UNUSABLE).to_numpy()[rows["day"]]
     rows = rows.assign(off_scale=refused | rows["slice"].isin(slices.index[slices["odd"]]))
     first = slices[slices["by_parity"] & ~slices["off"]].drop_duplicates("day").set_index("day")
     return ScaleCheck(rows, by_day.assign(gap=np.log(first["ratio"]), gap_years=first["years"]))

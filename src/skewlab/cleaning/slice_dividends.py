@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from skewlab.cleaning.dividends import HORIZON_DAYS
+from skewlab.cleaning.parity import MIN_PAIRS
 from skewlab.models.cash_dividends import Dividends
 
 _MAX_PAYMENTS_A_YEAR = 13  # more frequent payments, as of an index, are treated as a yield
@@ -12,6 +13,8 @@ _MAX_SHARE_OF_SPOT = 0.5  # larger dividends must be in another unit
 # is not exactly the market's.
 _NOISE, _NOISE_A_YEAR = 0.001, 0.005
 _MIN_PAYMENT_GAP = 70 / 365  # between the dividends of a quarterly payer
+# Even with early exercise, quotes at the money show about half of a dividend that is due.
+_MIN_REFUTABLE, _MIN_SHOWN = 0.01, 0.2  # shares of the spot, and of the dividends
 
 
 def slice_dividends(slices: pd.DataFrame, days: pd.DataFrame) -> tuple[pd.Series, Dividends]:
@@ -21,10 +24,10 @@ def slice_dividends(slices: pd.DataFrame, days: pd.DataFrame) -> tuple[pd.Series
     """
     lists = ["ex_days", "dividend_cash", "dividend_share"]
     coming = days[lists].explode(lists).dropna().astype(float)
-    due = slices[["day", "days", "spot", "rate"]].join(coming, on="day", how="inner")
+    due = slices[["day", "days", "years", "spot", "rate"]].join(coming, on="day", how="inner")
     due = due[due["ex_days"] <= due["days"]].sort_index(kind="stable")
     amount = due["dividend_cash"] + due["dividend_share"] * due["spot"]
-    value = amount * np.exp(-due["rate"] * due["ex_days"] / 365)
+    value = amount * np.exp(-due["rate"] * due["years"] * due["ex_days"] / due["days"])
     paid = value.groupby(level=0).agg(["sum", "size"]).reindex(slices.index, fill_value=0)
     usable = (paid["sum"] < _MAX_SHARE_OF_SPOT * slices["spot"]) & ~slices["future"]
 
@@ -42,6 +45,17 @@ def slice_dividends(slices: pd.DataFrame, days: pd.DataFrame) -> tuple[pd.Series
     return paid["sum"].where(known & usable), dividends
 
 
+def refuted_dividends(slices: pd.DataFrame, pairs: pd.DataFrame) -> pd.Series:
+    """Return a mask of the slices whose call-put `pairs` show no sign of large expected dividends.
+
+    Such dividends would make sound quotes look like arbitrage, and so overrule parity.
+    """
+    implied = pairs.groupby("slice")["implied"].agg(["median", "size"]).reindex(slices.index)
+    shown = slices["spot"] - implied["median"] * slices["discount"]
+    large = slices["dividends"] > _MIN_REFUTABLE * slices["spot"]
+    return large & (implied["size"] >= MIN_PAIRS) & (shown < _MIN_SHOWN * slices["dividends"])
+
+
 def dividend_mismatches(slices: pd.DataFrame) -> pd.Series:
     """Return a mask of the American slices whose forward implies unexpected dividends.
 
@@ -49,7 +63,7 @@ def dividend_mismatches(slices: pd.DataFrame) -> pd.Series:
     stale spot cannot be told from a dividend, and does the same harm.
     """
     tested = slices["american"] & ~slices["future"]
-    quoted = slices[tested & slices["forward_source"].isin(["source", "parity"])]
+    quoted = slices[tested & slices["forward_source"].isin(["source", "parity", "carry"])]
     day, years, expected = (
         quoted["day"],
         quoted["years"],

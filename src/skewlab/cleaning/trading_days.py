@@ -1,4 +1,7 @@
-"""What the closes and dividends say about each quote date, as cleaning needs it."""
+"""This module adds what the closes and dividends say about each quote date."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -6,49 +9,79 @@ import pandas as pd
 from skewlab.cleaning.dividends import expected_dividends
 from skewlab.frames import DAY_KEY, split_by_ticker
 from skewlab.models.base import TRADING_DAYS
-from skewlab.tickers import is_european, ticker_key
+from skewlab.sources.sessions import calendar_code
+from skewlab.tickers import is_european, is_volatility_index, market_code, ticker_key
 
 _DIVIDENDS = ["knows_dividends", "ex_days", "dividend_cash", "dividend_share"]
-# Nobody can hold these, so their forwards are not tied to their spots.
-_VOLATILITY_INDICES = ("VIX", "VXN", "RVX", "V2X", "V2TX", "VSTOXX", "INDIAVIX")
 
 
 def _usual_volatility(closes: pd.DataFrame) -> pd.Series:
-    """From the median move of a quarter, which no jump or wrong close can disturb."""
+    """Estimate volatility from a quarter's median move, which no single jump can disturb."""
     moves = np.log(closes["adj_close"]).groupby(closes["ticker"]).diff().abs()
     median = moves.groupby(closes["ticker"]).rolling(63, min_periods=3).median().droplevel(0)
     return (median / 0.6745 * np.sqrt(TRADING_DAYS)).round(2)
 
 
 def _dividends(days: pd.DataFrame, closes: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
-    own_closes, own_listed = split_by_ticker(closes), split_by_ticker(listed)
-    found: dict[int, tuple] = {}
-    for ticker, own in days.groupby("ticker"):
-        tables = own_closes.get(ticker, closes[:0]), own_listed.get(ticker, listed[:0])
-        found |= dict(zip(own.index, expected_dividends(own, *tables), strict=True))
-    return pd.DataFrame(list(found.values()), list(found), _DIVIDENDS)
+    closes_by_ticker, listed_by_ticker = split_by_ticker(closes), split_by_ticker(listed)
+    schedules: dict[int, tuple] = {}
+    for ticker, rows in days.groupby("ticker"):
+        tables = closes_by_ticker.get(ticker, closes[:0]), listed_by_ticker.get(ticker, listed[:0])
+        schedules |= dict(zip(rows.index, expected_dividends(rows, *tables), strict=True))
+    return pd.DataFrame(list(schedules.values()), list(schedules), _DIVIDENDS)
+
+
+def _per_ticker(tickers: pd.Series, setting: Any) -> pd.Series:
+    """Resolve a config key that holds one value for all tickers, or a mapping from some."""
+    if not isinstance(setting, Mapping):
+        return pd.Series(setting, tickers.index, object)
+    return tickers.map(ticker_key).map({ticker_key(name): setting[name] for name in setting})
 
 
 def build_trading_days(
-    days: pd.DataFrame, closes: pd.DataFrame, dividends: pd.DataFrame, *, exercise: str
+    days: pd.DataFrame,
+    closes: pd.DataFrame,
+    dividends: pd.DataFrame,
+    *,
+    exercise: str,
+    calendar: str | dict[str, str] | None = None,
+    dividend_yield: float | dict[str, float] | None = None,
 ) -> pd.DataFrame:
-    """`days`, with more columns.
+    """Add each day's close, expected dividends, market and exercise style.
 
-    fetched, traded    the ticker has closes; one is on this day
-    close, volatility  that close, and a rough volatility up to it
-    carried            the forward is tied to the spot
-    american           the style of a contract that states none, or of all if `style_forced`
-    knows_dividends    and the lists `ex_days, dividend_cash, dividend_share`
+    Parameters
+    ----------
+    days
+        A `tables.SELECTED_DAYS` table.
+    closes
+        A `tables.CLOSES` table.
+    dividends
+        A `tables.DIVIDENDS` table.
+    exercise, calendar, dividend_yield
+        The config keys of those names.
+
+    Returns
+    -------
+    A `tables.TRADING_DAYS` table.
     """
     closes = closes.reset_index(drop=True)
-    facts = closes[[*DAY_KEY, "close"]].assign(traded=True, volatility=_usual_volatility(closes))
+    previous = closes.groupby("ticker")["adj_close"].shift() / closes["adj_close"]
+    facts = closes[[*DAY_KEY, "close"]].assign(
+        previous_close=closes["close"] * previous, traded=True, volatility=_usual_volatility(closes)
+    )
     table = days.merge(facts, on=DAY_KEY, how="left")
-    markets = table["ticker"], table["exchange"].fillna(""), table["spot"].fillna(table["close"])
-    european = np.array(list(map(is_european, *markets)), bool)
+    tickers = table["ticker"]
+    listing = tickers, table["exchange"].fillna(""), table["spot"].fillna(table["close"])
+    european = np.array(list(map(is_european, *listing)), bool)
+    stated_market = _per_ticker(tickers, calendar).dropna().map(calendar_code)
     return table.join(_dividends(table, closes, dividends)).assign(
-        fetched=table["ticker"].isin(closes["ticker"].unique()),
+        dividend_yield=_per_ticker(tickers, dividend_yield).astype(float),
+        market=pd.Series(list(map(market_code, *listing)), dtype="str").mask(
+            table.index.isin(stated_market.index), stated_market
+        ),
+        fetched=tickers.isin(closes["ticker"].unique()),
         traded=table["traded"].notna(),
-        carried=~table["ticker"].map(ticker_key).isin(_VOLATILITY_INDICES),
+        carried=~tickers.map(is_volatility_index).astype(bool),
         american=~european if exercise == "auto" else exercise == "american",
         style_forced=exercise != "auto",
     )

@@ -7,7 +7,11 @@ import numpy as np
 import pandas as pd
 
 from skewlab.cleaning import reasons, scale
+from skewlab.cleaning.expiries import unlisted_expiry_warnings
 from skewlab.cleaning.forwards import FORWARD_SOURCES
+from skewlab.cleaning.implied_spot import INTRADAY, PREVIOUS_DAY
+from skewlab.cleaning.warning_groups import merge_ticker_warnings
+from skewlab.config.filters import Filters
 from skewlab.errors import InputError
 from skewlab.formatting import format_count, format_list, format_significant
 
@@ -19,7 +23,9 @@ _DROP_LIMITS = {
     reasons.TOO_LATE: (0.5, "Raise filters.max_days to keep them."),
     reasons.UNTRADED: (1, ""),
     reasons.TOO_THIN: (0.5, "Lower filters.min_volume to keep them."),
+    reasons.NOT_NEAREST: (1, ""),
     reasons.OTHER_SCALE: (1, ""),
+    reasons.PREVIOUS_DAY: (1, ""),
     reasons.OTHER_KIND: (1, ""),
     reasons.TOO_FAR: (0.75, "Raise filters.moneyness to keep them."),
     reasons.ARBITRAGE: (0.25, "Check the spot, the rate and the key exercise."),
@@ -28,7 +34,10 @@ _DROP_LIMITS = {
     reasons.CONTRADICTED: (0.1, "Many are stale, or date from before a split."),
     reasons.NO_VOLATILITY: (0.25, "Check the spot and the key exercise."),
 }
-_DROPPED_SCALES = (scale.SPOT_MISMATCH, scale.PRICE_MISMATCH, scale.IMPLAUSIBLE_VOLATILITY)
+_LAST_TRADE_HINT = (
+    "Outside trading hours a source may have no bids and asks: market_price=last uses each "
+    "contract's last trade instead."
+)
 _SCALE_CAUSES = {
     scale.SPOT_RESCALED: (
         "the quotes imply a spot {factor} times the one given, as after a later split or between "
@@ -53,8 +62,8 @@ _SCALE_CAUSES = {
         "split, or for prices in a coin, per contract or in another unit than the strikes."
     ),
     scale.EXPIRY_MISMATCH: (
-        "some expiries imply a spot {factor} times the one given, and are dropped. They may be "
-        "contracts from before a split."
+        "some expiries imply a spot {factor} times the one given. They may be contracts from "
+        "before a split."
     ),
 }
 
@@ -81,17 +90,31 @@ def raise_on_scale_mismatch(summary: pd.DataFrame) -> None:
     Its other days cannot be trusted then. A ticker that loses every day misleads nobody, so it does
     not stop the other tickers.
     """
-    refused = summary[summary["scale"].isin(_DROPPED_SCALES)]
-    left = (summary["n"] > 0).groupby(summary["ticker"]).sum()
-    for ticker, rows in refused.groupby("ticker"):
+    unusable = summary["scale"].isin(scale.UNUSABLE)
+    left = ((summary["n"] > 0) & ~unusable).groupby(summary["ticker"]).sum()
+    for ticker, rows in summary[unusable].groupby("ticker"):
         if 0 < left[ticker] < len(rows) or not left.any():
             cause = _scale_cause(rows[rows["scale"] == rows["scale"].mode()[0]])
             raise InputError(f"chains: spot, strikes and prices are on different scales. {cause}")
 
 
-def _scale_warnings(summary: pd.DataFrame) -> Iterator[str]:
+def _scale_warnings(summary: pd.DataFrame, fate: str) -> Iterator[str]:
     for (_, status), rows in summary[summary["scale"] != ""].groupby(["ticker", "scale"]):
-        yield _scale_cause(rows) + (" Those days are dropped." if status in _DROPPED_SCALES else "")
+        rescaled = status in (scale.SPOT_RESCALED, scale.PRICES_RESCALED)
+        what = "days" if status in scale.UNUSABLE else "expiries"
+        yield _scale_cause(rows) + ("" if rescaled else f" Those {what} are {fate}.")
+
+
+def _timing_warnings(summary: pd.DataFrame, fate: str) -> Iterator[str]:
+    consequences = {
+        PREVIOUS_DAY: f"are those of the previous trading day, and are {fate}",
+        INTRADAY: "were not taken at the close, so the spot is the one that parity implies",
+    }
+    for (ticker, timing), rows in summary[summary["timing"] != ""].groupby(["ticker", "timing"]):
+        yield (
+            f"{ticker}: the quotes of {format_count(len(rows), 'day')} "
+            f"({_format_dates(rows, most=6)}) {consequences[timing]}."
+        )
 
 
 def _spot_warnings(summary: pd.DataFrame) -> Iterator[str]:
@@ -99,8 +122,11 @@ def _spot_warnings(summary: pd.DataFrame) -> Iterator[str]:
     mismatched = summary["gap"].abs() > 0.005 + 0.15 * summary["gap_years"]
     # Where short sales are costly, forwards stray from a spot that the closes confirm. That does
     # no harm unless a forward or a premium rests on the spot.
-    needed = summary["american"] | (summary["from_dividends"] + summary["from_spot"] > 0)
-    affected = summary[mismatched & (needed | ~summary["spot_is_close"])]
+    from_spot = summary[["from_yield", "from_dividends", "from_spot"]].any(axis="columns")
+    needed = summary["american"] | from_spot
+    affected = summary[
+        mismatched & (needed | ~summary["spot_is_close"]) & (summary["timing"] == "")
+    ]
     for ticker, rows in affected.groupby("ticker"):
         yield (
             f"{ticker}: on {_format_dates(rows, most=4)} the quotes imply another spot than the "
@@ -135,7 +161,7 @@ def _heavy_drop_warnings(summary: pd.DataFrame, dropped: pd.DataFrame) -> Iterat
 
 
 def _volume_warnings(summary: pd.DataFrame, dropped: pd.DataFrame) -> Iterator[str]:
-    if untraded := dropped["n"][dropped["reason"] == reasons.UNTRADED].sum():
+    if untraded := _count(dropped, reasons.UNTRADED):
         yield (
             f"Left out {format_count(untraded, 'closing or settlement price')} "
             "of contracts that did "
@@ -143,6 +169,41 @@ def _volume_warnings(summary: pd.DataFrame, dropped: pd.DataFrame) -> Iterator[s
         )
     if unknown := summary["no_volume"].sum():
         yield f"filters.min_volume cannot apply to {format_count(unknown, 'quote')} with no volume."
+
+
+def _count(dropped: pd.DataFrame, reason: str) -> int:
+    return int(dropped["n"][dropped["reason"] == reason].sum())
+
+
+def _price_warnings(
+    summary: pd.DataFrame, dropped: pd.DataFrame, filters: Filters
+) -> Iterator[str]:
+    total = format_count(summary["n"].sum(), "quote")
+    if flagged := summary["flagged"].sum():
+        yield (
+            f"The column flag marks {flagged:,} of {total} as bad, for example below intrinsic "
+            "value. They are scored; set filters.bad_quotes to drop to leave them out."
+        )
+    if filters.bad_quotes == "keep" and (conflicting := _count(dropped, reasons.CONFLICTING)):
+        yield (
+            f"Left out {format_count(conflicting, 'row')} that give one contract different "
+            "prices on one day. Keep one row for each contract."
+        )
+    if old := summary["old_trades"].sum():
+        yield (
+            f"The market price of {old:,} of {total} is a trade from before the quote date, when "
+            "the spot was different. The column trade_age_days gives each one's age."
+        )
+    if earlier := _count(dropped, reasons.EARLIER_SNAPSHOT):
+        yield (
+            "Some days have several snapshots. Each day's last is used, which leaves out "
+            f"{format_count(earlier, 'row')}."
+        )
+    # Zero bids are common far from the money, but not in most of a chain.
+    unpriced = _count(dropped, reasons.NO_PRICE)
+    others = dropped[dropped["reason"].isin(list(_DROP_LIMITS))]["n"].sum() + summary["n"].sum()
+    if unpriced > 3 * others:
+        yield f"Left out {format_count(unpriced, 'row')} with no price. {_LAST_TRADE_HINT}"
 
 
 def _lost_day_warnings(summary: pd.DataFrame, dropped: pd.DataFrame) -> Iterator[str]:
@@ -160,7 +221,9 @@ def _lost_day_warnings(summary: pd.DataFrame, dropped: pd.DataFrame) -> Iterator
 def _forward_warnings(summary: pd.DataFrame, asked: str) -> Iterator[str]:
     counts = {source: int(summary[f"from_{source}"].sum()) for source in FORWARD_SOURCES}
     total = sum(counts.values())
-    if asked != "auto" and (others := total - counts[asked]):
+    # A yield is only ever used because the config gives one.
+    others = total - counts.get(asked, total) - (asked != "parity") * counts["yield"]
+    if asked != "auto" and others:
         yield (
             f"forward: {asked} was not possible for {others:,} of {format_count(total, 'quote')}; "
             "the column forward_source says what they use."
@@ -168,25 +231,43 @@ def _forward_warnings(summary: pd.DataFrame, asked: str) -> Iterator[str]:
     elif asked == "auto" and counts["spot"]:
         yield (
             f"The forward of {counts['spot']:,} of {format_count(total, 'quote')} assumes "
-            "no dividends, for want of call-put pairs or a year of paid dividends to go by."
+            "no dividends, as there are no call-put pairs or regular past dividends to go by. "
+            "If dividends are due, give dividend_yield or dividends."
         )
 
 
-def empty_panel_message(dropped: pd.DataFrame) -> str:
-    """Explain that no quote is left, with the count for each reason."""
-    advice = "Loosen the key under 'filters' that drops the most."
-    if (dropped["reason"] == reasons.UNTRADED).any():
+def empty_panel_message(summary: pd.DataFrame, dropped: pd.DataFrame, filters: Filters) -> str:
+    """Explain why no quote is left, and what to change."""
+    unlisted = list(unlisted_expiry_warnings(summary, filters.expiries))
+    if unlisted:
+        return "\n".join(merge_ticker_warnings(unlisted))
+    remedies = {
+        reasons.NO_PRICE: _LAST_TRADE_HINT,
+        reasons.NO_LAST_TRADE: "Set market_price to mid to use the bids and asks.",
+        reasons.CONFLICTING: "Keep one row for each contract and day, or give each row its time.",
+        reasons.NO_CLOSE: "Give closes that include the quote dates.",
+    }
+    chosen = dropped.groupby("reason")["n"].sum()
+    chosen[reasons.OTHER_EXPIRY] = 0
+    advice = remedies.get(chosen.idxmax(), "Loosen the key under 'filters' that drops the most.")
+    if _count(dropped, reasons.UNTRADED):
         advice += " With filters.min_volume: 0, prices that did not trade are kept."
     return (
         f"No quote is left after the filters ({_format_reasons(dropped)}). {advice} {_INSPECT_HINT}"
     )
 
 
-def cleaning_warnings(summary: pd.DataFrame, dropped: pd.DataFrame, forward: str) -> Iterator[str]:
+def cleaning_warnings(
+    summary: pd.DataFrame, dropped: pd.DataFrame, forward: str, filters: Filters
+) -> Iterator[str]:
     """Yield every warning about cleaning, the most serious first."""
-    yield from _scale_warnings(summary)
+    fate = "flagged" if filters.bad_quotes == "keep" else "dropped"
+    yield from _scale_warnings(summary, fate)
+    yield from unlisted_expiry_warnings(summary, filters.expiries)
     yield from _lost_day_warnings(summary, dropped)
+    yield from _timing_warnings(summary, fate)
     yield from _heavy_drop_warnings(summary, dropped)
+    yield from _price_warnings(summary, dropped, filters)
     yield from _volume_warnings(summary, dropped)
     yield from _spot_warnings(summary)
     yield from _forward_warnings(summary, forward)

@@ -1,5 +1,6 @@
 """This module defines the `filters` key of a config."""
 
+import datetime as dt
 import math
 from typing import Annotated, Any, Literal, Self
 
@@ -15,6 +16,21 @@ def as_list(value: Any) -> Any:
     return value
 
 
+def _iso_date(value: Any) -> Any:
+    if not isinstance(value, str | int):
+        return value
+    try:
+        return dt.datetime.fromisoformat(str(value).strip().replace("/", "-")).date()
+    except ValueError:
+        raise ValueError(f"'{value}' is not a date. Write it as YYYY-MM-DD.") from None
+
+
+def _one_or_more(value: Any) -> Any:
+    return [value] if isinstance(value, dt.date | int) else as_list(value)
+
+
+Date = Annotated[dt.date, BeforeValidator(_iso_date)]
+Dates = Annotated[list[Date], Field(min_length=1)]
 Kinds = Annotated[list[Literal["call", "put"]], Field(min_length=1)]
 
 
@@ -30,6 +46,14 @@ class Filters(BaseModel):
     min_volume: float | Literal["auto"] | None = "auto"
     moneyness: float | None = Field(default=0.2, gt=0)
     otm_only: bool | None = True
+    expiries: Annotated[Dates | None, BeforeValidator(_one_or_more)] = None
+    target_days: int | None = Field(default=None, ge=1)
+    bad_quotes: Literal["drop", "keep"] = "drop"
+
+    @field_validator("bad_quotes", mode="before")
+    @classmethod
+    def _keep_or_drop(cls, value: Any) -> Any:
+        return "drop" if value is None else str(value).lower()
 
     @field_validator("min_price", "min_volume", mode="before")
     @classmethod

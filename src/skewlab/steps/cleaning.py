@@ -1,7 +1,7 @@
 """The steps from closes to moments, and from raw chains to European quotes."""
 
 from skewlab import tables
-from skewlab.steps.base import Per, Step
+from skewlab.steps.base import Per, Step, own_days
 from skewlab.tables import warnings_of
 
 STEPS = (
@@ -13,7 +13,7 @@ STEPS = (
             "closes": tables.CLOSES,
             "dividends": tables.DIVIDENDS,
         },
-        settings=("exercise",),
+        settings=("exercise", "calendar", "dividend_yield"),
         writes={"trading_days": tables.TRADING_DAYS},
     ),
     Step(
@@ -46,8 +46,13 @@ STEPS = (
         name="quotes",
         function="cleaning.quotes:clean_chain",
         per=Per.PARTITION,
-        reads={"chain": tables.CHAIN, "days": tables.TRADING_DAYS, "curves": tables.RATE_CURVES},
-        settings=("filters", "forward"),
+        reads={
+            "chain": tables.CHAIN,
+            "days": tables.TRADING_DAYS,
+            "curves": tables.RATE_CURVES,
+            "own_days": own_days(tables.TRADING_DAYS),
+        },
+        settings=("filters", "forward", "day_count", "market_price"),
         writes={
             "quotes": tables.QUOTES,
             "valid_quotes": tables.VALID_QUOTES,
@@ -63,7 +68,7 @@ STEPS = (
             "dropped": tables.DROPPED_BY_CLEANING,
             "moments": tables.MOMENTS,
         },
-        settings=("forward", "holdout"),
+        settings=("forward", "holdout", "filters", "dividend_yield"),
         writes={"panel": tables.PANEL, "warnings": warnings_of("panel")},
     ),
 )

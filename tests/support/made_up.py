@@ -57,6 +57,7 @@ def clean(rows, *, forward="auto", american=False, dividends=None, traded=True, 
     days = days.assign(
         **{"fetched": True, "traded": traded, "carried": True, "style_forced": False},
         **{"spot": np.nan, "close": 100.0, "volatility": 0.25, "american": american},
+        **{"market": "", "previous_close": np.nan, "dividend_yield": np.nan},
         knows_dividends=dividends is not None,
         ex_days=[ahead for ahead, _ in paid],
         dividend_cash=[cash for _, cash in paid],

@@ -12,7 +12,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "forward": "spot",
         "exercise": "european",
         "returns": "close",
-        "filters": {**_NO_LIMITS, "otm_only": False},
+        "filters": {**_NO_LIMITS, "otm_only": False, "bad_quotes": "keep"},
     },
 }
 

@@ -1,6 +1,5 @@
 """The schema of a study's config."""
 
-import datetime as dt
 import math
 import re
 import unicodedata
@@ -18,7 +17,7 @@ from pydantic import (
 )
 
 from skewlab.config.columns import COLUMN_NAMES
-from skewlab.config.filters import Filters, as_list
+from skewlab.config.filters import Date, Filters, as_list
 from skewlab.config.presets import merge_settings, preset_keys
 from skewlab.config.reading import Reading
 from skewlab.errors import did_you_mean
@@ -27,15 +26,6 @@ from skewlab.sources.registry import source_for, source_names
 from skewlab.tickers import clean_ticker, ticker_key
 
 _HIGHEST_RATE = 0.25
-
-
-def _iso_date(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    try:
-        return dt.datetime.fromisoformat(value.strip().replace("/", "-")).date()
-    except ValueError:
-        raise ValueError(f"'{value}' is not a date. Write it as YYYY-MM-DD.") from None
 
 
 def _one_or_more(value: Any) -> Any:
@@ -62,7 +52,6 @@ def _decimal(value: Any) -> Any:
 
 Yield = Annotated[float, BeforeValidator(_decimal)]
 Ticker = Annotated[str, AfterValidator(clean_ticker)]
-Date = Annotated[dt.date, BeforeValidator(_iso_date)]
 Text = Annotated[str, Field(min_length=1)]
 
 

@@ -9,9 +9,11 @@ from typing import Any
 
 import pandas as pd
 
+from skewlab.cleaning.warning_groups import merge_ticker_warnings
 from skewlab.config.study import Study
 from skewlab.errors import InputError
 from skewlab.estimation.fingerprint import arithmetic_fingerprint
+from skewlab.frames import warnings_table
 from skewlab.models.base import Model
 from skewlab.shipped import code_fingerprint
 from skewlab.sources.provenance import failed_tickers, file_record
@@ -39,7 +41,7 @@ def _inputs(sources: pd.DataFrame, study: Study) -> list[dict[str, Any]]:
 
 def join_warnings(warnings: pd.DataFrame) -> pd.DataFrame:
     """Make the study's `tables.WARNINGS` table from those of all its steps."""
-    return warnings.reset_index(drop=True)
+    return warnings_table(merge_ticker_warnings(warnings["message"]))
 
 
 def build_manifest(

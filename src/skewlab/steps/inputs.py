@@ -55,7 +55,7 @@ CLOSES = Step(
     name="closes",
     function="ingest.closes:gather_closes",
     reads={"days": tables.SELECTED_DAYS, "pulls": optional(HISTORY.writes["pulls"])},
-    settings=("closes", *_READING),
+    settings=("closes", "window", *_READING),
     writes={
         "closes": tables.CLOSES,
         "sources": sources_of("closes"),

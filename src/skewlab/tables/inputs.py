@@ -8,6 +8,7 @@ from skewlab.tables.base import (
     KNOWN_IN_ADVANCE,
     NOT_FOR_PARTITIONS,
     OWN_DAYS,
+    WEEK_BEFORE,
     WHOLE_PAST,
     Table,
     boolean,
@@ -112,7 +113,7 @@ CHAIN = Table(
         "last_trade_date": date("The trading day of that trade."),
     },
     key=(),
-    rows=OWN_DAYS,
+    rows=WEEK_BEFORE,
     published=False,
 )
 
@@ -174,7 +175,7 @@ RATE_CURVES = Table(
         "rate": base.RATE,
     },
     key=("date", "years"),
-    rows=OWN_DAYS,
+    rows=WEEK_BEFORE,
     published=False,
 )
 

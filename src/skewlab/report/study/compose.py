@@ -27,7 +27,9 @@ def write_report(results: StudyTables, page: Path, folder: Path | None = None) -
     """Write a study's report to `page`, and its PDF figures and LaTeX tables to `folder`."""
     view, writer = View(results), Page(folder, Path(__file__).parent / "templates")
     sample = sample_curves(view)
-    forwards = {source: view.days[f"from_{source}"].sum() for source in FORWARD_SOURCES}
+    # Earlier releases had fewer sources.
+    sources = [source for source in FORWARD_SOURCES if f"from_{source}" in view.days]
+    forwards = {source: view.days[f"from_{source}"].sum() for source in sources}
     with styled():
         writer.write(
             "study.html",

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import skewlab
-from skewlab.errors import ERROR_MARK, WARNING_MARK, InputError
+from skewlab.errors import ERROR_MARK, INTERRUPTED_MESSAGE, WARNING_MARK, InputError
 
 _FACTS = ("ticker", "date", "expiry", "spot", "kind")
 _FLAGS = ("--dry-run", "--dryrun", "-n", "--forceall", "-F", "--verbose", "--keep-going", "-k")
@@ -21,7 +21,8 @@ def _run(arguments: argparse.Namespace) -> int:
     names = arguments.names
     configs = [Path(name) for number, name in enumerate(names) if _is_config(name, number)]
     targets = [name for name in names if Path(name) not in configs]
-    return launch(configs, arguments.config, arguments.cores, targets, arguments.options)
+    passed_on = (targets, arguments.options, arguments.owns_process)
+    return launch(configs, arguments.config, arguments.cores, *passed_on)
 
 
 def _is_config(name: str, position: int) -> bool:
@@ -200,7 +201,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
     own, options = _split_options(list(sys.argv[1:] if argv is None else argv))
     arguments = parser.parse_args(own)
-    arguments.options = options
+    arguments.options, arguments.owns_process = options, argv is None
     try:
         code = int(arguments.run(arguments))
         sys.stdout.flush()
@@ -213,6 +214,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         message = f"{error.filename or 'a file'}: {error.strerror}. Check the path and the disk."
     except KeyboardInterrupt:
+        print(INTERRUPTED_MESSAGE, file=sys.stderr)
         return 130
     print(f"{ERROR_MARK}{message}", file=sys.stderr)
     return 2

@@ -6,6 +6,8 @@ from difflib import get_close_matches
 
 ERROR_MARK = "skewlab error: "
 WARNING_MARK = "skewlab warning: "
+INTERRUPTED_MESSAGE = "Interrupted. Run the same command again to go on from where it stopped."
+DISK_FULL_MESSAGE = "the disk is full. Free some space, and run the same command again."
 
 
 # What a terminal obeys: control characters other than a line break, and marks that reorder text.

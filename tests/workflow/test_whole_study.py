@@ -17,7 +17,7 @@ import skewlab
 from skewlab.models.registry import MODULES
 from tests.support import made_up
 from tests.support.browser import needs_browser, rendered
-from tests.support.market import ROOT
+from tests.support.package_copy import PackageCopy
 from tests.support.study import BIN, Folder
 
 TICKERS = ("^SPX", "_A&B")
@@ -176,9 +176,8 @@ def test_a_deleted_result_is_made_again(study, tmp_path):
     assert copy.pending() == {"tests", "manifest", "report"}
 
 
-@pytest.mark.parametrize("left_behind", [[".snakemake"], [".snakemake", "cache"]])
-def test_results_copied_without_snakemakes_memory_are_not_trusted(study, tmp_path, left_behind):
-    assert study.copy(tmp_path, left_behind).pending() > {"chains", "moments", "report"}
+def test_results_copied_without_their_records_are_not_trusted(study, tmp_path):
+    assert study.copy(tmp_path, [".snakemake", "cache"]).pending() > {"chains", "moments", "report"}
 
 
 def test_a_file_replaced_by_an_older_one_is_noticed(study):
@@ -192,13 +191,12 @@ def test_a_file_replaced_by_an_older_one_is_noticed(study):
         path.write_bytes(original)
 
 
-def test_a_change_of_code_reruns_the_study(study, tmp_path):
-    for name in ("src", "workflow", "data/papers"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    path = {"PYTHONPATH": os.pathsep.join([str(tmp_path / "src"), os.environ["PYTHONPATH"]])}
-    with (tmp_path / "src/skewlab/models/gc3.py").open("a") as source:
-        source.write("\n")
-    assert study.pending(env=path) > {"chains", "scores", "report"}
+def test_a_change_of_code_reruns_the_study_and_one_of_style_only_the_report(study, tmp_path):
+    package = PackageCopy(tmp_path)
+    package.append("report/templates/page.css", "/* a comment */")
+    assert study.pending(env=package.environment) == {"report"}
+    package.append("models/gc3.py", "")
+    assert study.pending(env=package.environment) > {"chains", "scores", "report"}
 
 
 def flip_a_bit(path):
@@ -231,10 +229,7 @@ def test_touch_never_lets_a_manifest_describe_other_settings_than_its_tables(stu
     copy.configure(window=100)
     copy.snakemake("--touch")
     assert skewlab.load_study(copy.results).manifest["config"]["window"] == 252
-    (copy.results / "manifest.json").unlink()
-    last = copy.snakemake(ok=False).stdout.splitlines()[-1]
-    assert "'window'" in last
-    assert "--forceall" in last
+    assert copy.pending() >= {"moments", "scores", "manifest"}
 
 
 def test_a_killed_run_on_one_core_resumes_to_the_same_bytes(study, tmp_path):

@@ -1,5 +1,6 @@
 """One job, inside a worker: read its input tables, call its step, and write its output tables."""
 
+import errno
 import os
 import shutil
 import sys
@@ -109,6 +110,8 @@ def run_job(job: Job) -> None:
         except InputError as error:
             _stop(str(error))
         except OSError as error:
+            if error.errno == errno.ENOSPC:
+                raise
             _stop(f"{error}. Check the file's permissions, and the room on the disk.")
         except KeyboardInterrupt:
             sys.exit(INTERRUPTED)

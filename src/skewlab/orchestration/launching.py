@@ -2,7 +2,6 @@
 
 import base64
 import json
-import signal
 import subprocess
 import sys
 import time
@@ -10,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from skewlab.config.loading import load_config
-from skewlab.orchestration.workers import INTERRUPTED
+from skewlab.orchestration.workers import warm_up
 from skewlab.shipped import shipped
 
 # The config files and overrides travel encoded under this key. Snakemake would otherwise read them
@@ -45,25 +44,29 @@ def unpack_arguments(
     return _config_files(files, overrides), overrides
 
 
-def snakemake_command(cores: int) -> list[str]:
-    """Return the command that runs the workflow of the current folder, or else the shipped one."""
+def _snakemake_arguments(cores: int) -> list[str]:
+    """Choose the workflow of the current folder, or else the shipped one."""
     local = Path("Snakefile")
     is_ours = local.is_file() and b"skewlab" in local.read_bytes()
     snakefile = local if is_ours else shipped("Snakefile")
+    return ["--snakefile", str(snakefile), "--cores", str(cores), "--logger", "skewlab"]
+
+
+def _run_in_this_process(arguments: list[str]) -> int:
+    warm_up()  # the workers import their libraries while Snakemake imports its own
+    from snakemake.cli import main
+
+    sys.argv[1:] = arguments
+    try:
+        main(arguments)
+    except SystemExit as end:
+        return end.code if isinstance(end.code, int) else int(bool(end.code))
+    return 0
+
+
+def _run_in_new_process(arguments: list[str]) -> int:
     # -P keeps the folder off the import path.
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(snakefile)]
-    return [*command, "--cores", str(cores), "--logger", "skewlab"]
-
-
-def _wait_for(command: list[str]) -> int:
-    """Run a command. Ctrl-C reaches it too, and it is given the time to tidy up."""
-    with subprocess.Popen(command) as process:
-        try:
-            return process.wait()
-        except KeyboardInterrupt:
-            signal.signal(signal.SIGINT, signal.SIG_IGN)
-            process.wait()
-            return INTERRUPTED
+    return subprocess.run([sys.executable, "-P", "-m", "snakemake", *arguments]).returncode
 
 
 def launch(
@@ -72,11 +75,13 @@ def launch(
     cores: int,
     targets: Sequence[str] = (),
     options: Sequence[str] = (),
+    owns_process: bool = False,
 ) -> int:
     """Run a study with Snakemake, and return its exit code.
 
     Later `configs` override earlier ones, and `overrides` override them all. `targets` and
-    `options` go to Snakemake.
+    `options` go to Snakemake. It leaves much global state behind, so it gets a new process unless
+    the caller `owns_process`.
     """
     files = _config_files(configs, overrides)
     study, started = load_config(files, overrides), time.time()
@@ -86,8 +91,9 @@ def launch(
 
         print(describe_pending_steps(Plan(study)))
         return 0
-    command = [*snakemake_command(cores), "--config", _pack_arguments(files, overrides)]
-    code = _wait_for([*command, *options, *(["--", *targets] if targets else [])])
+    arguments = [*_snakemake_arguments(cores), "--config", _pack_arguments(files, overrides)]
+    run = _run_in_this_process if owns_process else _run_in_new_process
+    code = run([*arguments, *options, *(["--", *targets] if targets else [])])
     summary = Path("results", study.name, "summary.txt")
     was_up_to_date = summary.is_file() and summary.stat().st_mtime < started
     if not (code or options or targets) and was_up_to_date:

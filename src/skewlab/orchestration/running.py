@@ -14,17 +14,24 @@ from typing import Any, NoReturn
 from snakemake.exceptions import WorkflowError
 
 from skewlab.config.loading import load_config, validate_config
-from skewlab.errors import ERROR_MARK, WARNING_MARK, InputError
+from skewlab.errors import (
+    DISK_FULL_MESSAGE,
+    ERROR_MARK,
+    INTERRUPTED_MESSAGE,
+    WARNING_MARK,
+    InputError,
+)
 from skewlab.orchestration.job_list import JobKey, JobList, file_of, read_csv_rows
 from skewlab.orchestration.launching import unpack_arguments
 from skewlab.orchestration.locks import try_to_lock
 from skewlab.orchestration.plan import Plan
 from skewlab.orchestration.records import reset_future_times, withdraw_altered_outputs
 from skewlab.orchestration.rules import job_of
-from skewlab.orchestration.workers import INTERRUPTED, run_in_worker, run_job, warm_up
+from skewlab.orchestration.workers import DISK_FULL, INTERRUPTED, run_in_worker, run_job, warm_up
 from skewlab.steps.workflow import PAPERS_FOLDER
 
 _MAX_WARNINGS = 10
+_ENDINGS = {INTERRUPTED: INTERRUPTED_MESSAGE, DISK_FULL: ERROR_MARK + DISK_FULL_MESSAGE}
 
 
 class JobStopped(WorkflowError):
@@ -78,7 +85,7 @@ class Run:
     def __init__(self, plan: Plan, jobs: JobList, logger: logging.Logger) -> None:
         self._plan, self._jobs, self._logger, self._started = plan, jobs, logger, time.time()
         self._folders: list[Path] = []
-        self._interrupted = False
+        self._ending = ""
 
     def check_folders(self, prefix: Path) -> None:
         """Set aside edited results before Snakemake decides what to run, unless a run is active."""
@@ -135,7 +142,8 @@ class Run:
             log=log_file,
         )
         code = run_in_worker(work)
-        self._interrupted |= code == INTERRUPTED
+        if code in _ENDINGS:
+            self._ending = _ENDINGS[code]
         if code < 0:
             self._fail_job(log_file, f"{job.name} was killed by signal {-code}. Out of memory?")
         if code:
@@ -177,7 +185,8 @@ class Run:
 
     def fail(self) -> None:
         """Show the error from the logs, which also hold that of a job on a cluster."""
-        if self._interrupted:
+        if self._ending:
+            self._say(self._ending, logging.ERROR)
             return
         batches = (f"chains-{batch}" for batch in range(len(self._plan.batches)))
         self._show_warnings(self._folders[0], *batches)

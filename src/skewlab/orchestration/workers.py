@@ -5,21 +5,23 @@ once per job.
 """
 
 import atexit
+import errno
 import gc
 import multiprocessing
 import os
+import signal
 import sys
 from collections.abc import Callable
 from functools import cache
 from importlib.machinery import ModuleSpec
 from multiprocessing import forkserver
 from multiprocessing.connection import Connection
-from threading import Lock
+from threading import Lock, current_thread, main_thread
 from typing import Any
 
 from skewlab import threads
 
-INTERRUPTED = 130  # the exit code after Ctrl-C
+INTERRUPTED, DISK_FULL = 130, errno.ENOSPC  # exit codes
 _PRELOADED = ["skewlab.study.run", "skewlab.orchestration.jobs", "pyarrow.dataset"]
 
 # Starting a process also reads the others' exit codes. A code can be read only once, and a thread
@@ -39,12 +41,18 @@ def warm_up() -> Any:
     if sys.platform != "linux":
         return multiprocessing.get_context("spawn")  # macOS's libraries do not survive a fork
     forkserver.set_forkserver_preload(_PRELOADED)
+    # It inherits this, so that Ctrl-C during its imports gives no traceback.
+    in_main_thread = current_thread() is main_thread()
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN) if in_main_thread else None
     forkserver.ensure_running()
+    if handler is not None:
+        signal.signal(signal.SIGINT, handler)
     return multiprocessing.get_context("forkserver")
 
 
 def _serve(connection: Connection) -> None:
     gc.freeze()  # libraries leave no garbage, and searching them would copy the parent's memory
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         while True:
             connection.recv()()
@@ -53,6 +61,10 @@ def _serve(connection: Connection) -> None:
         pass
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    except OSError as error:  # a job that could not even write its log
+        if error.errno != errno.ENOSPC:
+            raise
+        os._exit(DISK_FULL)
 
 
 def _free_worker() -> tuple[Any, Connection]:

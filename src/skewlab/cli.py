@@ -11,6 +11,8 @@ import skewlab
 from skewlab.errors import ERROR_MARK, INTERRUPTED_MESSAGE, WARNING_MARK, InputError
 
 _FACTS = ("ticker", "date", "expiry", "spot", "kind")
+_RUN_OPTIONS = ("--config", "--cores", "--help", "-h")
+# Snakemake's usual options that take no value, so that a config's name may follow them.
 _FLAGS = ("--dry-run", "--dryrun", "-n", "--forceall", "-F", "--verbose", "--keep-going", "-k")
 
 
@@ -174,26 +176,18 @@ def _split_options(words: list[str]) -> tuple[list[str], list[str]]:
     """Separate the options of `run` that go to Snakemake, with their values, from its own."""
     if words[:1] != ["run"]:
         return words, []
-    own, others = ["run"], list[str]()
-    names, current = list[str](), None
+    names, own, others = list[str](), list[str](), list[str]()
+    option = ""  # the one that takes the next word as a value
     for word in words[1:]:
         if word.startswith("-"):
-            is_own = word.partition("=")[0] in ("--config", "--cores", "--help", "-h")
-            current = own if is_own else others
-        elif current is None or (current is own and _is_complete(own, word)):
+            (own if word.partition("=")[0] in _RUN_OPTIONS else others).append(word)
+            option = "" if word in _FLAGS or "=" in word else word
+        elif not option or (option == "--config" and "=" not in word and own[-1] != option):
             names.append(word)
-            continue
-        current.append(word)
-    for number, word in enumerate(others):  # a flag takes no value, so a name may follow it
-        if number and others[number - 1] in _FLAGS and not word.startswith("-"):
-            names.append(others.pop(number))
-    return ["run", *names, *own[1:]], others
-
-
-def _is_complete(own: list[str], word: str) -> bool:
-    """Return whether `word` is past the values of the last option in `own`."""
-    option = next(each for each in reversed(own) if each.startswith("-"))
-    return "=" not in word if option == "--config" else own[-1] != "--cores"
+        else:
+            (own if option in _RUN_OPTIONS else others).append(word)
+            option = "" if option == "--cores" else option
+    return ["run", *names, *own], others
 
 
 def main(argv: Sequence[str] | None = None) -> int:

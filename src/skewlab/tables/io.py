@@ -132,7 +132,7 @@ def _read_file(
     # Only an empty cell is null, as NA is a ticker.
     texts = {name: "str" for name, dtype in table.dtypes.items() if dtype == "str"}
     options = {"dtype": texts, "keep_default_na": False, "na_values": [""]}
-    with pd.read_csv(path, chunksize=_CSV_CHUNK, float_precision="round_trip", **options) as chunks:
+    with pd.read_csv(path, chunksize=_CSV_CHUNK, **options) as chunks:
         return concat_tables(
             filter_rows(_parse_csv_rows(table, chunk), where, columns) for chunk in chunks
         )

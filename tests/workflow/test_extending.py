@@ -12,12 +12,13 @@ from tests.support.study import Folder
 TABLE = """
 MEETINGS = Table(
     name="meetings",
-    path="cache/meetings.parquet",
+    path="details/meetings.parquet",
     description="The dates of shareholders' meetings.",
     columns={"ticker": base.TICKER, "date": date("The day of the meeting.")},
     key=("ticker", "date"),
     rows=KNOWN_IN_ADVANCE,
-    published=False,
+    published=True,
+    optional=True,
 )
 """
 INPUT = 'EXTRA_INPUTS["meetings"] = TickerInput(tables.MEETINGS, "sources.demo:read_meetings")'

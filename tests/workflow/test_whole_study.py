@@ -167,7 +167,7 @@ def test_a_second_run_does_nothing_even_if_an_input_is_touched(study):
 def test_a_setting_reruns_what_depends_on_it(study):
     pending = study.pending("--config", "window=100")
     assert pending >= {"moments", "checks", "scores", "manifest", "report"}
-    assert not pending & {"chains", "closes", "returns", "partitions", "quotes"}
+    assert not pending & {"chains", "selection", "rates", "dividends"}
 
 
 def test_a_deleted_result_is_made_again(study, tmp_path):

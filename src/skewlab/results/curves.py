@@ -11,6 +11,7 @@ from skewlab.models.base import Array, Model
 from skewlab.models.inversion import black_volatility
 from skewlab.pricing.context import PricingContext
 from skewlab.results.study_tables import StudyTables
+from skewlab.sources.registry import EXTRA_INPUTS
 
 
 def day_conditions(days: pd.DataFrame) -> RowConditions:
@@ -31,6 +32,11 @@ def in_sample_context(
         returns=results.table("returns", [days[0], ("date", "<=", quotes["date"].max())]),
         horizon=results.table("horizon", days) if "horizon" in needs else None,
         holdout="none",
+        extra={
+            each.table.name: results.table(each.table.name, days[:1])
+            for each in EXTRA_INPUTS.values()
+            if each.table.name in results.table_names
+        },
     )
 
 

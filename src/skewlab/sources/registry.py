@@ -74,7 +74,8 @@ class TickerInput(NamedTuple):
     read_file: str
 
 
-# Optional inputs that models can use, by config key. They reach `PricingContext.extra`.
+# Optional inputs that models can use, by config key. They reach `PricingContext.extra`. Publish the
+# table of one that a model reads, so that a finished study can price new strikes with it.
 EXTRA_INPUTS: dict[str, TickerInput] = {}
 
 TICKER_INPUTS = {

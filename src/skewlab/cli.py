@@ -43,11 +43,17 @@ def _snapshot(arguments: argparse.Namespace) -> int:
 
     names = [name for argument in arguments.tickers for name in argument.split(",") if name]
     collected = take_snapshots(list(dict.fromkeys(map(clean_ticker, names))), SNAPSHOTS)
-    for note in collected.notes:
-        print(f"{WARNING_MARK}{note}", file=sys.stderr)
+    for warning in collected.warnings:
+        print(f"{WARNING_MARK}{warning}", file=sys.stderr)
     for paths in collected.files.values():
         print(*paths, sep="\n")
     return 1 if collected.failures else 0
+
+
+def _check(arguments: argparse.Namespace) -> int:
+    from skewlab.sources.check import check_sources
+
+    return 0 if check_sources([name.lower() for name in arguments.sources]) else 1
 
 
 def _inspect(arguments: argparse.Namespace) -> int:
@@ -81,7 +87,7 @@ def _bundle(arguments: argparse.Namespace) -> int:
     from skewlab.bundles.packing import pack_study
 
     output = arguments.output or Path(f"{arguments.name}.zip")
-    inputs = pack_study(arguments.name, output)
+    inputs = pack_study(arguments.name, output, arguments.include_restricted)
     print(f"Wrote {output}: the config, {inputs} input file(s) and the result tables.")
     print(
         f"{WARNING_MARK}a bundle holds market data, and its vendors' terms may limit sharing it.",
@@ -95,7 +101,7 @@ def _reproduce(arguments: argparse.Namespace) -> int:
     from skewlab.bundles.reproducing import reproduce
 
     tolerance = TOLERANCE if arguments.tolerance is None else arguments.tolerance
-    options = (tolerance, arguments.cores, arguments.trust_code)
+    options = (tolerance, arguments.cores, arguments.trust_code, arguments.fetch)
     return 0 if reproduce(arguments.file, arguments.into, *options) else 1
 
 
@@ -155,9 +161,18 @@ def _parser() -> argparse.ArgumentParser:
     )
     command.set_defaults(run=_compare)
 
+    command = commands.add_parser("check", help="try each online source with one small request")
+    command.add_argument("sources", nargs="*", metavar="SOURCE", help="default: all of them")
+    command.set_defaults(run=_check)
+
     command = commands.add_parser("bundle", help="pack results/NAME and its inputs for a reviewer")
     command.add_argument("name", metavar="NAME")
     command.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: NAME.zip")
+    command.add_argument(
+        "--include-restricted",
+        action="store_true",
+        help="also pack data whose terms forbid redistribution, if your licence allows it",
+    )
     command.set_defaults(run=_bundle)
 
     command = commands.add_parser("reproduce", help="rerun a bundle offline and compare its tables")
@@ -167,6 +182,9 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--cores", type=int, default=4)
     command.add_argument(
         "--trust-code", action="store_true", help="run the Python files of the author's own models"
+    )
+    command.add_argument(
+        "--fetch", action="store_true", help="fetch the data that the bundle had to leave out"
     )
     command.set_defaults(run=_reproduce)
     return parser

@@ -6,7 +6,7 @@ import subprocess
 from functools import cache, wraps
 from pathlib import Path
 
-from tests.support.offline.sitecustomize import ADDRESS  # the import guards this process
+from tests.support.offline.sitecustomize import ADDRESS, SERVICE_URLS  # guards this process
 
 GUARD_FOLDER = str(Path(__file__).with_name("offline"))
 
@@ -19,12 +19,15 @@ NO_NETWORK = f"127.0.0.1:{_closed_port.getsockname()[1]}"
 def guarded(environment):
     others = environment.get("PYTHONPATH", "").split(os.pathsep)
     folders = [GUARD_FOLDER, *(folder for folder in others if folder not in ("", GUARD_FOLDER))]
-    return {ADDRESS: os.environ[ADDRESS], **environment, "PYTHONPATH": os.pathsep.join(folders)}
+    addresses = {name: os.environ[name] for name in (ADDRESS, *SERVICE_URLS) if name in os.environ}
+    return {**addresses, **environment, "PYTHONPATH": os.pathsep.join(folders)}
 
 
 @cache
 def install():
     os.environ[ADDRESS] = NO_NETWORK
+    os.environ.update(dict.fromkeys(SERVICE_URLS, f"http://{NO_NETWORK}"))
+    os.environ.pop("MARKETDATA_TOKEN", None)  # a developer's own must not reach any test
     os.environ["PYTHONPATH"] = guarded(os.environ)["PYTHONPATH"]
     start = subprocess.Popen.__init__
 

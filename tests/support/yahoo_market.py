@@ -19,7 +19,7 @@ CHICAGO = {"zone": "America/Chicago", "opens": time(7, 20), "shuts": time(14)}
 
 @cache
 def trading_days():
-    days = np.arange("2015-01-01", "2027-01-01", dtype="datetime64[D]")
+    days = np.arange("1962-01-01", "2027-01-01", dtype="datetime64[D]")
     return days[is_session("XNYS", days)].tolist()
 
 
@@ -45,6 +45,8 @@ class Listing:
     expiries: int = 4
     blank_days: tuple = ()  # days whose bar is all nulls
     zero_bids: bool = False  # they are zero before the open in any case
+    liquid: bool = False  # last trades are near the mid and 0 to 3 days old, and else stale
+    earnings: tuple = ()  # the times of its announcements, with a time zone
 
     @cached_property
     def days(self):
@@ -85,7 +87,8 @@ class Listing:
         today, traded, price, state = self.last_trade(now)
         since = int(query.get("period1", midnight(today)))
         until = int(query.get("period2", 2**40))
-        near = [day for day in self.days if date.fromtimestamp(since - 86400) <= day <= today]
+        first = date(1970, 1, 1) + timedelta(seconds=since - 86400)
+        near = [day for day in self.days if first <= day <= today]
         opens = {day: int(self.at(day, self.opens).timestamp()) for day in near}
         days = [day for day, stamp in opens.items() if since <= stamp < until]
         scale = {day: self.shares(day) / self.shares(today) for day in days}
@@ -159,6 +162,8 @@ class Listing:
             "regularMarketTime": int(traded.timestamp()),
             "dividendYield": 99.0,  # absurd, so that any use of it shows
         }
+        if coming := [int(each.timestamp()) for each in self.earnings if each >= traded]:
+            quote |= {f"earningsTimestamp{end}": min(coming) for end in ("", "Start", "End")}
         result = {"expirationDates": list(expiries), "quote": quote, "options": chains}
         return {"optionChain": {"result": [result], "error": None}}
 
@@ -178,24 +183,25 @@ class Listing:
         values = np.exp(-RATE * years) * smile(sign, forward, strikes, self.volatility, years)
         if not self.symbol.startswith("^"):
             values = np.maximum(values, sign * (spot - strikes))
+        ages = [abs(step - 12) // 4 if self.liquid else 9 for step in range(len(strikes))]
         quoted = not self.zero_bids and state != "PRE"
         return [
             {
                 "contractSymbol": f"{root}{expiry:%y%m%d}{side[0].upper()}{strike * 1000:08.0f}",
                 "strike": strike,
                 "currency": self.currency,
-                "lastPrice": round(value * 1.5, 2),  # stale
+                "lastPrice": round(value * (1 if self.liquid else 1.5), 2),
                 "bid": quoted * max(round(value * 0.995 - 0.01, 2), 0),
                 "ask": quoted * round(value * 1.005 + 0.01, 2),
                 "volume": 7,
                 "openInterest": quoted * 120,
                 "contractSize": "MINI" if root[-1] == "7" else "REGULAR",
                 "expiration": midnight(expiry),
-                "lastTradeDate": int((traded - timedelta(days=9)).timestamp()),
+                "lastTradeDate": int((traded - timedelta(days=age)).timestamp()),
                 "impliedVolatility": 1e-5,
                 "inTheMoney": sign * (spot - strike) > 0,
             }
-            for strike, value in zip(strikes.tolist(), values.tolist(), strict=True)
+            for strike, value, age in zip(strikes.tolist(), values.tolist(), ages, strict=True)
         ]
 
 
@@ -218,6 +224,13 @@ def listings():
         Listing("BRK-B", 480, 0.18),
         Listing("^SPX", 6000, 0.16, roots=("SPX", "SPXW")),
         Listing("WSU.DE", 40, 0.3, zone="Europe/Berlin", currency="EUR", roots=("WSU",)),
+        Listing("SPG", 160, 0.24, payout=0.012, expiries=6, liquid=True),
+        Listing("C", 78, 0.3, payout=0.007, expiries=6, liquid=True),
+        Listing("AXP", 300, 0.27, payout=0.003, expiries=6, liquid=True),
+        Listing("^GSPC", 6000, 0.16, listed=date(1962, 1, 2), roots=()),
+        Listing(
+            "BBCA.JK", 9000, listed=date(2004, 6, 8), zone="Asia/Jakarta", currency="IDR", roots=()
+        ),
         Listing("ON", 50, 0.45),
         Listing("7203", 180, roots=("TM",)),
         Listing("BTC-USD", 90000, 0.6, roots=()),

@@ -29,7 +29,9 @@ def chains(yahoo, root, monkeypatch):
 
     monkeypatch.setattr(collect, "date", Calendar)
 
-    def collect_chains(*tickers, start=None, end=None, offline=False):
-        return collect.collect_chains(tickers, root, start=start, end=end, offline=offline)
+    def collect_chains(*tickers, start=None, end=None, offline=False, **options):
+        return collect.collect_chains(
+            tickers, root, start=start, end=end, offline=offline, **options
+        )
 
     return collect_chains

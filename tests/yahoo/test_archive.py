@@ -55,7 +55,7 @@ def test_a_kill_in_mid_write_leaves_the_archive_as_it_was(snapshot, root, chains
     assert [path.stat().st_size for path in snapshot.parent.glob(".*")] == [1000]
     assert contents(root) == before
     collected = chains("AAPL", offline=True)
-    assert (collected.files, collected.notes) == ({"AAPL": [snapshot]}, [])
+    assert (collected.files, collected.warnings) == ({"AAPL": [snapshot]}, [])
 
 
 def test_two_pulls_at_once_both_arrive(snapshot, root):
@@ -99,7 +99,7 @@ def test_a_damaged_file_is_named_skipped_and_left_alone(snapshot, root, chains, 
         read_snapshot(damaged)
     collected = chains("AAPL")
     assert collected.files == {"AAPL": [snapshot]}
-    assert f"{damaged} is damaged" in collected.notes[0]
+    assert f"{damaged} is damaged" in collected.warnings[0]
     assert damaged.read_bytes() == content
 
 
@@ -119,7 +119,7 @@ def test_a_file_in_another_tickers_folder_is_not_used(snapshot, root, chains):
     shutil.copytree(root / "AAPL", root / "MSFT")
     collected = chains("MSFT", offline=True)
     assert not collected.files
-    assert "is about AAPL" in collected.notes[0]
+    assert "is about AAPL" in collected.warnings[0]
 
 
 def test_a_newer_format_asks_for_an_upgrade(snapshot, tmp_path):

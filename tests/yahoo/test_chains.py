@@ -1,6 +1,7 @@
 """What a snapshot holds, and which snapshots a study gets."""
 
 from datetime import UTC, date, datetime
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pytest
 from skewlab.sources import tables
 from skewlab.sources.yahoo.archive import list_snapshots
 from skewlab.sources.yahoo.collect import take_snapshots
-from skewlab.sources.yahoo.snapshots import read_snapshot, snapshot_facts
+from skewlab.sources.yahoo.snapshots import read_next_earnings, read_snapshot, snapshot_facts
 from tests.support.yahoo_market import RATE
 
 
@@ -39,7 +40,7 @@ def test_a_snapshot_holds_every_contract_of_every_expiry(yahoo, chains):
         ("LEAP", pd.Timestamp("2025-06-10"), 80)
     }
     assert facts.quote_time == datetime(2025, 6, 10, 20, tzinfo=UTC)
-    assert (facts.market_state, facts.spot, collected.notes) == ("POST", 80, [])
+    assert (facts.market_state, facts.spot, collected.warnings) == ("POST", 80, [])
     assert {"lastPrice", "openInterest", "impliedVolatility"} <= set(pd.read_parquet(path))
 
 
@@ -118,7 +119,7 @@ def test_the_latest_usable_pull_of_each_day_counts(yahoo, chains, root):
     pulls = [snapshot_at(yahoo, root, f"2025-06-{time}") for time in times]
     collected = chains("AAPL", offline=True)
     assert collected.files["AAPL"] == [pulls[2], pulls[4]]
-    intraday, zero_bids, superseded = collected.notes
+    intraday, zero_bids, superseded = collected.warnings
     assert "2025-06-11 were taken during trading hours" in intraday
     assert "2025-06-12 had zero bids" in zero_bids
     assert "2 pulls are superseded" in superseded
@@ -133,7 +134,7 @@ def test_start_and_end_are_both_included(yahoo, chains, root):
 
 
 def test_a_start_before_the_archive_is_noted(chains):
-    (note,) = chains("AAPL", start=date(2025, 5, 1)).notes
+    (note,) = chains("AAPL", start=date(2025, 5, 1)).warnings
     assert "starts on 2025-05-01 but the archive on 2025-06-10" in note
 
 
@@ -147,15 +148,15 @@ def test_a_start_before_the_archive_is_noted(chains):
 )
 def test_a_doubtful_pull_is_noted_on_every_run(yahoo, chains, change, note):
     yahoo.fail("AAPL", lambda body: change(result(body)), after=4)
-    (first,) = chains("AAPL").notes
+    (first,) = chains("AAPL").warnings
     assert note in first
-    assert chains("AAPL", offline=True).notes == [first]
+    assert chains("AAPL", offline=True).warnings == [first]
 
 
 def test_a_halted_ticker_is_noted(yahoo, chains):
     month_ago = int(datetime(2025, 5, 9, 20, tzinfo=UTC).timestamp())
     yahoo.fail("AAPL", lambda body: result(body)["quote"].update(regularMarketTime=month_ago))
-    (note,) = chains("AAPL").notes
+    (note,) = chains("AAPL").warnings
     assert "2025-05-09 were fetched days after" in note
 
 
@@ -168,3 +169,33 @@ def test_progress_is_shown_only_on_a_terminal(yahoo, chains, capsys, monkeypatch
     shown = capsys.readouterr().err
     assert "LEAP: expiry 11 of 12" in shown
     assert "600 contracts of 2025-06-10 stored" in shown
+
+
+def test_last_trades_serve_overnight_as_the_error_says(yahoo, chains):
+    yahoo.set_time("2025-06-11 03:00")
+    assert "add market_price=last" in chains("SPG").failures["SPG"]
+    yahoo.requests.clear()
+    collected = chains("SPG", market_price="last")
+    assert (yahoo.requests, collected.warnings) == ([], [])
+    chain = read_snapshot(*collected.files["SPG"])
+    at_the_money = chain[chain["strike"] == 160]
+    assert (at_the_money["last_price"] > 1).all()
+    assert (at_the_money["last_trade_date"] == pd.Timestamp("2025-06-10")).all()
+    assert set((chain["date"] - chain["last_trade_date"]).dt.days) == {0, 1, 2, 3}
+
+
+@pytest.mark.parametrize(
+    ("announced", "expected"),
+    [
+        ("2025-06-10 07:00", []),  # the quotes already reflect it
+        ("2025-06-10 16:00", [("2025-06-10", "after")]),
+        ("2025-07-15 07:00", [("2025-07-15", "before")]),
+        ("2025-07-15 12:00", [("2025-07-15", "")]),
+    ],
+)
+def test_a_snapshot_keeps_the_next_earnings_date(yahoo, chains, announced, expected):
+    stamp = int(pd.Timestamp(announced, tz="America/New_York").timestamp())
+    yahoo.fail("ON", lambda body: result(body)["quote"].update(earningsTimestamp=stamp))
+    old = next(Path(__file__).parent.glob("version_1/snapshots/*/*.parquet"))
+    table = read_next_earnings([("DEMO", old), ("ON", *chains("ON").files["ON"])])
+    assert list(zip(table["date"].astype(str), table["time"].fillna(""), strict=True)) == expected

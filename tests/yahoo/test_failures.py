@@ -44,7 +44,7 @@ def test_a_lasting_fault_fails_one_ticker_until_the_next_run(
     yahoo.fail("AAPL", how)
     collected = fetch("AAPL", "MSFT")
     assert message in collected.failures["AAPL"]
-    assert collected.failures["AAPL"] in capsys.readouterr().err
+    assert capsys.readouterr().err.count("; retry") == len(back_off)
     assert waits == back_off
     assert list(collected.files) == [folder.name for folder in root.iterdir()] == ["MSFT"]
     yahoo.heal()
@@ -189,7 +189,7 @@ def test_a_reply_of_another_shape_fails_that_ticker_alone(yahoo, chains, how):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"end": date(2025, 5, 30)}, "Yahoo has no past chains. Bring chain files"),
+        ({"end": date(2025, 5, 30)}, "run --config chains=dolthub tickers=AAPL end=2025-05-30`"),
         ({"start": date(2025, 7, 1)}, "no quotes yet for 2025-07-01"),
         ({"offline": True}, "`offline: true` forbids"),
     ],

@@ -6,8 +6,9 @@ import sys
 
 import pytest
 
-from tests.support.offline.sitecustomize import ADDRESS, EXIT_STATUS
+from tests.support.offline.sitecustomize import ADDRESS, EXIT_STATUS, SERVICE_URLS
 from tests.support.yahoo import CRUMB, StandIn
+from tests.support.yahoo_guard import NO_NETWORK
 
 CLIENTS = ["curl_cffi.requests", "requests"]
 
@@ -73,3 +74,9 @@ def test_the_guard_imports_no_http_library():
     loaded = python("import sys; print(*sys.modules)").stdout.split()
     assert "sitecustomize" in loaded
     assert not {"curl_cffi", "requests"} & set(loaded)
+
+
+@pytest.mark.parametrize("name", SERVICE_URLS)
+def test_the_services_are_at_a_closed_port_by_default(name):
+    url = python(f"import os; print(os.environ[{name!r}])", env={}).stdout.strip()
+    assert url == f"http://{NO_NETWORK}"

@@ -102,14 +102,14 @@ def test_an_unfinished_bar_serves_only_a_quote_taken_before_it(yahoo, history):
 
     yahoo.set_time("2025-06-11 11:00")
     morning = history(need("11 10:59"))
-    assert "close of 2025-06-11 is not final: it is the price at 11:00" in morning.notes[0]
+    assert "close of 2025-06-11 is not final: it is the price at 11:00" in morning.warnings[0]
     assert "no final close of AAPL for 2025-06-11 yet" in history(need()).failures["AAPL"]
     yesterday = history(YEAR)
-    assert (yesterday.files, yesterday.notes) == (morning.files, [])
+    assert (yesterday.files, yesterday.warnings) == (morning.files, [])
 
     yahoo.set_time("2025-06-11 17:00")
     evening = history(need("11 16:00"))
-    assert evening.notes == []
+    assert evening.warnings == []
     assert closes_of(evening)["close"][JUNE_11] == yahoo.listings["AAPL"].closes[JUNE_11]
     assert history(need()) == evening != morning
     assert history(need("11 10:59")) == morning
@@ -160,7 +160,7 @@ def test_closes_that_ended_long_ago_are_served_with_a_note(yahoo, history):
     stock = yahoo.listings["MSFT"]
     yahoo.set_time("2025-07-10 17:00")
     yahoo.fail("MSFT", stock.chart(new_york("02 17:00"), {"period1": 1717372800}))
-    (note,) = history(YEAR, "MSFT").notes
+    (note,) = history(YEAR, "MSFT").warnings
     assert "closes end on 2025-06-02" in note
 
 
@@ -178,7 +178,7 @@ def test_a_range_before_the_listing_is_not_taken_for_a_refusal(yahoo, history):
 def test_prices_in_pence_are_noted_and_left_alone(yahoo, history):
     yahoo.add("BP.L", level=380, zone="Europe/London", currency="GBp")
     collected = history(YEAR, "BP.L")
-    assert "in pence" in collected.notes[0]
+    assert "in pence" in collected.warnings[0]
     assert closes_of(collected)["close"][JUNE_10] == 380
 
 

@@ -1,6 +1,7 @@
 """The real yfinance inside real Snakemake jobs. A run takes long, so each one covers many cases."""
 
 import html
+import re
 import time
 from datetime import date
 
@@ -31,7 +32,7 @@ def stored(folder):
 
 
 def said_about(ticker, output):
-    return " ".join(line for line in output.splitlines() if line.startswith(f"{ticker} failed."))
+    return " ".join(line for line in output.splitlines() if re.search(rf"\b{ticker}\b", line))
 
 
 def test_a_live_study_goes_on_past_every_failure_and_tries_again(yahoo, tmp_path):
@@ -126,10 +127,11 @@ def test_a_panel_grows_and_outlives_whatever_snakemake_is_told(yahoo, tmp_path):
 
 def test_past_dates_and_a_path_for_a_ticker_are_refused_without_a_request(yahoo, tmp_path):
     folder = Folder(
-        tmp_path, chains="yahoo", tickers=["AAPL"], start="2017-01-03", end="2017-05-31"
+        tmp_path, chains="yahoo", tickers=["AAPL", "C", "AXP"], start="2017-01-03", end="2017-05-31"
     )
     output = folder.snakemake(ok=False).stdout
-    assert "Yahoo has no past chains. Bring chain files" in said_about("AAPL", output)
+    assert output.count("no past chains") == 1
+    assert "chains=dolthub tickers=AAPL,AXP,C start=2017-01-03 end=2017-05-31`" in output
     assert "not a ticker" in folder.snakemake("--config", "tickers=../x", ok=False).stdout
     assert "not a ticker" in folder.skewlab("snapshot", "../x", ok=False).stdout
     assert yahoo.requests == []

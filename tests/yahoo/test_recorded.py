@@ -9,7 +9,7 @@ import pytest
 from skewlab.sources.yahoo.archive import list_snapshots
 from skewlab.sources.yahoo.collect import HistoryRequest, collect_history
 from skewlab.sources.yahoo.history import read_history
-from skewlab.sources.yahoo.snapshots import read_snapshot, snapshot_facts
+from skewlab.sources.yahoo.snapshots import read_next_earnings, read_snapshot, snapshot_facts
 from tests.support.market import MARKET, needs_market
 
 pytestmark = needs_market
@@ -57,7 +57,22 @@ def test_a_chain_arrives_quote_for_quote(yahoo, chains, name, quote_date, expiry
         [pd.Timestamp(quote_date), pd.Timestamp(expiry), spot, "AAPL", False]
     ]
     assert snapshot_facts(path).market_state == state
-    assert len(collected.notes) == (state == "REGULAR")
+    assert len(collected.warnings) == (state == "REGULAR")
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("options_v7_AAPL", ["2025-10-30", "after", False]),
+        ("options_v7_AAPL_1757030400", ["2025-10-30", "after", True]),  # beside the last one
+        ("options_AAPL_premarket_zero_bids", ["2025-04-30", "", True]),  # a range of days
+    ],
+)
+def test_the_next_earnings_date_is_stored(yahoo, chains, name, expected):
+    serve_one_expiry(yahoo, name)
+    (path,) = chains("AAPL", market_price="last").files["AAPL"]
+    (row,) = read_next_earnings([("AAPL", path)]).fillna({"time": ""}).itertuples()
+    assert [f"{row.date:%Y-%m-%d}", row.time, row.estimated] == expected
 
 
 @pytest.mark.parametrize(

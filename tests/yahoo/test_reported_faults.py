@@ -29,7 +29,7 @@ def history(yahoo, root):
         collected = collect_history({"XYZ": need}, root, offline=offline)
         closes, notes = clean_closes(read_history(collected.files["XYZ"][0]), "XYZ")
         closes.index = closes["date"].dt.date
-        return closes, " ".join(collected.notes + notes), collected
+        return closes, " ".join(collected.warnings + notes), collected
 
     yahoo.add("XYZ", volatility=0.15)
     return collect
@@ -127,7 +127,7 @@ def test_a_yield_of_zero_or_less_is_a_yield(yahoo, root):
     rates = read_curve({"^IRX": collected.files["^IRX"][0]})["rate"]
     assert list(np.sign(rates[:3])) == [0, -1, 1]
     assert np.isfinite(rates).all()
-    assert collected.notes == []
+    assert collected.warnings == []
 
 
 def test_repeated_closes_are_flagged(yahoo, history):
@@ -242,13 +242,13 @@ def test_one_partial_reply_costs_no_expiry(yahoo, chains, how, after):
     yahoo.fail("AAPL", how, after=after, times=1)
     collected = chains("AAPL")
     assert read_snapshot(collected.files["AAPL"][0]).groupby("expiry").size().tolist() == [50] * 4
-    assert collected.notes == []
+    assert collected.warnings == []
 
 
 def test_a_pull_that_lacks_known_expiries_says_so_and_displaces_no_whole_one(yahoo, chains, root):
     whole = chains("AAPL").files
     yahoo.fail("AAPL", list_only_one)
-    assert "lack an expiry" in take_snapshots(["AAPL"], root).notes[0]
+    assert "lack an expiry" in take_snapshots(["AAPL"], root).warnings[0]
     assert chains("AAPL").files == whole
 
 

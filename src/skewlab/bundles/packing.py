@@ -6,6 +6,7 @@ from typing import Any
 
 from skewlab.bundles.comparing import COMPARED
 from skewlab.bundles.format import is_bundle, write_bundle
+from skewlab.bundles.withholding import withhold_restricted
 from skewlab.errors import InputError, did_you_mean
 from skewlab.results.manifest import read_manifest
 from skewlab.sources.registry import source_for
@@ -61,8 +62,11 @@ def _inputs(manifest: dict[str, Any]) -> tuple[dict[str, Path], dict[str, Any]]:
     return members, config
 
 
-def pack_study(name: str, output: Path) -> int:
-    """Write the bundle of `results/<name>`, and return how many input files it holds."""
+def pack_study(name: str, output: Path, include_restricted: bool = False) -> int:
+    """Write the bundle of `results/<name>`, and return how many input files it holds.
+
+    Data that may not be redistributed is only described, unless `include_restricted` is true.
+    """
     folder = _finished_study(name)
     manifest = read_manifest(folder)
     inputs, config = _inputs(manifest)
@@ -70,5 +74,9 @@ def pack_study(name: str, output: Path) -> int:
         raise InputError(f"{output} exists and is not a bundle. Choose another name.")
     compared = (file for file in manifest["tables"] if file.split("/")[0] in COMPARED)
     tables = {f"expected/{file}": folder / file for file in compared}
-    write_bundle(output, {"config": config, "manifest": manifest}, inputs | tables)
-    return len(inputs)
+    members, contents = inputs | tables, {"config": config, "manifest": manifest}
+    if not include_restricted:
+        members, withheld = withhold_restricted(members)
+        contents |= {"withheld": withheld} if withheld else {}
+    write_bundle(output, contents, members)
+    return len(inputs.keys() & members.keys())

@@ -21,6 +21,7 @@ from skewlab.bundles.comparing import (
 )
 from skewlab.bundles.corrections import applicable_corrections
 from skewlab.bundles.format import is_member_name, unpack_bundle
+from skewlab.bundles.withholding import restore_withheld
 from skewlab.config.loading import validate_config
 from skewlab.config.study import Study
 from skewlab.errors import ERROR_MARK, InputError
@@ -122,14 +123,23 @@ def _explain(
 
 
 def reproduce(
-    bundle: Path, folder: Path | None, tolerance: float, cores: int, trusted: bool = False
+    bundle: Path,
+    folder: Path | None,
+    tolerance: float,
+    cores: int,
+    trusted: bool = False,
+    fetch: bool = False,
 ) -> bool:
-    """Print how each table compares, and return whether all agree."""
+    """Print how each table compares, and return whether all agree.
+
+    With `fetch`, data that the bundle had to leave out is fetched first.
+    """
     folder = _new_folder(bundle, folder)
     try:
         index = unpack_bundle(bundle, folder)
         study = _confined_study(index["config"], bundle, trusted)
-    except (InputError, OSError):
+        withheld_tables = restore_withheld(index, folder, fetch)
+    except (InputError, OSError, KeyboardInterrupt):
         shutil.rmtree(folder)
         raise
     print(f"Rerunning the study '{study.name}' in {folder} ...", flush=True)
@@ -142,7 +152,8 @@ def reproduce(
     tables = [
         name
         for name, table in COMPARED.items()
-        if name in expected or (not table.optional and (results / name).exists())
+        if name in expected
+        or (not table.optional and (results / name).exists() and name not in withheld_tables)
     ]
     differing: set[tuple[str, str]] = set()
     for table in tables:
@@ -153,6 +164,9 @@ def reproduce(
         if len(found) > _MAX_LINES:
             print(f"  and {len(found) - _MAX_LINES} more")
         differing.update((table, difference.column) for difference in found)
+    for table in sorted(withheld_tables - expected):
+        if (results / table).exists():
+            print(f"{table}: not compared, as the bundle may not hold its quotes")
     outcome = (
         f"Not reproduced: {len(dict(differing))} of {len(tables)} tables differ"
         if differing

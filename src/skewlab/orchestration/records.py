@@ -9,6 +9,7 @@ import os
 import shutil
 import time
 from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -57,8 +58,11 @@ def list_stored_files(key: str, setting: Any, tickers: list[str] | None) -> list
 def _fetch_reason(plan: Plan, job: JobKey, folder: Path, record: dict[str, Any]) -> str | None:
     path, key = folder / job.step.writes["pulls"].path, job.step.fetches
     pulls = read_csv_rows(path) if path.is_file() else []
-    if any(row.get("failure") or row.get("unsettled") for row in pulls):
+    if any(row.get("failure") or row.get("unsettled") == "yes" for row in pulls):
         return "the last fetch was incomplete"
+    due = {datetime.fromisoformat(row["unsettled"]) for row in pulls if row.get("unsettled")}
+    if due and min(due) <= datetime.now(UTC):
+        return "the source may have a newer day"
     hashes = {row["path"]: row["sha256"] for row in pulls if row.get("path")}
     stored = list_stored_files(key, plan.settings[key], plan.study.tickers)
     if file_hashes(map(Path, hashes)) != hashes or stored not in (None, record["stored_files"]):

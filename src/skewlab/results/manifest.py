@@ -70,7 +70,7 @@ def build_manifest(
         "inputs": _inputs(sources, study),
         "quote_times": dict(zip(times["ticker"], times["quote_time"], strict=True)),
         "rows": {"read": priced + lost, "priced": priced, "dropped": lost},
-        "failed_tickers": failed_tickers(sources[sources["role"] != "rate"]),
+        "failed_tickers": failed_tickers(sources[sources["role"].isin(["chains", "closes"])]),
     }
 
 

@@ -4,3 +4,5 @@ from pathlib import Path
 
 SNAPSHOTS = Path("data/snapshots")
 HISTORY = Path("data/history")
+DOLTHUB = Path("data/dolthub")
+MARKETDATA = Path("data/marketdata")

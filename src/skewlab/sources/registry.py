@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from skewlab import tables
-from skewlab.sources.locations import HISTORY, SNAPSHOTS
+from skewlab.sources.locations import DOLTHUB, HISTORY, MARKETDATA, SNAPSHOTS
 from skewlab.tables import Table
 
 
@@ -37,6 +37,22 @@ class Provider(NamedTuple):
     list_stored: str | None = None
 
 
+class Restriction(NamedTuple):
+    """How a bundle does without stored files that may not be redistributed.
+
+    Attributes
+    ----------
+    describe
+        A function from the files to a JSON value that names them and holds their hashes.
+    restore
+        A function of that value, a study folder and whether it may fetch. It puts the files into
+        the folder, and returns any warnings.
+    """
+
+    describe: str
+    restore: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Source:
     """A place that data comes from.
@@ -49,6 +65,8 @@ class Source:
         What a bundle does with its files: `copy` them under `inputs/` and point the config at the
         copies, keep them at their `stored` paths, or leave them out as they are `shipped` with
         skewlab.
+    restriction
+        For data that may not be redistributed, how a bundle does without it.
     stores
         The folders in which fetched files are kept.
     needs_tickers
@@ -61,6 +79,7 @@ class Source:
 
     providers: Mapping[str, Provider]
     bundling: Literal["copy", "stored", "shipped"]
+    restriction: Restriction | None = None
     stores: tuple[Path, ...] = ()
     needs_tickers: bool = False
     companion: str = "yahoo"
@@ -101,7 +120,7 @@ SOURCES = {
             "chains": Provider(
                 read="sources.yahoo.provider:provide_chains",
                 fetch="sources.yahoo.provider:fetch_snapshots",
-                fetch_settings=("tickers", "start", "end", "offline"),
+                fetch_settings=("tickers", "start", "end", "offline", "market_price"),
                 list_stored="sources.yahoo.archive:list_study_snapshots",
             ),
             "closes": Provider(
@@ -122,6 +141,39 @@ SOURCES = {
         },
         bundling="stored",
         stores=(SNAPSHOTS, HISTORY),
+        needs_tickers=True,
+    ),
+    "dolthub": Source(
+        providers={
+            "chains": Provider(
+                read="sources.dolthub.provider:provide_chains",
+                fetch="sources.dolthub.provider:fetch_chains",
+                fetch_settings=("tickers", "start", "end", "offline"),
+            ),
+            "earnings": Provider(
+                read="sources.dolthub.provider:provide_earnings",
+                fetch="sources.dolthub.provider:fetch_earnings",
+                fetch_settings=("offline",),
+            ),
+        },
+        bundling="stored",
+        stores=(DOLTHUB,),
+        needs_tickers=True,
+    ),
+    "marketdata": Source(
+        providers={
+            "chains": Provider(
+                read="sources.marketdata.provider:provide_chains",
+                fetch="sources.marketdata.provider:fetch_chains",
+                fetch_settings=("tickers", "start", "end", "filters", "offline"),
+            ),
+        },
+        bundling="stored",
+        restriction=Restriction(
+            describe="sources.marketdata.withholding:describe_files",
+            restore="sources.marketdata.withholding:restore_files",
+        ),
+        stores=(MARKETDATA,),
         needs_tickers=True,
     ),
 }

@@ -42,7 +42,7 @@ SOURCES = Table(
         "facts": text("What the config says of the file, as JSON."),
         "quote_time": text("The time of the ticker's latest quotes, where the source gives it."),
         "failure": text("Why the ticker could not be fetched."),
-        "unsettled": text("`yes` if the next run should ask the service again."),
+        "unsettled": text("`yes` if the next run should ask again, or the time from which to."),
     },
     key=(),
     rows=NOT_FOR_PARTITIONS,

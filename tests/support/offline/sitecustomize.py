@@ -1,15 +1,16 @@
-"""Keeps yfinance off the network, in the tests and in every Python process that they start.
+"""Keeps every HTTP client off the network, in the tests and in their child processes.
 
-Each request goes to the loopback address in `SKEWLAB_TEST_YAHOO`, whatever host it names. A module
-is patched when it is imported, so a job that fetches nothing pays nothing. Python ignores an
-exception raised here, and yfinance answers a failed import with another HTTP library, so any
-failure ends the process.
+A request goes to the loopback address in `SKEWLAB_TEST_YAHOO`, whatever host it names, unless it
+is for a loopback address that a service's own variable gives. A module is patched when it is
+imported, so a job that fetches nothing pays nothing. Python ignores an exception raised here, and
+yfinance answers a failed import with another HTTP library, so any failure ends the process.
 """
 
 import os
 import sys
 
 ADDRESS = "SKEWLAB_TEST_YAHOO"
+SERVICE_URLS = ("SKEWLAB_DOLTHUB_URL", "SKEWLAB_MARKETDATA_URL")
 EXIT_STATUS = 97
 
 
@@ -21,11 +22,15 @@ def abort(reason):
 def loopback(url):
     from urllib.parse import urlsplit
 
+    parts = urlsplit(url)
+    services = [os.environ.get(name) for name in SERVICE_URLS]
+    if parts.hostname == "127.0.0.1" and f"{parts.scheme}://{parts.netloc}" in services:
+        return url
     address = os.environ.get(ADDRESS, "")
     host, _, port = address.partition(":")
     if host != "127.0.0.1" or not port.isdigit():
         abort(f"{ADDRESS} is {address!r}, not a port of 127.0.0.1")
-    return urlsplit(url)._replace(scheme="http", netloc=address).geturl()
+    return parts._replace(scheme="http", netloc=address).geturl()
 
 
 def guard_curl(module):
@@ -69,6 +74,7 @@ PATCHES = {
     "requests.adapters": guard_requests,
     "yfinance.live": forbid_streaming,
     "skewlab.sources.yahoo.client": skip_back_off,
+    "skewlab.sources.services.http": skip_back_off,
 }
 
 

@@ -1,12 +1,12 @@
 """This module calls yfinance one request at a time, and retries failures with back-off."""
 
-import sys
 from collections.abc import Callable
 from functools import cached_property
 from time import sleep
 from typing import Any, TypeVar
 
 from skewlab.errors import InputError
+from skewlab.sources.services.progress import log
 from skewlab.sources.yahoo.failures import Outage, OutageKind, classify_failure, unreadable_reply
 from skewlab.sources.yahoo.transport import RequestRecord, Transport, shared_transport
 
@@ -23,17 +23,6 @@ MAX_WAIT_SECONDS = 60
 MAX_CONSECUTIVE_OUTAGES = 5
 
 
-def log(text: str) -> None:
-    """Print a message to standard error."""
-    print(text, file=sys.stderr, flush=True)
-
-
-def show_progress(text: str) -> None:
-    """Print a progress message, but only on a terminal, so that logs stay short."""
-    if sys.stderr.isatty():
-        log(text)
-
-
 class YahooClient:
     """A client serves one run over a list of tickers, and remembers outages between them.
 
@@ -41,7 +30,8 @@ class YahooClient:
     has stopped several in a row, the rest are not tried. Any other reply resets the count.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, retry: bool = True) -> None:
+        self._retry = retry
         self._outages: list[Outage] = []  # of one kind, on consecutive tickers
 
     @cached_property
@@ -60,7 +50,7 @@ class YahooClient:
         Yahoo sometimes sends an empty reply by mistake, so that is retried too. Any failure
         raises an `InputError`.
         """
-        for wait in EMPTY_REPLY_SECONDS:
+        for wait in EMPTY_REPLY_SECONDS if self._retry else ():
             result, reply = self._call_with_retries(symbol, function)
             if not is_empty(result):
                 return result, reply
@@ -84,7 +74,7 @@ class YahooClient:
             except Outage as outage:
                 same_kind = [each for each in earlier if each.kind is outage.kind]
                 waits = BACK_OFF_SECONDS[outage.kind][: 1 if same_kind else None]
-                if retries >= len(waits):
+                if retries >= len(waits) or not self._retry:
                     self._outages = [*same_kind, outage]
                     raise
                 retry_after = max((each.retry_after for each in self._transport.records), default=0)

@@ -156,16 +156,20 @@ def zero_bids(metadata: SnapshotMetadata) -> InputError:
         else f"from half an hour after the exchange opens ({metadata.timezone} time)"
     )
     return InputError(
-        f"Zero bids: {count}. {cause}. The pull is stored but not used. Come back on a trading "
-        f"day {hours}."
+        f"Zero bids: {count}. {cause}. The pull is stored. Come back on a trading day {hours}, or "
+        "add market_price=last to the study's config to use each contract's last trade now."
     )
 
 
-def past_dates(start: date | None, end: date | None) -> InputError:
+def past_dates(tickers: list[str], start: date | None, end: date | None) -> InputError:
     """Build the error for past dates that the archive does not hold."""
+    settings = {"chains": "dolthub", "tickers": ",".join(tickers), "start": start, "end": end}
+    config = " ".join(f"{key}={value}" for key, value in settings.items() if value)
     return InputError(
-        f"The archive has no usable snapshot{_describe_range(start, end)}, and Yahoo has no past "
-        f"chains. {_USE_CHAIN_FILES}, or change `start` and `end`."
+        f"Yahoo has no past chains, and the archive has no usable snapshot"
+        f"{_describe_range(start, end)}. DoltHub has US stocks since February 2019, with no "
+        f"account: `skewlab run --config {config}`. For indices and other funds use "
+        "chains=marketdata, or give chain files (`chains: PATH`)."
     )
 
 
@@ -185,10 +189,10 @@ def no_snapshot_offline(start: date | None, end: date | None) -> InputError:
     )
 
 
-def no_history_offline(request: HistoryRequest) -> InputError:
+def no_history_offline(period: str) -> InputError:
     """Build the error for missing closes when fetching is forbidden."""
     return InputError(
-        f"No stored closes cover {request.first} to {request.last}, and `offline: true` forbids "
+        f"No stored closes cover {period}, and `offline: true` forbids "
         "fetching them. Restore data/history, or set `offline: false`."
     )
 
@@ -211,14 +215,6 @@ def not_covered(metadata: HistoryMetadata, request: HistoryRequest) -> InputErro
     return InputError(
         f"Yahoo has no final close of {metadata.ticker} for {request.last} yet. Run again an "
         f"hour after that day's close, set `end` to an earlier day, or {_USE_CLOSE_FILES}."
-    )
-
-
-def not_stored(error: OSError) -> InputError:
-    """Build the error for a pull that could not be written to disk."""
-    return InputError(
-        f"The pull could not be stored ({error}). Check the folder's permissions and the free "
-        "space, then run again."
     )
 
 

@@ -10,9 +10,9 @@ from pydantic import TypeAdapter
 
 from skewlab.sources import tables
 from skewlab.sources.compounding import from_bond_yield, from_discount_yield
+from skewlab.sources.services.store import open_pull, write_pull
 from skewlab.sources.yahoo.archive import symbol_folder
 from skewlab.sources.yahoo.bars import closes_from_bars
-from skewlab.sources.yahoo.stored import open_pull, write_pull
 
 _KIND = "history"
 _BILL = "^IRX"
@@ -88,6 +88,13 @@ def read_history(path: Path) -> pd.DataFrame:
     """Read a stored pull as a `tables.CLOSES` table, not adjusted for later splits."""
     metadata, bars = open_history(path)
     return closes_from_bars(bars, metadata.currency)[0]
+
+
+def read_final_history(path: Path) -> pd.DataFrame:
+    """Read a stored pull as `read_history` does, without a day that was not over at the fetch."""
+    metadata, bars = open_history(path)
+    closes = closes_from_bars(bars, metadata.currency)[0]
+    return closes[closes["date"] <= pd.Timestamp(metadata.final_through)]
 
 
 def read_curve(files: dict[str, Path]) -> pd.DataFrame:

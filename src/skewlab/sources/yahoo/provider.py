@@ -1,4 +1,4 @@
-"""Yahoo as a source of a study: the functions that its entry in the registry names."""
+"""This module has the functions that Yahoo's entry in the registry of sources names."""
 
 import datetime as dt
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ import pandas as pd
 
 from skewlab.errors import InputError
 from skewlab.formatting import format_list
-from skewlab.frames import split_by_ticker, warnings_table
+from skewlab.frames import split_by_ticker
 from skewlab.sources.closes import LONG_HISTORY
 from skewlab.sources.locations import HISTORY, SNAPSHOTS
 from skewlab.sources.provenance import (
@@ -15,10 +15,9 @@ from skewlab.sources.provenance import (
     Pulls,
     ReadRequest,
     failed_tickers,
-    file_record,
-    sources_table,
 )
-from skewlab.sources.yahoo.collect import FetchResult, collect_chains, collect_history
+from skewlab.sources.services.pulls_table import to_pulls
+from skewlab.sources.yahoo.collect import collect_chains, collect_history
 from skewlab.sources.yahoo.history import CURVE_SYMBOLS, HistoryRequest, read_curve, read_history
 from skewlab.sources.yahoo.snapshots import read_snapshot, snapshot_facts
 from skewlab.tickers import NEW_YORK, yahoo_symbol
@@ -27,24 +26,13 @@ _DIVIDEND_DAYS = 370
 _TREASURY_BILL = "^IRX"
 
 
-def _to_pulls(role: str, fetched: FetchResult, required: str = "") -> Pulls:
-    if required and not any(fetched.files.values()):
-        reasons = "".join(f"\n  {ticker}: {why}" for ticker, why in fetched.failures.items())
-        raise InputError(f"No ticker has {required}, so there is nothing to study.{reasons}")
-    unsettled = dict.fromkeys(fetched.unsettled, "yes")
-    records = [
-        file_record(role, path, ticker=ticker, unsettled=unsettled.get(ticker))
-        for ticker, paths in fetched.files.items()
-        for path in paths
-    ]
-    failed = fetched.failures.items()
-    records += [{"role": role, "ticker": ticker, "failure": why} for ticker, why in failed]
-    messages = [f"{ticker} failed. {why}" for ticker, why in failed]
-    return Pulls(sources_table(records), warnings_table(messages + fetched.notes))
-
-
 def fetch_snapshots(
-    *, tickers: list[str], start: dt.date | None, end: dt.date | None, offline: bool
+    *,
+    tickers: list[str],
+    start: dt.date | None,
+    end: dt.date | None,
+    offline: bool,
+    market_price: str,
 ) -> Pulls:
     """Choose each ticker's stored snapshots, and fetch today's chain for one that has none.
 
@@ -54,13 +42,17 @@ def fetch_snapshots(
         The study's tickers, and its first and last quote date.
     offline
         Whether to use only what is stored.
+    market_price
+        With `last`, a snapshot that has no bids and asks serves too.
 
     Returns
     -------
     The chosen files with the columns of `tables.SOURCES`, and a `tables.WARNINGS` table.
     """
-    fetched = collect_chains(tickers, SNAPSHOTS, start=start, end=end, offline=offline)
-    pulls, warnings = _to_pulls("chains", fetched, required="an option chain")
+    fetched = collect_chains(
+        tickers, SNAPSHOTS, start=start, end=end, offline=offline, market_price=market_price
+    )
+    pulls, warnings = to_pulls("chains", fetched, required="an option chain")
     times = {
         ticker: max(snapshot_facts(path).quote_time for path in paths).isoformat()
         for ticker, paths in fetched.files.items()
@@ -73,7 +65,7 @@ def fetch_bars(
     role: str, requests: dict[str, HistoryRequest], offline: bool, required: str = ""
 ) -> Pulls:
     """Choose or fetch the daily bars of each ticker. With `required`, some ticker must succeed."""
-    return _to_pulls(role, collect_history(requests, HISTORY, offline=offline), required)
+    return to_pulls(role, collect_history(requests, HISTORY, offline=offline), required)
 
 
 def _history_requests(

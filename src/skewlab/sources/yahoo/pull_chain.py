@@ -8,9 +8,11 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from skewlab.errors import InputError
+from skewlab.sources.services.progress import show_progress
+from skewlab.sources.services.us_market import CLOSING_TIME, OPENING_TIME
 from skewlab.sources.yahoo import failures
-from skewlab.sources.yahoo.client import YahooClient, show_progress
-from skewlab.sources.yahoo.snapshots import SnapshotMetadata
+from skewlab.sources.yahoo.client import YahooClient
+from skewlab.sources.yahoo.snapshots import NextEarnings, SnapshotMetadata
 from skewlab.sources.yahoo.transport import RequestRecord
 
 _PROGRESS_EVERY = 10
@@ -26,6 +28,18 @@ _COLUMN_TYPES = {
 
 
 @failures.catch_malformed_reply()
+def list_expiries(client: YahooClient, ticker: Any) -> tuple[list[date], RequestRecord]:
+    """Ask for the expiries of a `yfinance.Ticker`, and return them with the reply."""
+    symbol = ticker.ticker
+    expiries, reply = client.call(symbol, lambda: _known_expiries(ticker), lambda it: not it)
+    if _underlying_quote(reply).get("regularMarketPrice") is None:
+        raise failures.unknown_ticker(symbol)
+    if not expiries:
+        raise failures.no_options(symbol)
+    return expiries, reply
+
+
+@failures.catch_malformed_reply()
 def pull_chain(
     client: YahooClient, symbol: str, previous_expiries: Collection[date] = ()
 ) -> tuple[SnapshotMetadata, pd.DataFrame]:
@@ -35,21 +49,12 @@ def pull_chain(
     `previous_expiries` that no reply lists is recorded as missing.
     """
     ticker = client.ticker(symbol)
-
-    def list_expiries() -> list[date]:
-        return [date.fromisoformat(expiry) for expiry in ticker.options]
-
-    expiries, reply = client.call(symbol, list_expiries, is_empty=lambda listed: not listed)
-    if _underlying_quote(reply).get("regularMarketPrice") is None:
-        raise failures.unknown_ticker(symbol)
-    if not expiries:
-        raise failures.no_options(symbol)
-
+    _, reply = list_expiries(client, ticker)
     quote_date = _quote_time(_underlying_quote(reply)).date()
     expected = {expiry for expiry in previous_expiries if expiry > quote_date}
     parts: dict[date, pd.DataFrame] = {}
     # yfinance adds each reply's expiries to `ticker.options`.
-    while remaining := sorted(set(list_expiries()) - set(parts)):
+    while remaining := sorted(set(_known_expiries(ticker)) - set(parts)):
         done, total = len(parts), len(parts) + len(remaining)
         if done % _PROGRESS_EVERY == 0:
             show_progress(f"{symbol}: expiry {done + 1} of {total}")
@@ -66,6 +71,10 @@ def pull_chain(
         raise failures.no_contracts(symbol, len(parts))
     contracts = contracts.astype(_COLUMN_TYPES)
     return _build_metadata(symbol, contracts, {*parts, *expected}, reply), contracts
+
+
+def _known_expiries(ticker: Any) -> list[date]:
+    return [date.fromisoformat(expiry) for expiry in ticker.options]
 
 
 def _pull_expiry(
@@ -117,7 +126,29 @@ def _build_metadata(
         with_ask=int((ask > 0).sum()),
         two_sided=int(((bid > 0) & (bid <= ask)).sum()),
         empty_expiries=tuple(sorted(expiries - set(contracts["expiry"].dt.date))),
+        next_earnings=_next_earnings(quote, quote_time),
     )
+
+
+def _next_earnings(quote: dict[str, Any], quote_time: datetime) -> NextEarnings | None:
+    """Return the first announcement that the quotes do not reflect yet, if Yahoo gives one.
+
+    `earningsTimestamp` is sometimes the last announcement and sometimes the next.
+    """
+    zone = quote_time.tzinfo
+    since = min(quote_time, datetime.combine(quote_time.date(), CLOSING_TIME, zone)).timestamp()
+    stamps = [quote.get("earningsTimestamp"), quote.get("earningsTimestampStart")]
+    coming = [stamp for stamp in stamps if isinstance(stamp, int) and since <= stamp < 2**32]
+    if not coming:
+        return None
+    moment = datetime.fromtimestamp(min(coming), zone)
+    is_range = min(coming) == stamps[1] != quote.get("earningsTimestampEnd", stamps[1])
+    if is_range or OPENING_TIME <= moment.time() < CLOSING_TIME:
+        time_of_day = None
+    else:
+        time_of_day = "before" if moment.time() < OPENING_TIME else "after"
+    estimated = is_range or bool(quote.get("isEarningsDateEstimate"))
+    return NextEarnings(moment.date(), time_of_day, estimated)
 
 
 def _reply_result(reply: RequestRecord) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from skewlab.sources.yahoo.client import YahooClient
 from skewlab.sources.yahoo.history import CURVE_SYMBOLS, HistoryMetadata
 
 _DAY = timedelta(days=1)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _CLOSE_DELAY = timedelta(minutes=30)  # closing auctions, and feeds that run 20 minutes late
 _MAX_BAR_DELAY = timedelta(days=5)
 
@@ -66,17 +67,21 @@ def pull_history(
         currency=meta.get("currency") or "",
         timezone=zone.key,
         fetched_at=fetched_at,
-        listed_on=datetime.fromtimestamp(listed, zone).date() if listed else None,
+        listed_on=_date_at(listed, zone) if listed else None,
     )
     return metadata, bars
+
+
+def _date_at(unix_seconds: int, zone: ZoneInfo) -> date:
+    """Convert a time to a date without `fromtimestamp`, which fails before 1970 on Windows."""
+    return (_EPOCH + timedelta(seconds=unix_seconds)).astimezone(zone).date()
 
 
 def _dividend_currencies(result: dict[str, Any], zone: ZoneInfo) -> dict[date, str]:
     """Return each dividend's currency by ex-date, which yfinance drops."""
     events = (result.get("events") or {}).get("dividends") or {}
     return {
-        datetime.fromtimestamp(event["date"], zone).date(): str(event.get("currency") or "")
-        for event in events.values()
+        _date_at(event["date"], zone): str(event.get("currency") or "") for event in events.values()
     }
 
 

@@ -1,5 +1,6 @@
 """This module stores and reads snapshots: all of a ticker's contracts, as Yahoo quoted them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -8,17 +9,26 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from skewlab.sources import tables
+from skewlab.sources.services.store import open_pull, write_pull
+from skewlab.sources.services.us_market import option_roots
 from skewlab.sources.yahoo.archive import symbol_folder
-from skewlab.sources.yahoo.stored import open_pull, write_pull
 from skewlab.tickers import NEW_YORK
 
 _KIND = "snapshot"
-_ROOT_OF_SYMBOL = r"^(.+?)\s*\d{6}[CP]\d{8}$"
 
 # In trading hours nearly every contract has an ask and most have a bid. Overnight Yahoo sets both
 # to zero but for a few stale ones, which must not pass for a chain.
 _MIN_SHARE_WITH_ASK = 0.5
 _MIN_SHARE_TWO_SIDED = 0.1
+
+
+@dataclass(frozen=True)
+class NextEarnings:
+    """This is the next earnings announcement that Yahoo knew of at a snapshot."""
+
+    day: date  # the first possible one, where Yahoo gives a range
+    time: str | None  # "before" the open or "after" the close
+    estimated: bool
 
 
 @dataclass(frozen=True)
@@ -38,14 +48,19 @@ class SnapshotMetadata:
     with_ask: int
     two_sided: int  # 0 < bid <= ask
     empty_expiries: tuple[date, ...]  # listed now or in the pull before, but without contracts
+    next_earnings: NextEarnings | None = None  # releases before 0.3.0 did not store it
 
     @property
     def usable(self) -> bool:
-        """Tell whether enough contracts have a bid and an ask for a study to use the snapshot."""
+        """Tell whether enough contracts have a bid and an ask to give mid prices."""
         return (
             self.with_ask >= _MIN_SHARE_WITH_ASK * self.contracts
             and self.two_sided >= _MIN_SHARE_TWO_SIDED * self.contracts
         )
+
+    def serves(self, market_price: str) -> bool:
+        """Tell whether a study can use the snapshot. Last trades need no bids and asks."""
+        return market_price == "last" or self.usable
 
     @property
     def missing_expiries(self) -> int:
@@ -69,24 +84,38 @@ def snapshot_facts(path: Path) -> SnapshotMetadata:
 
 
 def read_snapshot(path: Path) -> pd.DataFrame:
-    """Read every row of a stored snapshot as a `tables.CHAIN` table.
-
-    Yahoo's last prices and implied volatilities are left out, as they are often stale or
-    placeholders.
-    """
+    """Read every row of a stored snapshot as a `tables.CHAIN` table."""
     metadata, parquet = open_pull(path, _KIND, _SCHEMA)
     rows = parquet.read().to_pandas(date_as_object=False)
+    last_trade_date = rows["lastTradeDate"].dt.tz_convert(metadata.timezone)
+    last_trade_date = last_trade_date.dt.tz_localize(None).dt.normalize()
     # Yahoo's volume is that of the contract's last day of trading, however long ago.
-    midnight = pd.Timestamp(metadata.quote_date).tz_localize(
-        metadata.timezone, nonexistent="shift_forward"
-    )
+    traded_earlier = last_trade_date < pd.Timestamp(metadata.quote_date)
     chain = rows[["expiry", "kind", "strike", "bid", "ask"]].assign(
         ticker=metadata.ticker,
         date=pd.Timestamp(metadata.quote_date),
         spot=metadata.spot,
-        root=rows["contractSymbol"].str.extract(_ROOT_OF_SYMBOL, expand=False).fillna(""),
+        root=option_roots(rows["contractSymbol"]),
         adjusted=rows["contractSize"].fillna("REGULAR") != "REGULAR",
-        volume=rows["volume"].mask(rows["lastTradeDate"] < midnight, 0.0),
+        volume=rows["volume"].mask(traded_earlier, 0.0),
         exchange=NEW_YORK if metadata.timezone == "America/New_York" else "",
+        last_price=rows["lastPrice"].where(rows["lastPrice"] > 0),
+        last_trade_date=last_trade_date,
+        quote_time=pd.Timestamp(metadata.quote_time).tz_convert(None),
     )
     return tables.conform(chain, tables.CHAIN)
+
+
+def read_next_earnings(files: Iterable[tuple[str, Path]]) -> pd.DataFrame:
+    """Read the next earnings date of each snapshot that has one, given with its ticker.
+
+    The table has `ticker, date, time, estimated`, and the snapshot's quote date as `known_from`.
+    """
+    rows = [
+        (ticker, earnings.day, earnings.time, earnings.estimated, metadata.quote_date)
+        for ticker, path in files
+        if (earnings := (metadata := snapshot_facts(path)).next_earnings)
+    ]
+    types = {"ticker": "str", "date": tables.DATE, "time": "str", "estimated": "bool"}
+    types["known_from"] = tables.DATE
+    return pd.DataFrame(rows, columns=list(types)).astype(types)

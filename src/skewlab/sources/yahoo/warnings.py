@@ -8,6 +8,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
+from skewlab.sources.services.us_market import format_days
 from skewlab.sources.yahoo.bars import closes_from_bars
 from skewlab.sources.yahoo.gaps import history_gaps, missing_closes
 from skewlab.sources.yahoo.history import CURVE_SYMBOLS, HistoryMetadata, HistoryRequest
@@ -15,14 +16,13 @@ from skewlab.sources.yahoo.snapshots import SnapshotMetadata
 
 _LONG_WEEKEND = timedelta(days=4)
 _MAX_SPOT_MOVE = 0.002
-_MAX_DAYS_LISTED = 5
 _MINOR_UNITS = {"GBp": "pence", "ZAc": "South African cents", "ILA": "agorot"}
 
 _SNAPSHOT_CHECKS: dict[str, Callable[[SnapshotMetadata], bool]] = {
     "were taken during trading hours, when Yahoo's option quotes run about 15 minutes behind the "
     "spot": lambda metadata: metadata.market_state == "REGULAR",
     "were taken before the next open, and may have moved since the close that serves as spot": (
-        lambda metadata: metadata.market_state.startswith("PRE")
+        lambda metadata: metadata.market_state.startswith("PRE") and metadata.usable
     ),
     "were fetched days after the underlying last traded; it may have been halted": (
         lambda metadata: metadata.fetched_at - metadata.quote_time > _LONG_WEEKEND
@@ -36,23 +36,34 @@ _SNAPSHOT_CHECKS: dict[str, Callable[[SnapshotMetadata], bool]] = {
 
 
 def snapshot_warnings(
-    chosen: list[SnapshotMetadata], stored: list[SnapshotMetadata], start: date | None
+    chosen: list[SnapshotMetadata],
+    stored: list[SnapshotMetadata],
+    start: date | None,
+    market_price: str,
 ) -> Iterator[str]:
     """Yield warnings about one ticker's chosen snapshots, and about stored ones left unused."""
     for message, applies in _SNAPSHOT_CHECKS.items():
         if days := [metadata.quote_date for metadata in chosen if applies(metadata)]:
-            yield f"the quotes of {_format_days(days)} {message}."
-    unusable = [metadata.quote_date for metadata in stored if not metadata.usable]
+            yield f"the quotes of {format_days(days)} {message}."
+    unusable = [metadata.quote_date for metadata in stored if not metadata.serves(market_price)]
     if lost := set(unusable) - {metadata.quote_date for metadata in chosen}:
-        yield f"every pull of {_format_days(sorted(lost))} had zero bids, and none of them is used."
+        yield f"every pull of {format_days(sorted(lost))} had zero bids, and none of them is used."
     if superseded := len(stored) - len(unusable) - len(chosen):
         pulls = "1 pull is" if superseded == 1 else f"{superseded} pulls are"
         yield f"{pulls} superseded by a later or fuller one of the same trading day."
     if start and chosen[0].quote_date - start >= _LONG_WEEKEND:
         yield (
             f"the study starts on {start} but the archive on {chosen[0].quote_date}; Yahoo has no "
-            "past chains."
+            "past chains, but `chains: dolthub` and `chains: marketdata` do."
         )
+
+
+def bar_warnings(metadata: HistoryMetadata, bars: pd.DataFrame) -> Iterator[str]:
+    """Yield warnings about a pull's price unit, and about the errors corrected in its bars."""
+    if metadata.currency in _MINOR_UNITS:
+        yield f"Yahoo's closes are in {_MINOR_UNITS[metadata.currency]}; the strikes must be too."
+    if metadata.ticker not in CURVE_SYMBOLS:
+        yield from closes_from_bars(bars, metadata.currency)[1]
 
 
 def history_warnings(
@@ -69,22 +80,13 @@ def history_warnings(
             f"Yahoo's closes end on {metadata.last_close}, before the last quote date "
             f"{request.last}."
         )
-    if metadata.currency in _MINOR_UNITS:
-        yield f"Yahoo's closes are in {_MINOR_UNITS[metadata.currency]}; the strikes must be too."
-    if metadata.ticker not in CURVE_SYMBOLS:
-        yield from closes_from_bars(bars, metadata.currency)[1]
+    yield from bar_warnings(metadata, bars)
     if days := [
         day for day in missing_closes(metadata, bars, request) if day < metadata.last_close
     ]:
-        yield f"Yahoo had no close for {_format_days(days)}. The next run asks again."
+        yield f"Yahoo had no close for {format_days(days)}. The next run asks again."
     if history_gaps(metadata, bars, request).truncated:
         yield (
             f"Yahoo sent closes only from {metadata.first_close}, though trading began on "
             f"{metadata.listed_on}. The next run asks again."
         )
-
-
-def _format_days(days: list[date]) -> str:
-    if len(days) > _MAX_DAYS_LISTED:
-        return f"{len(days)} days from {days[0]} to {days[-1]}"
-    return ", ".join(map(str, days))

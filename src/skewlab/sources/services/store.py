@@ -3,10 +3,11 @@
 import hashlib
 import json
 import os
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import pandas as pd
 import pyarrow as pa
@@ -14,10 +15,16 @@ import pyarrow.parquet as pq
 from pydantic import TypeAdapter
 
 from skewlab.errors import InputError
-from skewlab.sources.yahoo.archive import checksum_in_name, pull_file_name
+from skewlab.sources.services.file_names import checksum_in_name, pull_file_name
 from skewlab.storage import atomic_write
 
-Metadata = TypeVar("Metadata")
+
+class _PullMetadata(Protocol):
+    @property
+    def ticker(self) -> str: ...
+
+
+Metadata = TypeVar("Metadata", bound=_PullMetadata)
 
 # Files of every earlier version must stay readable when this goes up.
 FORMAT_VERSION = 1
@@ -66,6 +73,25 @@ def open_pull(
         f"{path} has format version {header['version']}, and this skewlab reads up to "
         f"{FORMAT_VERSION}. Upgrade skewlab."
     )
+
+
+def valid_pulls(
+    paths: Iterable[Path],
+    read_metadata: Callable[[Path], Metadata],
+    symbol: str,
+    warnings: list[str],
+) -> Iterator[tuple[Path, Metadata]]:
+    """Yield the files that are intact and belong to `symbol`, and warn of the others."""
+    for path in paths:
+        try:
+            metadata = read_metadata(path)
+        except InputError as error:
+            warnings.append(f"a file is skipped. {error}")
+            continue
+        if metadata.ticker == symbol:
+            yield path, metadata
+        else:
+            warnings.append(f"a file is skipped. {path} is about {metadata.ticker}; move it there.")
 
 
 def _iso_format(moment: date | datetime) -> str:

@@ -1,0 +1,1 @@
+"""This package fetches past option chains and earnings dates from DoltHub."""

@@ -1,0 +1,1 @@
+"""This package fetches past option chains from MarketData.app."""

@@ -51,7 +51,7 @@ def test_run_takes_configs_and_targets_and_explains_a_dry_run(small, monkeypatch
 
     assert "moments" not in dry_run("config.yaml", "more.yaml")
     lines = dry_run().splitlines()
-    assert "  because 'window' or its files changed: moments" in lines
+    assert "  because 'window' or its files changed: closes, moments" in lines
     assert len(lines) <= 8
 
 

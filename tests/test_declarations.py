@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from scripts.write_result_reference import PAGE, result_reference
 from skewlab import tables
 from skewlab.config.loading import validate_config
 from skewlab.references import load_function
@@ -114,3 +115,8 @@ def test_no_module_tests_for_a_sources_name():
         )
     ]
     assert culprits == []
+
+
+def test_the_manuals_reference_is_current():
+    page = PAGE.read_text(encoding="utf-8")
+    assert page == result_reference(), "run: python scripts/write_result_reference.py"

@@ -19,12 +19,7 @@ from skewlab.sources.registry import TICKER_INPUTS
 from skewlab.tables import pulls_of, sources_of, warnings_of
 
 
-def checkpoint_file(table):
-    """Return the file of a checkpoint's table, which makes Snakemake wait for it."""
-    # Until the first checkpoint is done, Snakemake would take an old schedule for a current one.
-    first = checkpoints.partitions.get()
-    job = first if table is tables.PARTITIONS else checkpoints.schedule.get()
-    return Path(job.output[0])
+include: "rules/common.smk"
 
 
 plan = load_plan(workflow, config, in_module=bool(__name__))

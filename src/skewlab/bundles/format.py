@@ -13,8 +13,8 @@ from skewlab.errors import InputError
 from skewlab.sources.registry import SOURCES
 from skewlab.storage import atomic_write
 
-FORMAT = 1
-INDEX = "bundle.json"
+FORMAT = 2  # format 1 had no README and no report
+INDEX, README = "bundle.json", "README.md"
 MAX_BYTES = 16 * 2**30  # unpacked
 MAX_MEMBERS = 200_000
 _MAX_INDEX_BYTES = 64 * 2**20
@@ -27,7 +27,8 @@ _AGAIN = "Ask for the bundle again."
 def is_member_name(name: str) -> bool:
     """Return whether `name` is a plain relative path under one of the bundle's folders."""
     plain = all(part.strip(". ") for part in name.split("/"))
-    return name.startswith(_FOLDERS) and plain and not re.search(r"[\\\x00-\x1f]", name)
+    is_placed = name == README or name.startswith(_FOLDERS)
+    return is_placed and plain and not re.search(r"[\\\x00-\x1f]", name)
 
 
 def is_bundle(path: Path) -> bool:
@@ -58,8 +59,10 @@ def _index_hash(index: Mapping[str, Any]) -> str:
     return hashlib.sha256(json.dumps(index, sort_keys=True).encode()).hexdigest()
 
 
-def write_bundle(path: Path, contents: dict[str, Any], members: Mapping[str, Path]) -> None:
-    """Write the files in `members` under their names, and an index of `contents` and hashes."""
+def write_bundle(
+    path: Path, contents: dict[str, Any], members: Mapping[str, Path], readme: str
+) -> None:
+    """Write the files in `members` under their names, a README, and the index with `contents`."""
     size = sum(file.stat().st_size for file in members.values())
     if size > MAX_BYTES or len(members) >= MAX_MEMBERS:
         raise InputError(
@@ -67,7 +70,8 @@ def write_bundle(path: Path, contents: dict[str, Any], members: Mapping[str, Pat
             "Split the study by tickers or dates."
         )
     with atomic_write(path) as draft, zipfile.ZipFile(draft, "w") as archive:
-        hashes = {}
+        archive.writestr(_entry(README), readme)
+        hashes = {README: hashlib.sha256(readme.encode()).hexdigest()}
         for name, file in sorted(members.items()):
             with file.open("rb") as source, archive.open(_entry(name), "w", force_zip64=True) as to:
                 hashes[name] = _copy(source, to)
@@ -88,9 +92,9 @@ def _read_index(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
     index = json.loads(archive.read(INDEX))
     if not isinstance(index, dict) or not isinstance(index.get("format"), int):
         raise ValueError("no format")
-    if index["format"] != FORMAT:
+    if not 1 <= index["format"] <= FORMAT:
         raise InputError(
-            f"{path} has format {index['format']}, but this skewlab reads {FORMAT}. Upgrade it."
+            f"{path} has format {index['format']}, and this skewlab reads {FORMAT}. Upgrade it."
         )
     names.remove(INDEX)
     for name in names:

@@ -6,12 +6,14 @@ from typing import Any
 
 from skewlab.bundles.comparing import COMPARED
 from skewlab.bundles.format import is_bundle, write_bundle
+from skewlab.bundles.readme import reviewer_readme
 from skewlab.bundles.withholding import withhold_restricted
 from skewlab.errors import InputError, did_you_mean
 from skewlab.results.manifest import read_manifest
 from skewlab.sources.registry import source_for
 from skewlab.storage import file_sha256
 
+_COPYING_SECONDS = 2  # the files of a copied folder get their times in any order
 _SUFFIX = re.compile(r"(?:\.\w+)+$")
 
 
@@ -62,6 +64,13 @@ def _inputs(manifest: dict[str, Any]) -> tuple[dict[str, Path], dict[str, Any]]:
     return members, config
 
 
+def _presentations(folder: Path) -> list[Path]:
+    """List the report and the workbook, unless they date from before the study last ran."""
+    finished = (folder / "manifest.json").stat().st_mtime - _COPYING_SECONDS
+    files = (folder / name for name in ("report.html", "case_study.xlsx"))
+    return [file for file in files if file.exists() and file.stat().st_mtime >= finished]
+
+
 def pack_study(name: str, output: Path, include_restricted: bool = False) -> int:
     """Write the bundle of `results/<name>`, and return how many input files it holds.
 
@@ -78,5 +87,9 @@ def pack_study(name: str, output: Path, include_restricted: bool = False) -> int
     if not include_restricted:
         members, withheld = withhold_restricted(members)
         contents |= {"withheld": withheld} if withheld else {}
-    write_bundle(output, contents, members)
+    if "withheld" not in contents:  # these show single quotes
+        members |= {f"expected/{file.name}": file for file in _presentations(folder)}
+    write_bundle(
+        output, contents, members, reviewer_readme(manifest, members, "withheld" in contents)
+    )
     return len(inputs.keys() & members.keys())

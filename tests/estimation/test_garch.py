@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import OptimizeResult
-from scipy.stats import skew
+from scipy.stats import norm, skew
 from threadpoolctl import threadpool_limits
 
-from skewlab.estimation.garch import fit_garch, variances
-from skewlab.estimation.horizon import fit_daily_garch, join_garch_fits
-from skewlab.models.garch_process import GarchParameters
+from skewlab.estimation.garch import fit_garch, fit_long_run_component, variances
+from skewlab.estimation.horizon import fit_daily_garch, join_garch_fits, process_of
+from skewlab.models.garch_process import EDGES, GarchParameters, VarianceChain
 from tests.support.garch import INDEX, history
 
 SYMMETRIC = GarchParameters(0.0, 2e-6, 0.08, 0.0, 0.9)
@@ -31,9 +31,9 @@ def test_the_fit_is_that_of_arch(truth, days):
     returns = 100 * history(truth, days)["log_return"].to_numpy()
     ours, model = fit_garch(returns), arch_model(returns, o=1)
     theirs = model.fit(disp="off")
-    at_ours = model.fix(list(ours))
+    at_ours = model.fix(list(ours[:5]))
     assert at_ours.loglikelihood > theirs.loglikelihood - 1e-3
-    assert list(ours) == pytest.approx(theirs.params.tolist(), abs=2e-3)
+    assert list(ours[:5]) == pytest.approx(theirs.params.tolist(), abs=2e-3)
     path = variances(ours, returns)
     np.testing.assert_allclose(path[:-1], at_ours.conditional_volatility**2, rtol=1e-9)
     assert path[-1] == pytest.approx(at_ours.forecast().variance.iloc[-1, 0], rel=1e-4)
@@ -104,3 +104,59 @@ def test_short_histories_and_fallbacks_are_counted():
     assert short.startswith("A and B: GARCH has under 1,000 returns on 2 of 4 quote dates")
     assert fallen.startswith("C: ")
     assert "on 3 of 4 quote dates (collapsing: 1; explosive: 2)" in fallen
+
+
+def test_a_symmetric_fit_is_that_of_arch():
+    from arch import arch_model
+
+    returns = 100 * history(INDEX, 1500)["log_return"].to_numpy()
+    mean, omega, alpha, gamma, beta, _ = fit_garch(returns, symmetric=True)
+    expected = arch_model(returns).fit(disp="off").params.tolist()
+    assert gamma == 0
+    assert [mean, omega, alpha, beta] == pytest.approx(expected, abs=2e-3)
+
+
+def with_component(truth, days, seed=0):
+    """Simulate the recursion day by day, and return the returns and the next day's variance."""
+    variance = truth.omega / (1 - truth.alpha - truth.gamma / 2 - truth.beta - truth.delta)
+    squares, returns = [variance] * 252, []
+    for shock in np.random.default_rng(seed).normal(size=days):
+        returns.append(move := variance**0.5 * shock)
+        squares.append(move**2)
+        news = (truth.alpha + truth.gamma * (move < 0)) * move**2
+        variance = (
+            truth.omega + news + truth.beta * variance + truth.delta * sum(squares[-252:]) / 252
+        )
+    return np.array(returns), variance
+
+
+def test_a_long_run_component_is_recovered_where_there_is_one():
+    truth = GarchParameters(0.0, 2e-6, 0.08, 0.04, 0.6, 0.29)
+    returns, variance = with_component(truth, 10_000)
+    fitted = fit_long_run_component(returns, fit_garch(returns))
+    assert list(fitted[2:]) == pytest.approx(truth[2:], abs=0.07)
+    assert variances(truth, returns)[-1] == pytest.approx(variance, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_plain_garch_keeps_its_plain_fit(seed):
+    returns = history(INDEX, 2500, seed=seed)["log_return"].to_numpy()
+    plain = fit_garch(returns)
+    assert fit_long_run_component(returns, plain) == plain
+
+
+def test_a_stocks_variance_reverts_to_its_recent_level_and_an_indexs_fit_is_plain():
+    values, _ = with_component(GarchParameters(0.0, 1e-6, 0.15, 0.0, 0.3, 0.545), 2500)
+    returns = history(days=2500).assign(log_return=values)
+    returns = pd.concat(returns.assign(ticker=ticker) for ticker in ("ORCL", "SPY", "^SPX"))
+    stock, fund, index = fit_daily_garch(returns, last_days(returns)).itertuples()
+    assert stock.delta > 0 == fund.delta == index.delta
+    assert stock.volatility_252 == pytest.approx(values[-252:].std() * 252**0.5, rel=0.1)
+
+
+def test_jumps_add_an_independent_normal_return():
+    process = process_of(fit_garch(NOISE), NOISE)._replace(garch=GarchParameters(0, 1e-4, 0, 0, 0))
+    process = process._replace(variance=1e-4, residuals=norm.ppf(np.arange(0.5, 4000) / 4000))
+    (histogram,) = VarianceChain(process).histograms([20], np.array([0.1**2]))
+    expected = norm.cdf(histogram.scale * EDGES[1:], scale=np.sqrt(20e-4 + 0.1**2))
+    np.testing.assert_allclose(histogram.mass.cumsum(), expected, atol=5e-4)

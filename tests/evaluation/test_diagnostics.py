@@ -1,10 +1,15 @@
 import numpy as np
 import pytest
 
-from skewlab.evaluation.diagnostics.arbitrage import input_effects, negative_butterflies
+from skewlab.evaluation.diagnostics.arbitrage import (
+    count_arbitrage_violations,
+    input_effects,
+    negative_butterflies,
+)
+from skewlab.frames import rows_on_days
 from skewlab.models.base import Contracts
 from skewlab.models.registry import model
-from tests.support import made_up
+from tests.support import made_up, moving
 
 
 def test_negative_densities_are_found_where_theory_puts_them():
@@ -29,3 +34,18 @@ def test_only_a_forward_with_dividends_moves_prices(forward, moves):
     )
     effects = input_effects(quotes, moments).iloc[0]
     assert (effects["forward"] > 1e-12, effects["gc3"], effects["early_exercise"]) == (moves, 0, 0)
+
+
+def test_thin_fits_are_counted_once_however_the_days_are_partitioned():
+    market, models = moving.market(moving.calm(5)), [model("snp_implied")]
+    market = market._replace(quotes=market.quotes[market.quotes["strike"].between(96, 104)])
+    fits, dates = market.fits(["snp_implied"]), market.moments["date"]
+
+    def too_thin(part):
+        prices, seen = part.prices(["snp_implied"], fits=fits), rows_on_days(fits, part.quotes)
+        return count_arbitrage_violations(prices, seen, part.moments, models=models)[
+            "too_thin"
+        ].item()
+
+    parts = market.part("XYZ", dates[0], dates[2]), market.part("XYZ", dates[3], dates[5])
+    assert too_thin(market) == sum(map(too_thin, parts)) == len(fits)

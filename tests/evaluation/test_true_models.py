@@ -24,7 +24,7 @@ def pooled_verdicts(world):
     return result.verdicts.query("ticker == 'ALL'").set_index("question")
 
 
-@pytest.mark.parametrize("key", QUESTIONS)
+@pytest.mark.parametrize("key", [key for key, q in QUESTIONS.items() if not q.ordinary_days])
 def test_a_true_model_gets_a_favourable_answer(key):
     row = pooled_verdicts(TRUE_WORLDS[key]).loc[key]
     expected = ("level_only",) if key == "third_moment" else ("yes", "slightly")

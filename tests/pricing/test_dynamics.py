@@ -16,8 +16,8 @@ from tests.support import moving
 from tests.support.moving import calm, rmse_bp
 
 NAMES = ["snp_implied", "walk", "snp_dynamic"]
-# The GARCH models need a table of their own, and read no quote but through the need "level".
-EVERY = [name for name in MODULES if "horizon" not in model(name).needs]
+# The GARCH and earnings models need tables of their own, and read quotes only through "level".
+EVERY = [name for name in MODULES if {"horizon", "earnings"}.isdisjoint(model(name).needs)]
 
 
 def context_of(market, fits=None, carry="moneyness"):
@@ -214,3 +214,26 @@ def test_a_true_fall_of_a_third_is_no_split():
 def test_one_day_alone_is_left_unpriced():
     prices = moving.market([]).prices(NAMES, carry="dynamic")
     assert prices[NAMES].isna().all(axis=None)
+
+
+@pytest.mark.parametrize("holdout", ["next_day", "none"])
+def test_a_flagged_quote_is_priced_and_informs_no_other_price(holdout):
+    market = moving.market(calm(3), noise=0.01)
+    bad = market.quotes.index % 7 == 3
+    quotes = market.quotes.assign(flag=np.where(bad, "crossed", ""))
+    kept = market._replace(quotes=quotes.assign(market=quotes["market"].mask(bad, 9.0)))
+    dropped = market._replace(quotes=quotes[~bad].reset_index(drop=True))
+    prices = kept.prices(NAMES, holdout)
+    assert prices[bad][NAMES].notna().any().all()
+    np.testing.assert_allclose(
+        prices[~bad][NAMES], dropped.prices(NAMES, holdout)[NAMES], rtol=1e-12
+    )
+
+
+def test_hours_to_expiry_do_not_move_volatility_in_a_market_that_never_closes():
+    market = moving.market([0.7 * 0.2 / 365**0.5], days=[2], level=0.2)
+    quotes = market.quotes.assign(years=market.quotes["years"] - 0.6 / 365, rate=0.0)
+    quotes = quotes.assign(forward=quotes["spot"])
+    market = market._replace(quotes=quotes, moments=market.moments.assign(days_per_year=365))
+    market = with_volatility(market, 0.2)
+    assert Targets(market.quotes, context_of(market)).drift == pytest.approx([0, 0], abs=1e-9)

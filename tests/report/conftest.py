@@ -2,7 +2,7 @@ import dataclasses
 
 import pytest
 
-from skewlab.models.registry import MODULES, model
+from skewlab.models.registry import DEFAULT_MODELS, model
 from skewlab.report.study.compose import write_report
 from tests.report.studies import MARKUP, study
 from tests.support import made_up
@@ -13,7 +13,7 @@ def full():
     """Every model and a user's own, on two tickers and enough dates for a test."""
     own = dataclasses.replace(model("bs"), name="mine", label=MARKUP, summary=MARKUP)
     chains = {"XYZ": made_up.chain(dates=12), "A&B": made_up.chain(dates=11, seed=1)}
-    return study(chains, models=[*MODULES, own])
+    return study(chains, models=[*DEFAULT_MODELS, own])
 
 
 @pytest.fixture(scope="session")

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import skewlab
-from skewlab.models.registry import MODULES
+from skewlab.models.registry import DEFAULT_MODELS
 from tests.support import made_up
 from tests.support.browser import needs_browser, rendered
 from tests.support.package_copy import PackageCopy
@@ -41,7 +41,7 @@ def test_the_tables_have_their_promised_columns(study):
     promised = {
         "moments": "ticker date n_returns mean_return volatility skewness excess_kurtosis",
         "prices": "ticker date expiry kind strike spot forward forward_source rate years bid ask "
-        f"early_exercise market {' '.join(MODULES)}",
+        f"early_exercise market {' '.join(DEFAULT_MODELS)}",
         "scores": "ticker model n mse rmse mae bias rmse_bp",
         "tests": "ticker model against statistic p_value in_confidence_set",
         "dropped": "ticker reason n",
@@ -89,7 +89,7 @@ def test_prices_and_scores_follow_from_the_published_columns(study):
         **rows[["kind", "strike", "years", "rate", "volatility", "skewness"]],
     )
     np.testing.assert_allclose(rows["gc3"], expected, atol=1e-10)
-    scored = rows.dropna(subset=list(MODULES))
+    scored = rows.dropna(subset=list(DEFAULT_MODELS))
     pool = study.table("scores").set_index(["ticker", "model"]).loc["ALL", "gc3"]
     assert scored["date"].nunique() == 11
     assert (pool["n"], pool["mse"]) == pytest.approx(

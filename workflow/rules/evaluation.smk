@@ -70,6 +70,7 @@ rule verdicts:
         returns=files(tables.RETURNS),
         panel=files(tables.PANEL),
         hedges=files(tables.DAILY_HEDGE_ERRORS),
+        earnings=files(tables.EARNINGS_CALENDAR),
         after=files(tables.SCORES),
         settings=rerun_trigger("verdicts"),
     output:

@@ -42,6 +42,7 @@ rule moments:
         days=files(tables.TRADING_DAYS),
         closes=files(tables.CLOSES),
         returns=files(tables.RETURNS),
+        earnings=files(tables.EARNINGS_CALENDAR),
         settings=rerun_trigger("moments"),
     output:
         moments=report(path(tables.MOMENTS), category="Tables"),

@@ -23,6 +23,7 @@ rule garch:
     input:
         returns=partition_files(tables.RETURNS),
         moments=partition_files(tables.MOMENTS),
+        earnings=partition_files(tables.EARNINGS_CALENDAR),
         settings=rerun_trigger("garch"),
     output:
         horizon=path(tables.GARCH_FITS),

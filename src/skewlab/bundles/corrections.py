@@ -27,6 +27,7 @@ CORRECTIONS = (
     Correction("0.2.0", "Closes, rates and calendars", ("moments.csv", "prices:rate")),
     Correction("0.2.0", "SVI's wings", ("prices:svi_implied",)),
     Correction("0.2.0", "Tests and intervals", ("tests.csv", "ranking.csv:rmse_bp_low")),
+    Correction("0.3.0", "GARCH on single stocks", ("horizon.csv:omega",)),
 )
 
 

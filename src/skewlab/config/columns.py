@@ -12,4 +12,5 @@ COLUMN_NAMES = (
     *("close_date", "close_ticker"),
     *("rate", "days", "years", "maturity", "rate_date"),
     *("amount", "dividend_date"),
+    *("earnings_date", "earnings_time"),
 )

@@ -96,9 +96,16 @@ def _check_names(own: Model, taken: Sequence[str], origin: str) -> None:
 
 
 def resolve_models(
-    names: Sequence[str], files: Sequence[str] = (), objects: Sequence[Model] = ()
+    names: Sequence[str],
+    files: Sequence[str] = (),
+    objects: Sequence[Model] = (),
+    *,
+    earnings: bool = False,
 ) -> list[Model]:
-    """Return the models called `names`, where "all" stands for every one, and then `objects`."""
+    """Return the models called `names`, where "all" stands for every one, and then `objects`.
+
+    Models that need earnings dates are available only in a study that has `earnings`.
+    """
     known = {name: model(name) for name in MODULES}
     defined = [(file, own) for file in files for own in load_model_file(Path(file))]
     for origin, own in [*defined, *(("models", own) for own in objects if not _is_built_in(own))]:
@@ -108,4 +115,10 @@ def resolve_models(
         if name not in (*known, "all"):
             raise InputError(f"models: there is no model '{name}'. {did_you_mean(name, known)}")
     wanted = {*names, *(own.name for own in objects)}
-    return [each for name, each in known.items() if wanted & {name, "all"}]
+    unusable = [name for name, each in known.items() if "earnings" in each.needs and not earnings]
+    if asked := wanted.intersection(unusable):
+        raise InputError(
+            f"models: {min(asked)} needs earnings dates. Set `earnings` to a file of them, or to "
+            "dolthub."
+        )
+    return [each for name, each in known.items() if wanted & {name, "all"} and name not in unusable]

@@ -21,7 +21,7 @@ from skewlab.config.filters import Date, Filters, as_list
 from skewlab.config.presets import merge_settings, preset_keys
 from skewlab.config.reading import Reading
 from skewlab.errors import did_you_mean
-from skewlab.models.registry import MODULES
+from skewlab.models.registry import DEFAULT_MODELS, MODULES
 from skewlab.sources.registry import source_for, source_names
 from skewlab.tickers import clean_ticker, ticker_key
 
@@ -181,7 +181,7 @@ class Study(_Strict):
         if info.data.get("model_files"):
             return names  # checked by `chosen_models`, as checking a config runs no code
         if names == ["all"]:
-            return list(MODULES)
+            return list(MODULES if info.data.get("earnings") else DEFAULT_MODELS)
         for name in names:
             if name not in MODULES:
                 raise ValueError(f"there is no model '{name}'. {did_you_mean(name, MODULES)}")

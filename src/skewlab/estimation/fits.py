@@ -22,16 +22,23 @@ def strike_folds(quotes: pd.DataFrame) -> np.ndarray:
     return (rank.astype(int) - 1) % FOLDS
 
 
+def is_unflagged(quotes: pd.DataFrame) -> np.ndarray:
+    """Tell which quotes may inform a fit or a smile. A bad quote that is kept is only priced."""
+    if "flag" not in quotes:  # the results of release 0.2.0
+        return np.ones(len(quotes), bool)
+    return (quotes["flag"] == "").to_numpy(bool)
+
+
 def _samples(quotes: pd.DataFrame, holdout: str) -> tuple[pd.DataFrame, list[np.ndarray]]:
     """List the key of each slice and fold, and the rows of `quotes` that its fit may use."""
     held_out = holdout == "strikes"
     fold_of = strike_folds(quotes) if held_out else np.zeros(len(quotes))
-    first_rows, folds, samples = [], [], []
+    usable, first_rows, folds, samples = is_unflagged(quotes), [], [], []
     for rows in quotes.groupby(SLICE_KEY).indices.values():
         for fold in [FULL_SAMPLE, *(np.unique(fold_of[rows]) if held_out else ())]:
             first_rows.append(rows[0])
             folds.append(fold)
-            samples.append(rows[fold_of[rows] != fold])
+            samples.append(rows[usable[rows] & (fold_of[rows] != fold)])
     keys = quotes.iloc[first_rows][[*SLICE_KEY, "years"]].reset_index(drop=True)
     sizes = np.array([len(rows) for rows in samples], dtype=int)
     return keys.assign(fold=np.array(folds, dtype=int), n=sizes), samples

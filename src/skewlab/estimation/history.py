@@ -8,6 +8,7 @@ import pandas as pd
 
 from skewlab.cleaning.warning_groups import merge_ticker_warnings
 from skewlab.errors import InputError
+from skewlab.estimation.earnings_moments import add_earnings_moments
 from skewlab.estimation.moments import log_returns, window_moments
 from skewlab.formatting import format_count
 from skewlab.frames import concat_tables, split_by_ticker, warnings_table
@@ -95,6 +96,7 @@ def estimate_moments(
     days: pd.DataFrame,
     closes: pd.DataFrame,
     returns: pd.DataFrame,
+    earnings: pd.DataFrame | None = None,
     *,
     window: int,
     calendar: str | dict[str, str] | None,
@@ -109,6 +111,8 @@ def estimate_moments(
         A `tables.CLOSES` table.
     returns
         A `tables.RETURNS` table.
+    earnings
+        A `tables.EARNINGS_CALENDAR` table, for the moments without announcement days.
     window
         The number of returns, ending on the quote date.
     calendar
@@ -140,7 +144,5 @@ def estimate_moments(
     table = concat_tables(tables)
     if table.empty:
         raise InputError("closes: " + "\n".join(merge_ticker_warnings(messages)[:_MAX_MESSAGES]))
-    return Moments(
-        table.merge(calendars, on="ticker"),
-        concat_tables([calendar_warnings, warnings_table(messages)]),
-    )
+    table, more = add_earnings_moments(table.merge(calendars, on="ticker"), returns, earnings)
+    return Moments(table, concat_tables([calendar_warnings, warnings_table(messages + more)]))

@@ -33,6 +33,7 @@ class Question(NamedTuple):
     hedging: bool = False  # it compares hedging errors, and not pricing errors
     overnight: bool = False  # it needs `holdout: next_day`
     flat_model: str = ""  # the flat control, if the study has it, in place of one built for it
+    ordinary_days: bool = False  # its skewness leaves out the days of earnings announcements
 
     @property
     def has_flat_control(self) -> bool:
@@ -61,6 +62,14 @@ _ALL_QUESTIONS = (
         model="gc3_anchored",
         against="bs_implied",
         control="daily_signs",
+    ),
+    Question(
+        "ordinary_skewness",
+        "Does the skewness of past daily returns help, once earnings announcements are taken out?",
+        model="gc3_earnings",
+        against="bs_earnings",
+        control="daily_signs",
+        ordinary_days=True,
     ),
     Question(
         "horizon_shape",

@@ -17,8 +17,8 @@ def snp_dynamic(contracts: Contracts, correction: Array, *parameters: Array) -> 
 
 SNP_DYNAMIC = Model(
     name="snp_dynamic",
-    label="Dynamic SNP",
-    summary="Yesterday's SNP fit, rescaled by its skewness and today's return, plus its residuals.",
+    label="Moving semi-nonparametric density",
+    summary="It rescales yesterday's density for today's return, and adds yesterday's residuals.",
     family="implied",
     price=snp_dynamic,
     needs=("dynamics",),

@@ -27,16 +27,21 @@ EDGES = np.sinh(np.linspace(-4, 4, 401))
 
 
 class GarchParameters(NamedTuple):
-    """Defines the next variance as omega + (alpha + gamma [e < 0]) e^2 + beta v, for a shock e."""
+    """Defines the variance that follows the variance v and the shock e.
+
+    It is omega + (alpha + gamma [e < 0]) e^2 + beta v + delta m, where m is the variance of the
+    last year's returns. With `delta` at zero, this is the usual GJR-GARCH(1,1).
+    """
 
     mean_return: float  # a shock is a day's log-return less this
     omega: float
     alpha: float
     gamma: float
     beta: float
+    delta: float = 0.0
 
     def growth(self, residuals: Array) -> Array:
-        """Compute g for each standardised residual, where the next variance is omega + g v."""
+        """Compute g for each standardised residual, where the next variance is a constant + g v."""
         return (self.alpha + self.gamma * (residuals < 0)) * residuals * residuals + self.beta
 
 
@@ -48,6 +53,12 @@ class GarchProcess(NamedTuple):
     variance: float  # of the first day
     floor: float
     cap: float
+    recent_variance: float = 0.0  # of the last year's returns, which a forecast holds fixed
+
+    @property
+    def intercept(self) -> float:
+        """Give the constant term of the variance's recursion."""
+        return self.garch.omega + self.garch.delta * self.recent_variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +115,8 @@ class VarianceChain:
     """Approximates a GARCH process by a Markov chain on grids of variances and residuals."""
 
     def __init__(self, process: GarchProcess) -> None:
-        garch, residuals, variance, floor, cap = process
-        lowest = min(variance, garch.omega / max(1 - garch.beta, 1e-9), cap / 4)
+        garch, residuals, variance, floor, cap, _ = process
+        lowest = min(variance, process.intercept / max(1 - garch.beta, 1e-9), cap / 4)
         self._levels = np.arange(np.floor(np.log(max(lowest, floor) / cap) / (2 * _STEP)), 1)
         self._unit = np.sqrt(cap)
         self._volatilities = self._unit * np.exp(_STEP * self._levels)
@@ -115,7 +126,8 @@ class VarianceChain:
         shocks = _SHOCK_STEP * np.arange(ends[0] - 1, ends[1] + 3)
         probabilities = _interpolation(shocks, residuals).mean(axis=0)
         self._shocks, probabilities = shocks[probabilities != 0], probabilities[probabilities != 0]
-        following = garch.omega + self._volatilities[:, None] ** 2 * garch.growth(self._shocks)
+        growth = garch.growth(self._shocks)
+        following = process.intercept + self._volatilities[:, None] ** 2 * growth
         # By the volatility that a day starts with, its shock, and the volatility that follows.
         self._transitions = (
             _interpolation(self._volatilities, np.sqrt(following)) * probabilities[:, None]
@@ -152,15 +164,25 @@ class VarianceChain:
             (waves[products - products.min()] @ self._transitions).swapaxes(0, 1)
         )
 
-    def histograms(self, days: Sequence[int]) -> list[ReturnHistogram]:
-        """Compute the distribution of the centred return over each number of days."""
+    def histograms(
+        self, days: Sequence[int], jump_variances: Array | None = None
+    ) -> list[ReturnHistogram]:
+        """Compute the distribution of the centred return over each number of days.
+
+        `jump_variances` adds an independent normal return of that variance to each.
+        """
         means, deviations, _ = self.moments(days)
+        jumps = np.zeros(len(days)) if jump_variances is None else jump_variances
+        deviations = np.hypot(deviations, np.sqrt(jumps))
         centres = np.round(np.log(self._unit / deviations) / _STEP).astype(int)
         frequencies = np.arange(centres.min() + _WINDOW[0], centres.max() + _WINDOW[-1] + 1)
         rows = _matrix_powers(days, self._start, self._one_day(frequencies))
         histograms = []
-        for row, centre, mean, deviation in zip(rows, centres, means, deviations, strict=True):
+        for row, centre, mean, deviation, jump in zip(
+            rows, centres, means, deviations, jumps, strict=True
+        ):
             scale = self._unit * np.exp(-_STEP * centre)
             phi = row[centre + _WINDOW - frequencies[0], 0].sum(axis=1)
+            phi = phi * np.exp(-0.5 * jump * (np.exp(_STEP * _WINDOW) / scale) ** 2)
             histograms.append(ReturnHistogram(scale, _mass(phi, mean / scale, deviation / scale)))
         return histograms

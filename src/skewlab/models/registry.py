@@ -31,7 +31,11 @@ MODULES = {
     "linear_implied": "skewlab.models.adhoc",
     "garch_flat": "skewlab.models.garch",
     "constant_skew": "skewlab.models.constant_skew",
+    "bs_earnings": "skewlab.models.earnings",
+    "gc3_earnings": "skewlab.models.earnings",
 }
+# The models of "all" in a study without earnings dates.
+DEFAULT_MODELS = [name for name, module in MODULES.items() if module != "skewlab.models.earnings"]
 
 PAPERS_MODELS = ("bs", "gc3", "third_moment")
 

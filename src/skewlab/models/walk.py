@@ -5,8 +5,8 @@ from skewlab.models.black import black_scholes
 
 WALK = Model(
     name="walk",
-    label="No model",
-    summary="The market's held-out volatilities, interpolated by strike.",
+    label="Interpolated market smile",
+    summary="It interpolates the market's held-out volatilities by strike, with no model.",
     family="benchmark",
     price=black_scholes,
     needs=("neighbours",),

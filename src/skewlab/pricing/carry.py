@@ -8,13 +8,14 @@ import numpy as np
 from skewlab.models.base import Array, Contracts
 from skewlab.models.black import black_scholes
 from skewlab.models.inversion import floored_volatility
+from skewlab.pricing.earnings import announcement_change
 from skewlab.pricing.targets import Targets
 
 CARRY_METHODS = ("moneyness", "strike", "dynamic")
 PriceFunction = Callable[..., Array]  # a model's `price`
 
 _MAX_DEVIATIONS = 2.0  # from the money; a fit says little beyond its quotes
-_MAX_LOG_CHANGE = np.log(2)  # volatility at most doubles or halves overnight
+_MAX_LOG_CHANGE = np.log(2)  # volatility at most doubles or halves overnight, announcements aside
 
 
 def _model_volatility(price: PriceFunction, inputs: Sequence[Any], contracts: Contracts) -> Array:
@@ -41,7 +42,8 @@ def dynamic_scale(price: PriceFunction, inputs: Sequence[Any], targets: Targets)
     with np.errstate(all="ignore"):
         skew = change_along_smile(price, slice_inputs, forward, years, move)
     change = targets.drift + targets.skew_response * np.where(np.isfinite(skew), skew, 0)
-    return np.exp(change.clip(-_MAX_LOG_CHANGE, _MAX_LOG_CHANGE))[targets.slice_index]
+    change = change.clip(-_MAX_LOG_CHANGE, _MAX_LOG_CHANGE)
+    return np.exp(change + announcement_change(targets.steps, targets.drift))[targets.slice_index]
 
 
 def carry_smile(

@@ -7,6 +7,9 @@ from functools import cached_property
 import pandas as pd
 
 from skewlab.cleaning.holdout import previous_days
+from skewlab.estimation.earnings import EarningsCalendar
+from skewlab.pricing.drift import term_structures
+from skewlab.pricing.earnings import announcement_variances
 from skewlab.pricing.horizon import GarchForecasts
 from skewlab.pricing.market import MarketSmiles
 
@@ -60,4 +63,20 @@ class PricingContext:
     @cached_property
     def garch(self) -> GarchForecasts:
         """Give the GARCH distributions of the return to expiry."""
-        return GarchForecasts(self.returns, self.moments, self.horizon)
+        return GarchForecasts(self.returns, self.moments, self.horizon, self.earnings)
+
+    @cached_property
+    def earnings(self) -> EarningsCalendar:
+        """Give the earnings announcements, of which a study without dates has none."""
+        return EarningsCalendar(self.extra.get("earnings_calendar"), self.returns)
+
+    @cached_property
+    def announcement_variances(self) -> pd.DataFrame:
+        """Give the variance that the market puts on an announcement, in each of its slices."""
+        return announcement_variances(self.market, self.moments, self.earnings)
+
+    @cached_property
+    def ordinary_term_structures(self) -> pd.DataFrame:
+        """Give the market's term structures of variance, without that of announcements."""
+        share = self.announcement_variances["share"].to_numpy()
+        return term_structures(self.market, self.moments, excluded=share)

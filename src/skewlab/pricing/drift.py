@@ -23,22 +23,32 @@ _RESPONSE_YEARS, _RESPONSE_DECAY = 0.25, 0.15
 _RESPONSE_PRIOR_WEIGHT, _RESPONSE_BOUNDS = 0.018, (0.5, 2.0)
 
 
-def trading_years(table: pd.DataFrame, start: str, end: str, moments: pd.DataFrame) -> Array:
-    """Measure the years between two date columns, discounting weekends if the market closes."""
-    always_open = moments["ticker"][moments["days_per_year"] > TRADING_DAYS]
-    weight = np.where(table["ticker"].isin(always_open), 1.0, _WEEKEND_WEIGHT)
+def _trading_years(
+    table: pd.DataFrame, start: str, end: str, years: pd.Series, moments: pd.DataFrame
+) -> Array:
+    """Measure the years between two date columns, with little weight on weekends.
+
+    A market that never closes keeps its calendar `years`, which may count hours.
+    """
+    always_open = table["ticker"].isin(moments["ticker"][moments["days_per_year"] > TRADING_DAYS])
     first, last = (table[name].to_numpy().astype("datetime64[D]") + 1 for name in (start, end))
     weekdays = np.busday_count(first, last)
     weekend_days = (last - first).astype(float) - weekdays
-    return (weekdays + weight * weekend_days) / (5 + 2 * weight) * 7 / 365
+    trading = (weekdays + _WEEKEND_WEIGHT * weekend_days) / (5 + 2 * _WEEKEND_WEIGHT) * 7 / 365
+    return np.where(always_open, years, trading)
 
 
-def _term_structures(market: MarketSmiles, moments: pd.DataFrame) -> pd.DataFrame:
-    """Give each slice's trading `time` and total `variance`, and its `day`'s `slope` in ln time."""
+def term_structures(
+    market: MarketSmiles, moments: pd.DataFrame, excluded: Array | float = 0.0
+) -> pd.DataFrame:
+    """Give each slice's trading `time` and total `variance`, and its `day`'s `slope` in ln time.
+
+    The share `excluded` of each slice's variance is left out.
+    """
     near = np.abs(market.contracts.smile_position()) <= _NEAR_THE_MONEY * market.volatility
-    table = market.slices.iloc[np.unique(market.slice_index[near])]
-    time = trading_years(table, "date", "expiry", moments)
-    variance = table["level"] ** 2 * table["years"]
+    table = market.slices.assign(kept=1 - excluded).iloc[np.unique(market.slice_index[near])]
+    time = _trading_years(table, "date", "expiry", table["years"], moments)
+    variance = table["level"] ** 2 * table["years"] * table["kept"]
     x, y, day = np.log(time), np.log(variance / time) / 2, table.groupby(DAY_KEY).ngroup()
     mean = pd.DataFrame({"x": x, "y": y, "xx": x * x, "xy": x * y}).groupby(day).transform("mean")
     slope = (mean["xy"] - mean["x"] * mean["y"]) / (mean["xx"] - mean["x"] ** 2 + _SLOPE_RIDGE)
@@ -54,22 +64,30 @@ def _log_level(terms: pd.DataFrame, day: Array, slope: Array, time: Array) -> Ar
     return np.log(Curves(days, times, variances).at(day, time) / inside) / 2 + beyond
 
 
-def volatility_drift(steps: pd.DataFrame, market: MarketSmiles, moments: pd.DataFrame) -> Array:
-    """Sum the effects of trading time, the term structure and the day's surprise on each step."""
+def volatility_drift(steps: pd.DataFrame, terms: pd.DataFrame, moments: pd.DataFrame) -> Array:
+    """Sum the effects of trading time, the term structure and the day's surprise on each step.
+
+    They concern ordinary days, so `terms` are the `term_structures` without announcements.
+    """
     drift, has_previous = np.zeros(len(steps)), steps["before"].notna().to_numpy()
-    steps, terms = steps[has_previous], _term_structures(market, moments)
+    steps = steps[has_previous]
     days = terms.drop_duplicates("day").rename(columns={"date": "before"})
     day, slope = steps[["ticker", "before"]].merge(days, how="left")[["day", "slope"]].to_numpy().T
-    time_left = trading_years(steps, "date", "expiry", moments)
-    old_time_left = trading_years(steps, "before", "old_expiry", moments)
+    time_left = _trading_years(steps, "date", "expiry", steps["years"], moments)
+    old_time_left = _trading_years(steps, "before", "old_expiry", steps["old_years"], moments)
     clock = np.log(time_left / steps["years"] * steps["old_years"] / old_time_left) / 2
 
     # A new expiry takes its place in the old term structure. Any other gets exactly zero.
-    new_level = _log_level(terms, day, slope, trading_years(steps, "before", "expiry", moments))
+    extended = steps["old_years"] + (steps["expiry"] - steps["old_expiry"]).dt.days / 365
+    new_level = _log_level(
+        terms, day, slope, _trading_years(steps, "before", "expiry", extended, moments)
+    )
     term_structure = new_level - _log_level(terms, day, slope, old_time_left)
 
     # A large move raises volatility, unless an inverted term structure shows it was expected.
-    deviation = steps["old_level"] * np.sqrt(trading_years(steps, "before", "date", moments))
+    gap = (steps["date"] - steps["before"]).dt.days / 365
+    elapsed = _trading_years(steps, "before", "date", gap, moments)
+    deviation = steps["old_level"] * np.sqrt(elapsed * (1 - steps["old_share"]))
     excess = np.minimum(steps["move"].abs() / deviation, _MAX_MOVE) - _TYPICAL_MOVE
     unexpected = np.clip(1 + slope / _INVERTED_SLOPE, -1, 1)
     surprise = _SURPRISE_EFFECT * excess * unexpected / np.sqrt(12 * np.maximum(time_left, 1 / 52))
@@ -97,6 +115,7 @@ def estimate_skew_response(
     y = np.log(market.slices["level"].to_numpy() / old_level) - past_drift
     # Short maturities move most, and a day counts once however many expiries it has.
     weight = 12 * years / past_steps.groupby(DAY_KEY)["years"].transform("size")
-    sums = past_steps.assign(xy=weight * x * y, xx=weight * x * x).dropna(subset="xy")
+    sums = past_steps.assign(xy=weight * x * y, xx=weight * x * x)
+    sums = sums[~sums["announced"]].dropna(subset="xy")
     factor = past_week_slope(steps, sums, prior=1.0, prior_weight=_RESPONSE_PRIOR_WEIGHT)
     return prior_skew_response(steps["years"].to_numpy()) * factor.clip(*_RESPONSE_BOUNDS)

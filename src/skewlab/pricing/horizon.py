@@ -3,24 +3,32 @@
 import numpy as np
 import pandas as pd
 
+from skewlab.estimation.earnings import EarningsCalendar
 from skewlab.estimation.horizon import fit_daily_garch, process_of, return_histories
 from skewlab.frames import DAY_KEY
 from skewlab.models.garch_process import GarchParameters, ReturnHistogram, VarianceChain
 
-_MATURITY_KEY = [*DAY_KEY, "years"]
+_MATURITY_KEY = [*DAY_KEY, "years", "jump_variance"]
 
 
 class GarchForecasts:
     """Computes the histogram of each ticker, date and maturity once, for all GARCH models."""
 
     def __init__(
-        self, returns: pd.DataFrame, moments: pd.DataFrame, fits: pd.DataFrame | None
+        self,
+        returns: pd.DataFrame,
+        moments: pd.DataFrame,
+        fits: pd.DataFrame | None,
+        earnings: EarningsCalendar,
     ) -> None:
         self._returns, self._moments, self._fits = returns, moments, fits
+        self._earnings = earnings
         self._histograms: dict[tuple, ReturnHistogram] = {}
 
     def histograms(self, contracts: pd.DataFrame) -> np.ndarray:
         """Give each row's `ReturnHistogram`, or None where its date has no GARCH fit."""
+        jumps = self._earnings.variance_to_expiry(contracts)
+        contracts = contracts.assign(jump_variance=np.nan_to_num(jumps))
         maturities = contracts[_MATURITY_KEY].drop_duplicates()
         keys = list(maturities.itertuples(index=False, name=None))
         if any(missing := [key not in self._histograms for key in keys]):
@@ -31,17 +39,25 @@ class GarchForecasts:
     def _compute(self, maturities: pd.DataFrame) -> None:
         days = maturities[DAY_KEY].drop_duplicates()
         days = days.merge(self._moments[[*DAY_KEY, "days_per_year"]])
-        fits = fit_daily_garch(self._returns, days) if self._fits is None else self._fits
-        days = days.merge(fits[[*DAY_KEY, *GarchParameters._fields]])
-        all_years, rows_of_day = maturities["years"].to_numpy(), maturities.groupby(DAY_KEY).indices
-        for day, history in return_histories(days, self._returns):
+        fits = self._fits
+        if fits is None:
+            fits = fit_daily_garch(self._returns, days, self._earnings.dates)
+        # Release 0.2.0's results have no column `delta`.
+        days = days.merge(fits.reindex(columns=[*DAY_KEY, *GarchParameters._fields], fill_value=0))
+        rows_of_day = maturities.groupby(DAY_KEY).indices
+        all_years, all_jumps = maturities[["years", "jump_variance"]].to_numpy().T
+        for day, history in return_histories(days, self._returns, self._earnings):
             garch = GarchParameters(*(getattr(day, name) for name in GarchParameters._fields))
-            years = all_years[rows_of_day[day.ticker, day.date]]
+            rows = rows_of_day[day.ticker, day.date]
+            years, jumps = all_years[rows], all_jumps[rows]
             exact_days = years * day.days_per_year
             whole_days = np.maximum(exact_days.round(), 1).astype(int)
             # The nearest whole number of days gives the shape, and the remainder only rescales it.
             factors = np.sqrt(exact_days / whole_days)
-            histograms = VarianceChain(process_of(garch, history)).histograms(whole_days.tolist())
-            for maturity, histogram, factor in zip(years, histograms, factors, strict=True):
+            chain = VarianceChain(process_of(garch, history))
+            histograms = chain.histograms(whole_days.tolist(), jumps / factors**2)
+            for maturity, jump, histogram, factor in zip(
+                years, jumps, histograms, factors, strict=True
+            ):
                 rescaled = ReturnHistogram(histogram.scale * factor, histogram.mass)
-                self._histograms[day.ticker, day.date, maturity] = rescaled
+                self._histograms[day.ticker, day.date, maturity, jump] = rescaled

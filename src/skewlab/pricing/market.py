@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from skewlab.cleaning.contracts import SLICE_KEY, to_contracts
-from skewlab.estimation.fits import FOLDS, FULL_SAMPLE, strike_folds
+from skewlab.estimation.fits import FOLDS, FULL_SAMPLE, is_unflagged, strike_folds
 from skewlab.frames import unique_rows
 from skewlab.models.inversion import black_volatility
 from skewlab.pricing.curves import Curves
@@ -21,7 +21,7 @@ class MarketSmiles:
     slice_index
         For each quote, the `number` of its slice.
     contracts, volatility
-        Each quote's contract and implied volatility, which is NaN if it has none.
+        Each quote's contract and implied volatility, which is NaN if it has none or is flagged.
     smiles
         Volatility by strike. Curve `number` is the whole slice. With `by_fold`, there is also a
         curve without each fold's strikes: see `curve_numbers`.
@@ -31,7 +31,7 @@ class MarketSmiles:
         slices, self.slice_index = unique_rows(quotes, SLICE_KEY)
         self.contracts = contracts = to_contracts(quotes)
         self.volatility = black_volatility(contracts, quotes["market"].to_numpy())
-        self.volatility[self.volatility == 0] = np.nan
+        self.volatility[(self.volatility == 0) | ~is_unflagged(quotes)] = np.nan
 
         # Where a strike has a call and a put, the one out of the money says more about volatility.
         in_the_money = contracts.sign * (contracts.forward - contracts.strike) > 0

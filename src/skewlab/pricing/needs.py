@@ -13,6 +13,7 @@ from skewlab.models.base import MOMENTS, TRADING_DAYS, Array, Model
 from skewlab.models.black import BS_IMPLIED
 from skewlab.models.snp import SNP_IMPLIED, snp
 from skewlab.pricing.carry import dynamic_scale
+from skewlab.pricing.earnings import announcement_change
 from skewlab.pricing.residuals import carried_residuals
 from skewlab.pricing.targets import Targets
 
@@ -26,6 +27,18 @@ def historical_moments(targets: Targets, model: Model) -> Sequence[Array]:
         moments["skewness"] *= share**0.5
         moments["excess_kurtosis"] *= share
     return [moments[name].to_numpy()[targets.slice_index] for name in MOMENTS]
+
+
+def earnings_moments(targets: Targets, _model: Model) -> Sequence[Array]:
+    """Supply the volatility to expiry with its announcements, and the skewness of ordinary days."""
+    slices, context = targets.slices, targets.context
+    moments = context.moments.reindex(columns=[*DAY_KEY, "days_per_year", "skewness_ex_earnings"])
+    moments = slices[DAY_KEY].merge(moments, on=DAY_KEY, how="left")
+    ahead = context.earnings.before_expiry(slices)
+    ordinary = ahead["ordinary_variance"] * moments["days_per_year"]
+    volatility = np.sqrt(ordinary + ahead["count"] * ahead["jump_variance"] / slices["years"])
+    inputs = volatility, moments["skewness_ex_earnings"]
+    return [values.to_numpy(float)[targets.slice_index] for values in inputs]
 
 
 def implied_level(targets: Targets, _model: Model) -> Sequence[Array]:
@@ -42,12 +55,17 @@ def garch_histograms(targets: Targets, _model: Model) -> Sequence[np.ndarray]:
 
 
 def neighbouring_volatility(targets: Targets, _model: Model) -> Sequence[Array]:
-    """Supply the market's volatility, interpolated between the strikes that are not held out."""
+    """Supply the market's volatility, interpolated between the strikes that are not held out.
+
+    Overnight it is rescaled for earnings announcements, so that no model beats this benchmark
+    merely by knowing their dates.
+    """
     (keys, index), market = targets.source_fits, targets.context.market
-    strike = targets.contracts.strike
+    strike, scale = targets.contracts.strike, 1.0
     if targets.context.holdout == "next_day":
         strike = strike * targets.steps["split"].to_numpy()[index]
-    return [market.smiles.at(market.curve_numbers(keys)[index], strike)]
+        scale = np.exp(announcement_change(targets.steps))[index]
+    return [scale * market.smiles.at(market.curve_numbers(keys)[index], strike)]
 
 
 def dynamic_snp_inputs(targets: Targets, _model: Model) -> Sequence[Array]:
@@ -60,6 +78,7 @@ def dynamic_snp_inputs(targets: Targets, _model: Model) -> Sequence[Array]:
 
 NEEDS: dict[str, Callable[[Targets, Model], Sequence[Any]]] = {
     "moments": historical_moments,
+    "earnings": earnings_moments,
     "fit": Targets.fitted_parameters,
     "level": implied_level,
     "horizon": garch_histograms,

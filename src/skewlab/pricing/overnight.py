@@ -24,12 +24,12 @@ def previous_slices(
     null where there is no previous date.
     """
     earlier = quoted_slices[[*SLICE_KEY, "years"]].set_axis([*_OLD_KEY, "old_years"], axis=1)
-    wanted = slices[[*SLICE_KEY, "years"]].assign(row=np.arange(len(slices))).merge(previous_days)
+    wanted = slices[SLICE_KEY].assign(row=np.arange(len(slices))).merge(previous_days)
     same = wanted.assign(old_expiry=wanted["expiry"], old_root=wanted["root"]).merge(earlier)
     pairs = wanted[~wanted["row"].isin(same["row"])].merge(earlier)
     pairs = pairs.assign(
         other_expiry=pairs["expiry"] != pairs["old_expiry"],
-        distance=((pairs["years"] - pairs["old_years"]).abs() * 365).round(),
+        distance=(pairs["expiry"] - pairs["date"] - (pairs["old_expiry"] - pairs["before"])).abs(),
         other_root=pairs["root"] != pairs["old_root"],
     ).sort_values(["other_expiry", "distance", "other_root", "old_years", "old_root"])
     chosen = pd.concat([same, pairs.drop_duplicates("row")]).set_index("row")

@@ -11,6 +11,7 @@ from skewlab.frames import unique_rows
 from skewlab.models.base import Array, Model
 from skewlab.pricing.context import PricingContext
 from skewlab.pricing.drift import estimate_skew_response, volatility_drift
+from skewlab.pricing.earnings import announcement_change, with_announcements
 from skewlab.pricing.overnight import overnight_steps, previous_slices
 
 _FIT_KEY = [*SLICE_KEY, "fold"]
@@ -57,12 +58,23 @@ class Targets:
             keys = previous_slices(self.slices, self.all_quotes.slices, context.previous)
         return keys.assign(fold=FULL_SAMPLE), self.slice_index
 
+    @cached_property
+    def _fit_rows(self) -> dict[str, np.ndarray]:
+        """Give, by model, the row of the context's fits for each source fit; -1 if it is absent."""
+        keys, fits = self.source_fits[0], self.context.fits
+        numbered = fits[[*_FIT_KEY, "model"]].assign(row=np.arange(len(fits)))
+        pairs = keys.assign(key=np.arange(len(keys))).merge(numbered, on=_FIT_KEY)
+        rows: dict[str, np.ndarray] = {}
+        for name, matches in pairs.groupby("model").indices.items():
+            rows[name] = np.full(len(keys), -1)
+            rows[name][pairs["key"].to_numpy()[matches]] = pairs["row"].to_numpy()[matches]
+        return rows
+
     def fitted_parameters(self, model: Model) -> list[Array]:
         """Look up each contract's parameters of an implied model, in its held-out fit."""
         (keys, index), fits = self.source_fits, self.context.fits
-        fits = fits[[*_FIT_KEY, *model.parameters]][fits["model"] == model.name]
-        matched = keys.merge(fits, on=_FIT_KEY, how="left")
-        return [matched[name].to_numpy()[index] for name in model.parameters]
+        rows = self._fit_rows.get(model.name, np.full(len(keys), -1))[index]
+        return [np.append(fits[name].to_numpy(float), np.nan)[rows] for name in model.parameters]
 
     @property
     def all_quotes(self) -> "Targets":
@@ -76,16 +88,21 @@ class Targets:
     @cached_property
     def steps(self) -> pd.DataFrame:
         """Give each slice beside the one that it is priced from: see `overnight_steps`."""
-        old_slices = self.source_fits[0][SLICE_KEY].merge(self.context.market.slices, how="left")
-        return overnight_steps(self.slices, old_slices, self.context.returns)
+        context = self.context
+        old_slices = self.source_fits[0][SLICE_KEY].merge(context.market.slices, how="left")
+        steps = overnight_steps(self.slices, old_slices, context.returns)
+        return with_announcements(steps, context.announcement_variances, context.earnings)
 
     @cached_property
     def drift(self) -> Array:
-        """Give the overnight change in log volatility that does not depend on the smile's shape."""
-        return volatility_drift(self.steps, self.context.market, self.context.moments)
+        """Give the overnight change in ordinary days' log volatility, for any shape of smile."""
+        return volatility_drift(
+            self.steps, self.context.ordinary_term_structures, self.context.moments
+        )
 
     @cached_property
     def skew_response(self) -> Array:
         """Give R, the move of volatility at the money as a multiple of its sticky-strike move."""
         past = self.all_quotes
-        return estimate_skew_response(self.steps, past.steps, past.drift, self.context.market)
+        past_drift = past.drift + announcement_change(past.steps, past.drift)
+        return estimate_skew_response(self.steps, past.steps, past_drift, self.context.market)

@@ -11,7 +11,7 @@ from skewlab.models.base import Array, Model
 from skewlab.models.inversion import black_volatility
 from skewlab.pricing.context import PricingContext
 from skewlab.results.study_tables import StudyTables
-from skewlab.sources.registry import EXTRA_INPUTS
+from skewlab.steps.pricing import EXTRA_TABLES
 
 
 def day_conditions(days: pd.DataFrame) -> RowConditions:
@@ -33,9 +33,9 @@ def in_sample_context(
         horizon=results.table("horizon", days) if "horizon" in needs else None,
         holdout="none",
         extra={
-            each.table.name: results.table(each.table.name, days[:1])
-            for each in EXTRA_INPUTS.values()
-            if each.table.name in results.table_names
+            table.name: results.table(table.name, days[:1])
+            for table in EXTRA_TABLES
+            if table.name in results.table_names
         },
     )
 

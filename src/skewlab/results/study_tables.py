@@ -34,8 +34,11 @@ class StudyTables:
     """
 
     # For editors and type checkers. A test compares these with `tables.PUBLISHED`.
+    announcements: pd.DataFrame
     carrying: pd.DataFrame
     dropped: pd.DataFrame
+    earnings_calendar: pd.DataFrame
+    earnings_errors: pd.DataFrame
     effects: pd.DataFrame
     fits: pd.DataFrame
     hedging: pd.DataFrame

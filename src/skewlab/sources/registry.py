@@ -29,12 +29,15 @@ class Provider(NamedTuple):
         The config keys that `fetch` takes.
     list_stored
         A function from the tickers to their stored files, if a new one should rerun the fetch.
+    next_earnings
+        A function from the chosen `(ticker, path)` pairs to the earnings dates that they carry.
     """
 
     read: str
     fetch: str | None = None
     fetch_settings: tuple[str, ...] = ()
     list_stored: str | None = None
+    next_earnings: str | None = None
 
 
 class Restriction(NamedTuple):
@@ -95,7 +98,7 @@ class TickerInput(NamedTuple):
 
 # Optional inputs that models can use, by config key. They reach `PricingContext.extra`. Publish the
 # table of one that a model reads, so that a finished study can price new strikes with it.
-EXTRA_INPUTS: dict[str, TickerInput] = {}
+EXTRA_INPUTS = {"earnings": TickerInput(tables.EARNINGS, "sources.files.earnings:read_earnings")}
 
 TICKER_INPUTS = {
     "dividends": TickerInput(tables.DIVIDENDS, "sources.files:read_dividends"),
@@ -122,6 +125,7 @@ SOURCES = {
                 fetch="sources.yahoo.provider:fetch_snapshots",
                 fetch_settings=("tickers", "start", "end", "offline", "market_price"),
                 list_stored="sources.yahoo.archive:list_study_snapshots",
+                next_earnings="sources.yahoo.snapshots:read_next_earnings",
             ),
             "closes": Provider(
                 read="sources.yahoo.provider:provide_closes",

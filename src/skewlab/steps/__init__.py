@@ -4,7 +4,7 @@ Read the modules in this order for a map of the project: `inputs`, `cleaning`, `
 `diagnostics`, `evaluation`.
 """
 
-from skewlab.steps import cleaning, diagnostics, evaluation, inputs, pricing
+from skewlab.steps import cleaning, diagnostics, earnings, evaluation, inputs, pricing
 from skewlab.steps.workflow import workflow_steps
 
 ANALYSIS_STEPS = (
@@ -12,6 +12,7 @@ ANALYSIS_STEPS = (
     *cleaning.STEPS,
     *pricing.STEPS,
     *diagnostics.STEPS,
+    *earnings.STEPS,
     *evaluation.STEPS,
 )
 ALL_STEPS = (*ANALYSIS_STEPS, *workflow_steps(ANALYSIS_STEPS))

@@ -1,7 +1,7 @@
 """The steps from closes to moments, and from raw chains to European quotes."""
 
 from skewlab import tables
-from skewlab.steps.base import Per, Step, own_days
+from skewlab.steps.base import Per, Step, optional, own_days
 from skewlab.tables import warnings_of
 
 STEPS = (
@@ -26,7 +26,12 @@ STEPS = (
     Step(
         name="moments",
         function="estimation.history:estimate_moments",
-        reads={"days": tables.TRADING_DAYS, "closes": tables.CLOSES, "returns": tables.RETURNS},
+        reads={
+            "days": tables.TRADING_DAYS,
+            "closes": tables.CLOSES,
+            "returns": tables.RETURNS,
+            "earnings": optional(tables.EARNINGS_CALENDAR),
+        },
         settings=("window", "calendar"),
         writes={"moments": tables.MOMENTS, "warnings": warnings_of("moments")},
     ),

@@ -2,7 +2,7 @@
 
 from skewlab import tables
 from skewlab.models.registry import PAPERS_MODELS
-from skewlab.steps.base import Per, Step
+from skewlab.steps.base import Per, Step, optional
 from skewlab.tables import warnings_of
 
 _SUMS = {"errors": tables.ERROR_SUMS, "losses": tables.DAILY_LOSSES}
@@ -41,6 +41,7 @@ STEPS = (
             "returns": tables.RETURNS,
             "panel": tables.PANEL,
             "hedges": tables.DAILY_HEDGE_ERRORS,
+            "earnings": optional(tables.EARNINGS_CALENDAR),
         },
         settings=("models", "loss", "window"),
         writes={"verdicts": tables.VERDICTS},

@@ -17,6 +17,8 @@ from skewlab.tables import Table, warnings_of
 
 HOLDOUT = first_value(tables.PANEL, "holdout")
 
+EXTRA_TABLES = (*(each.table for each in EXTRA_INPUTS.values()), tables.EARNINGS_CALENDAR)
+
 # What a `PricingContext` is built from.
 CONTEXT: dict[str, Table | Input] = {
     "quotes": tables.QUOTES,
@@ -24,7 +26,7 @@ CONTEXT: dict[str, Table | Input] = {
     "moments": tables.MOMENTS,
     "returns": tables.RETURNS,
     "holdout": HOLDOUT,
-    "extra": by_name(each.table for each in EXTRA_INPUTS.values()),
+    "extra": by_name(EXTRA_TABLES),
 }
 
 STEPS = (
@@ -41,7 +43,11 @@ STEPS = (
         function="estimation.horizon:fit_daily_garch",
         per=Per.PRICED_PARTITION,
         when=lambda settings: settings.needs("horizon"),
-        reads={"returns": tables.RETURNS, "moments": tables.MOMENTS},
+        reads={
+            "returns": tables.RETURNS,
+            "moments": tables.MOMENTS,
+            "earnings": optional(tables.EARNINGS_CALENDAR),
+        },
         writes={"horizon": tables.GARCH_FITS},
     ),
     Step(

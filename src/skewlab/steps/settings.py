@@ -35,7 +35,8 @@ class Settings:
     @cached_property
     def models(self) -> list[Model]:
         """The study's models. Finding them runs the user's model files."""
-        return list(self._models or resolve_models(self.study.models, self.study.model_files))
+        study, dated = self.study, bool(self.study.earnings)
+        return list(self._models or resolve_models(study.models, study.model_files, earnings=dated))
 
     @property
     def memory(self) -> int:

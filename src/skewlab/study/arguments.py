@@ -55,5 +55,6 @@ def resolve_arguments(config: str | Path | None, keys: dict[str, Any]) -> Settin
     if isinstance(study.chains, list):
         in_memory["chains"] = _chain_sources(given["chains"], study.chains)
     only_objects = objects and not names
-    models = resolve_models([] if only_objects else study.models, study.model_files, objects)
+    chosen = [] if only_objects else study.models
+    models = resolve_models(chosen, study.model_files, objects, earnings=bool(study.earnings))
     return Settings(study, in_memory, models)

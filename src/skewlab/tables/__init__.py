@@ -8,6 +8,7 @@ so only `tables.io` imports pandas.
 from skewlab.tables.base import Table
 from skewlab.tables.cleaning import *
 from skewlab.tables.diagnostics import *
+from skewlab.tables.earnings import *
 from skewlab.tables.evaluation import *
 from skewlab.tables.inputs import *
 from skewlab.tables.pricing import *

@@ -73,6 +73,10 @@ MOMENTS = Table(
         "calendar": text("The code of the ticker's trading calendar."),
         "days_per_year": integer("The number of returns in a year."),
     },
+    more_columns=number(
+        "With `earnings`: `n_announcements` in the window, and `volatility_ex_earnings` and "
+        "`skewness_ex_earnings` of its other days."
+    ),
     key=("ticker", "date"),
     rows=OWN_DAYS,
     published=True,

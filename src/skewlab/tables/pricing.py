@@ -37,6 +37,7 @@ GARCH_FITS = Table(
         "alpha": number("The weight of the last squared shock."),
         "gamma": number("Its further weight if the shock was negative."),
         "beta": number("The weight of the last variance."),
+        "delta": number("The weight of the last year's variance; 0 except for single stocks."),
     },
     more_columns=number(
         "`volatility_H` (per year) and `skewness_H` of the log-return over H trading days."

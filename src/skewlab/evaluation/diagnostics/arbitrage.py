@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from skewlab.cleaning.contracts import SLICE_KEY, to_contracts
-from skewlab.frames import DAY_KEY
+from skewlab.frames import DAY_KEY, rows_on_days
 from skewlab.models.base import MOMENTS, Array, Contracts, Model
 from skewlab.models.black import black_scholes
 from skewlab.models.gc3 import gc3
@@ -57,6 +57,7 @@ def count_arbitrage_violations(
     prices: pd.DataFrame, fits: pd.DataFrame, moments: pd.DataFrame, *, models: Sequence[Model]
 ) -> pd.DataFrame:
     """Count each model's negative prices, failed fits, and in-sample negative densities."""
+    fits = rows_on_days(fits, moments)  # a partition also sees the fits of earlier days
     context = PricingContext(prices, fits, moments, pd.DataFrame(), None, holdout="none")
     volatility = black_volatility(to_contracts(prices), prices["market"].to_numpy())
     groups = prices.assign(volatility=volatility).groupby(SLICE_KEY)

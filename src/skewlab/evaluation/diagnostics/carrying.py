@@ -56,6 +56,8 @@ def carrying_sums(
     `level` is the part that a slice would shed if all its volatilities were scaled by the best
     factor, to first order: the projection of its errors on the market's vega times volatility.
     """
+    # If every quote was priced, sharing the table spares `Targets.all_quotes` a second pass.
+    quotes = prices if len(prices) == len(quotes) else quotes
     context = PricingContext(quotes, fits, moments, returns, None, holdout, carry, extra or {})
     targets = Targets(prices, context)
     contracts, market = targets.contracts, prices["market"].to_numpy()

@@ -30,7 +30,7 @@ from skewlab.models.base import TRADING_DAYS, Model
 TEST_COLUMNS = ["ticker", "model", "against", "statistic", "p_value", "in_confidence_set"]
 # With fewer dates, a valid confidence set or interval would exclude almost nothing.
 MIN_DATES_FOR_INTERVALS = 40
-_FROM_RETURNS = {"moments", "horizon"}
+_FROM_RETURNS = {"moments", "horizon", "earnings"}
 
 
 class Comparison(NamedTuple):

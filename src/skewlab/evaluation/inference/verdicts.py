@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skewlab.estimation.earnings import EarningsCalendar
+from skewlab.estimation.earnings_moments import without_announcements
 from skewlab.evaluation.inference.answers import answer
 from skewlab.evaluation.inference.comparison import ModelComparison
 from skewlab.evaluation.inference.placebo import Placebo, Placebos, Signs
@@ -59,20 +61,22 @@ def _price_comparisons(
     errors: pd.DataFrame,
     losses: pd.DataFrame,
     returns: pd.DataFrame,
+    earnings: pd.DataFrame | None,
     questions: Sequence[Question],
     loss: str,
     window: int,
 ) -> _Comparisons:
-    signs, histories = Signs(returns["date"].max().to_datetime64()), split_by_ticker(returns)
+    signs, all_days = Signs(returns["date"].max().to_datetime64()), split_by_ticker(returns)
+    histories = all_days, without_announcements(all_days, EarningsCalendar(earnings, returns))
     placebos: dict[str, list[Placebo]] = {each.key: [] for each in questions}
     for (ticker, daily, doubtful), (_, totals, _) in zip(
         _without_doubtful(losses), _without_doubtful(errors), strict=True
     ):
-        source = None if ticker is None else Placebos(daily, histories[ticker], signs, window)
+        sources = [Placebos(daily, each[ticker], signs, window) for each in histories if ticker]
         for question in questions:
             drawn, placebo = placebos[question.key], None
-            if question.control.endswith("signs") and source:
-                drawn.append(placebo := source.of(question))
+            if question.control.endswith("signs") and sources:
+                drawn.append(placebo := sources[question.ordinary_days].of(question))
             elif drawn:
                 gains, memories = zip(*drawn, strict=True)
                 placebo = Placebo(np.sum(gains, axis=0), max(memories))
@@ -132,6 +136,7 @@ def answer_questions(
     returns: pd.DataFrame,
     panel: pd.DataFrame,
     hedges: pd.DataFrame | None = None,
+    earnings: pd.DataFrame | None = None,
     *,
     models: Sequence[Model],
     loss: str = "price",
@@ -149,6 +154,8 @@ def answer_questions(
         A `tables.PANEL` table.
     hedges
         A `tables.DAILY_HEDGE_ERRORS` table, if there is one.
+    earnings
+        A `tables.EARNINGS_CALENDAR` table, if there is one.
     models
         The study's models.
     loss
@@ -162,7 +169,7 @@ def answer_questions(
     """
     questions = answerable([model.name for model in models])
     sums = scored_rows(errors, models), scored_rows(losses, models)
-    sources = [_price_comparisons(*sums, returns, questions, loss, window)]
+    sources = [_price_comparisons(*sums, returns, earnings, questions, loss, window)]
     if hedges is not None and len(hedges):
         sources.append(_hedge_comparisons(hedges))
     holdout, labels = panel["holdout"].iloc[0], {model.name: model.label for model in models}
@@ -174,7 +181,7 @@ def answer_questions(
     rows.sort(
         key=lambda row: (row["ticker"] == POOLED, row["ticker"], order.index(row["question"]))
     )
-    verdicts = pd.DataFrame(rows, columns=COLUMNS)
+    verdicts = pd.DataFrame(rows, columns=COLUMNS).astype({"days_needed": float})
     p_values = verdicts["p_value"].astype(float).groupby(verdicts["ticker"])
     return verdicts.assign(
         p_adjusted=p_values.transform(lambda p: benjamini_hochberg(p.to_numpy()))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from markupsafe import Markup
 
 from skewlab.report.page import Page
+from skewlab.report.study.earnings import earnings_section
 from skewlab.report.study.view import View
 from skewlab.report.study.windows import windows_section
 
@@ -14,4 +15,5 @@ Section = Callable[[Page, View], Markup]
 # Each entry is the section's id on the page, its title, and the function that writes it.
 SECTIONS: list[tuple[str, str, Section]] = [
     ("windows", "Does the result depend on the window of returns?", windows_section),
+    ("earnings", "Earnings announcements", earnings_section),
 ]

@@ -165,6 +165,13 @@ DIVIDENDS_HEADERS = aliases(
     amount="""amount cashamount dividend dividends dividendamount dividendpershare cashdividend
         divamt disdivamt divcash div dps value""",
 )
+EARNINGS_HEADERS = aliases(
+    date="""earningsdate reporteddate datereported reportdate announcementdate earningsdates rdq
+        anndats date datum""",
+    ticker=_TICKER,
+    time="time timeofday timeoftheday reporttime earningstime earningscalltime when hour timing",
+    event="eventtype",
+)
 PAYMENT_DATE_HEADERS = ("paymentdate", "paydate", "payabledate", "paydt", "recorddate")
 
 # `date` and `ticker` serve every kind of file; these outrank them for one kind.
@@ -173,12 +180,14 @@ KIND_SPECIFIC_NAMES = {
     "closes": {"close_date": "date", "close_ticker": "ticker"},
     "rates": {"rate_date": "date"},
     "dividends": {"dividend_date": "date"},
+    "earnings": {"earnings_date": "date", "earnings_time": "time"},
 }
 HEADERS = {
     "chain": CHAIN_HEADERS,
     "closes": CLOSES_HEADERS,
     "rates": RATES_HEADERS,
     "dividends": DIVIDENDS_HEADERS,
+    "earnings": EARNINGS_HEADERS,
 }
 SIDED_NAMES = tuple(f"{side}_{name}" for side in SIDE_WORDS for name in SIDED if name != "kind")
 

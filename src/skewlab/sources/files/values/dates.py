@@ -34,7 +34,8 @@ CLOCK = (
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>[a-z]{1,4}|[a-z]+/[a-z_]+)?"
     r"\s*(?P<offset>[-+]\d\d:?(?:\d\d)?)?"
 )
-_TIME = re.compile(rf"(?:t|[\s,:@_]+(?:at\s+)?){CLOCK}$")
+_WHOLE_HOUR = r"\d\d?\s*[ap]m\s*[a-z]{0,4}"  # as Yahoo writes: 4 PM EST
+_TIME = re.compile(rf"(?:t|[\s,:@_]+(?:at\s+)?)(?:{CLOCK}|{_WHOLE_HOUR})$")
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
 _CHINESE = re.compile(r"^(\d{3,4})年(\d\d?)月(\d\d?)日$")
 _TAIWANESE = re.compile(r"1[0-2]\d/\d\d/\d\d")  # the Republic's year 113 is 2024

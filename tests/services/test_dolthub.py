@@ -1,6 +1,6 @@
 """Chains and earnings dates from a stand-in for DoltHub."""
 
-from datetime import date
+from datetime import UTC, date, datetime
 
 import pandas as pd
 import pytest
@@ -96,7 +96,7 @@ def test_a_missing_day_is_remembered_unless_it_may_yet_appear(hub, collect, set_
 def test_without_an_end_a_new_day_is_looked_for_once_it_is_due(hub, collect, set_clock):
     set_clock("2025-06-07 12:00")
     hub.add("A", *WEEK, **SMALL)
-    collect("A", WEEK[0])
+    assert collect("A", WEEK[0]).valid_until == datetime(2025, 6, 10, 6, 35, tzinfo=UTC)
     hub.add("A", "2025-06-09", "2025-06-09", **SMALL)
     set_clock("2025-06-10 02:00")
     collect("A", WEEK[0])
@@ -200,6 +200,7 @@ def test_what_cannot_be_served_is_one_error(hub, collect, monkeypatch):
     with pytest.raises(InputError, match="not a ticker"):
         collect("A' OR '1'='1")
     hub.unplug()
+    assert "no index options" in collect("^SPX").failures["^SPX"]
     with pytest.raises(InputError, match="Check the connection"):
         collect("A")
     monkeypatch.setenv("SKEWLAB_DOLTHUB_URL", "127.0.0.1")

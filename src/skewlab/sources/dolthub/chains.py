@@ -80,12 +80,11 @@ class DoltHubChains(ChainService):
         updates = (datetime.combine(day + timedelta(days=1), _PUBLISHED_AT) for day in days)
         return next(update for update in updates if update > after)
 
-    def check_ticker(self, ticker: str) -> None:
+    def why_unlisted(self, ticker: str) -> str:
         """Refuse an index without a request, as DoltHub has none."""
         if index_symbol(ticker) or ticker.startswith("^"):
-            raise InputError(
-                f"{TITLE} has no index options; SPY, the S&P 500 fund, is there. {_ALTERNATIVES}"
-            )
+            return f"{TITLE} has no index options; SPY, the S&P 500 fund, is there. {_ALTERNATIVES}"
+        return ""
 
     def days_to_request(self, trading_days: list[date]) -> list[date]:
         """Keep only each week's last trading day while the data is weekly."""

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import fields
 
 from skewlab.config.filters import Filters
 from skewlab.sources.locations import MARKETDATA
@@ -36,8 +35,9 @@ def fetch_chains(
     -------
     The chosen files with the columns of `tables.SOURCES`, and a `tables.WARNINGS` table.
     """
-    keys = {field.name for field in fields(ExpiryFilter)}
-    expiry_filter = ExpiryFilter(**filters.model_dump(include=keys))
+    expiry_filter = ExpiryFilter(
+        filters.min_days, filters.max_days, filters.expiries, filters.target_days
+    )
     fetched = collect_chains(
         tickers, MARKETDATA, start=start, end=end, expiry_filter=expiry_filter, offline=offline
     )

@@ -51,8 +51,9 @@ class ChainService(ABC):
     def describe_period(self, latest_day: date) -> str:
         """Say in a sentence which dates the service has."""
 
-    def check_ticker(self, ticker: str) -> None:  # noqa: B027
-        """Raise an `InputError` if the name alone shows that the service lacks the ticker."""
+    def why_unlisted(self, ticker: str) -> str:
+        """Return an error message if the name alone shows that the service lacks the ticker."""
+        return ""
 
     def days_to_request(self, trading_days: list[date]) -> list[date]:
         """Return those of the trading days that are worth asking for."""

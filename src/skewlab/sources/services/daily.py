@@ -47,55 +47,45 @@ def collect_days(
     """
     store = DayStore(root, service.name)
     symbols = {ticker: us_market.service_symbol(ticker) for ticker in tickers}
-
+    unlisted = {ticker: why for ticker in symbols if (why := service.why_unlisted(ticker))}
+    symbols = {ticker: symbol for ticker, symbol in symbols.items() if ticker not in unlisted}
+    if not symbols:
+        return FetchResult(failures=unlisted)
     latest = _latest_day(service, store.newest(symbols.values()), end, offline)
     if latest is None:
         raise _not_stored(service, root)
     days = _study_days(service, start, min(end or latest, latest))
     if not days:
         raise _no_days(service, start, end, latest, offline)
-    ends_early = end is not None and us_market.last_trading_day(end) > latest
     states = {ticker: _find_stored(service, store, symbols[ticker], days) for ticker in symbols}
+    failures = {} if offline else _download_all(service, store, states)
+    ends_early = end is not None and us_market.last_trading_day(end) > latest
 
-    unsettled: list[str] = []
-    out_of_credits: dict[str, OutOfCredits] = {}
-    total = 0 if offline else sum(len(state.pending) for state in states.values())
-    with progress_bar(service.title, total) as advance:
+    def files_of(ticker: str, warnings: list[str]) -> list[Path]:
+        state = states[ticker]
+        warnings += state.warnings
+        if ticker in failures:
+            raise InputError(failures[ticker])
+        quoted = {day for day, (_, metadata) in state.stored.items() if metadata.rows}
+        if not quoted:
+            raise _not_stored(service, root) if state.pending else service.no_quotes(days)
+        if state.pending:
+            warnings.append(
+                f"{len(state.pending)} of {len(days)} days are not stored, and `offline: true` "
+                f"forbids fetching them: {us_market.format_days(state.pending)}."
+            )
+        warnings += service.coverage_warnings(sorted({*days} - {*state.pending}), quoted)
+        if ends_early:
+            warnings.append(f"{service.title}'s quotes end on {latest} so far, before `end`.")
+        return [state.stored[day][0] for day in sorted(state.stored)]
 
-        def files_of(ticker: str, warnings: list[str]) -> list[Path]:
-            state = states[ticker]
-            try:
-                service.check_ticker(ticker)
-                if not offline:
-                    _download(service, store, state, advance)
-            except OutOfCredits as error:
-                out_of_credits[ticker] = error
-                raise
-            finally:
-                warnings += state.warnings
-                advance(0 if offline else len(state.pending))
-            quoted = {day for day, (_, metadata) in state.stored.items() if metadata.rows}
-            if not quoted:
-                raise _not_stored(service, root) if state.pending else service.no_quotes(days)
-            if state.pending:
-                warnings.append(
-                    f"{len(state.pending)} of {len(days)} days are not stored, and `offline: "
-                    f"true` forbids fetching them: {us_market.format_days(state.pending)}."
-                )
-            warnings += service.coverage_warnings(sorted({*days} - {*state.pending}), quoted)
-            if ends_early:
-                warnings.append(f"{service.title}'s quotes end on {latest} so far, before `end`.")
-            if not offline and (len(state.stored) < len(days) or ends_early):
-                unsettled.append(ticker)
-            return [state.stored[day][0] for day in sorted(state.stored)]
-
-        result = fetch_each_ticker(symbols, files_of)
-    result.unsettled = unsettled
-    if end is None and not offline:
-        result.valid_until = service.next_update(us_market.now())
-    remaining = {ticker: len(states[ticker].pending) for ticker in out_of_credits}
-    for ticker, error in out_of_credits.items():
-        result.failures[ticker] = _resume_message(error, remaining)
+    result = fetch_each_ticker(states, files_of)
+    result.failures |= unlisted
+    if not offline:
+        result.unsettled = [
+            ticker for ticker, paths in result.files.items() if ends_early or len(paths) < len(days)
+        ]
+        result.valid_until = None if end else service.next_update(us_market.now())
     return result
 
 
@@ -132,6 +122,30 @@ def _find_stored(
                 state.stored.setdefault(metadata.day, (path, metadata))
     state.pending = [day for day in days if day not in state.stored]
     return state
+
+
+def _download_all(
+    service: ChainService, store: DayStore, states: dict[str, _TickerDays]
+) -> dict[str, str]:
+    """Fetch each ticker's pending days under one progress bar, and return why any failed."""
+    out_of_credits: dict[str, OutOfCredits] = {}
+    total = sum(len(state.pending) for state in states.values())
+    with progress_bar(service.title, total) as advance:
+
+        def download(ticker: str, _warnings: list[str]) -> list[Path]:
+            try:
+                _download(service, store, states[ticker], advance)
+            except OutOfCredits as error:
+                out_of_credits[ticker] = error
+            finally:
+                advance(len(states[ticker].pending))
+            return []
+
+        failures = fetch_each_ticker(states, download).failures
+    remaining = {ticker: len(states[ticker].pending) for ticker in out_of_credits}
+    return failures | {
+        ticker: _resume_message(error, remaining) for ticker, error in out_of_credits.items()
+    }
 
 
 def _download(

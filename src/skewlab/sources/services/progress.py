@@ -1,5 +1,6 @@
 """This module tells the user how a download is going."""
 
+import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,7 +11,9 @@ _SECONDS_BETWEEN_LINES = 20
 
 
 def log(text: str) -> None:
-    """Print a message to standard error."""
+    """Print a message to standard error, over any progress bar on the terminal's last line."""
+    if sys.stderr.isatty():
+        text = "\r" + text.ljust(shutil.get_terminal_size().columns - 1)
     print(text, file=sys.stderr, flush=True)
 
 

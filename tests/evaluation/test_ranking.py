@@ -113,3 +113,10 @@ def test_a_wild_quote_that_is_not_scored_is_not_listed():
     table = quotes()
     wild = table.index == 13
     assert not judged(table, bs=off(table, 1) + 9 * wild, gc3=table["market"].mask(wild)).warnings
+
+
+def test_maturity_bands_count_calendar_days_under_any_day_count():
+    table = quotes(1)
+    table["years"] = table["days"] / 340
+    bands = judged(table, bs=off(table, 1)).ranking.query("by == 'maturity'")["group"]
+    assert set(bands) == {"up to 30", "92 to 182"}

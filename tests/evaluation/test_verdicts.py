@@ -36,6 +36,7 @@ def test_a_gain_that_one_slow_swing_makes_is_unclear_and_says_how_many_days_woul
     table = quotes(20)
     row = verdict(table, np.linspace(3.2, 1, len(table)))
     assert (row["answer"], row["change"] < -0.2) == ("unclear", True)
+    assert isinstance(row["days_needed"], float)
     assert f"about {row['days_needed']:,.0f} trading days; this study has 20" in row["reason"]
 
 

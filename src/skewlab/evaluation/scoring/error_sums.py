@@ -128,11 +128,12 @@ def sum_errors(prices: pd.DataFrame, *, models: Sequence[Model]) -> ErrorSums:
     """
     names = [model.name for model in models]
     pattern = prices[names].notna().groupby(names).ngroup().to_numpy()
+    days_to_expiry = (prices["expiry"] - prices["date"]).dt.days
     keys = prices[["ticker", "date"]].assign(
         priced=pattern,
         doubtful=prices.get("doubtful", False),
         moneyness=np.digitize(prices["strike"] / prices["forward"], [0.9, 0.97, 1.03, 1.1]),
-        maturity=np.digitize((prices["years"] * 365).round(), MATURITY_LIMITS, right=True),
+        maturity=np.digitize(days_to_expiry, MATURITY_LIMITS, right=True),
     )
     keys, terms = _sum_by_key(keys, _error_terms(prices, names))
     squares = {name: term for name, term in terms.items() if not name.startswith(_ONLY_IN_TOTAL)}

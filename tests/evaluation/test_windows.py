@@ -50,6 +50,15 @@ def test_windows_share_their_quotes_and_one_that_covers_few_is_left_out():
     assert counts.first()["ALL"] == len(result.prices)
 
 
+def test_a_window_that_reaches_back_into_weekly_closes_is_left_out():
+    inputs = markets("gjr", 2, range(1))
+    age = inputs["closes"].index[::-1]
+    inputs["closes"] = inputs["closes"][(age < 300) | (age % 5 == 0)]
+    with warnings.catch_warnings(action="ignore", category=StudyWarning):
+        result = skewlab.run_study(**inputs, models=["bs"])
+    assert (len(result.returns) > 504, result.windows["window"].max()) == (True, 252)
+
+
 def test_partitions_change_nothing():
     result = study({"M0000": 512, "M0001": 600})
     prices, models = result.prices, list(map(result.model, PAPERS))

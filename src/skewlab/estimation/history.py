@@ -69,7 +69,7 @@ def _missing_history_warnings(
         )
 
 
-def _sparse_dates(
+def sparse_dates(
     ticker: str, closes: pd.Series, dates: pd.Series, window: int
 ) -> tuple[np.ndarray, list[str]]:
     """Mark the quote `dates` whose window has weekly or monthly `closes`, with a warning if any."""
@@ -127,7 +127,7 @@ def estimate_moments(
     tables, messages, returns_by_ticker = [], list[str](), split_by_ticker(returns)
     close_dates = dict(iter(closes.groupby("ticker")["date"]))
     for ticker, dates in days[days["fetched"]].groupby("ticker")["date"]:
-        sparse, spacing_warnings = _sparse_dates(ticker, close_dates[ticker], dates, window)
+        sparse, spacing_warnings = sparse_dates(ticker, close_dates[ticker], dates, window)
         dates = dates[~sparse]
         messages += spacing_warnings
         history = returns_by_ticker.get(ticker, returns.head(0))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from skewlab.cleaning.contracts import to_contracts
+from skewlab.estimation.history import sparse_dates
 from skewlab.estimation.moments import window_moments
 from skewlab.evaluation.scoring.coverage import covered, gaps
 from skewlab.evaluation.scoring.sums import MIN_PRICED_SHARE, POOLED, ticker_group
@@ -18,7 +19,7 @@ _COLUMNS = ["ticker", "window", "model", "n", "rmse_bp"]
 
 
 def _daily_moments(days: pd.DataFrame, returns: pd.DataFrame, windows: Sequence[int]) -> Array:
-    """Return moments shaped (windows, moments, days), with NaN where the history is too short."""
+    """Return moments shaped (windows, moments, days), with NaN where daily closes run out."""
     values, histories = (
         np.full((len(windows), len(MOMENTS), len(days)), np.nan),
         split_by_ticker(returns),
@@ -26,7 +27,8 @@ def _daily_moments(days: pd.DataFrame, returns: pd.DataFrame, windows: Sequence[
     for ticker, rows in days.groupby("ticker").indices.items():
         dates, days_per_year = days["date"].iloc[rows], days["days_per_year"].iloc[rows[0]]
         for place, window in enumerate(windows):
-            moments = window_moments(histories[ticker], dates, window, days_per_year)
+            sparse, _ = sparse_dates(ticker, histories[ticker]["date"], dates, window)
+            moments = window_moments(histories[ticker], dates[~sparse], window, days_per_year)
             covered_days = rows[pd.Index(dates).get_indexer(moments["date"])]
             values[place][:, covered_days] = [moments[name] for name in MOMENTS]
     return values

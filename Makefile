@@ -1,14 +1,15 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+RUN := SKEWLAB_VENV="$(VENV)" $(PYTHON) run.py
 
 .PHONY: study test lint bench lock
 
 study: $(VENV)/installed
-	$(BIN)/snakemake --cores 4
+	$(RUN) $(ARGS)
 
 test: $(VENV)/installed
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(RUN) test $(ARGS)
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
@@ -29,10 +30,4 @@ lock:
 	$(COMPILE) --extra bench --constraint requirements.lock --output-file benchmarks/requirements.lock
 
 $(VENV)/installed: requirements.lock pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "skewlab needs Python 3.11 or later: run make with PYTHON=python3.11")'
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --no-deps --no-compile --requirement requirements.lock
-	@# On all cores, and without the libraries' own tests: a third of the time that pip would take.
-	-$(BIN)/python -m compileall -qq -j 0 -x '/(tests|sympy|mypyc?|pip)/' $(VENV)/lib
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
-	touch $@
+	$(RUN) install

@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 import subprocess
-import sys
+import sysconfig
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +12,7 @@ import yaml
 
 from skewlab.scaffold import create_study_folder
 
-BIN = Path(sys.executable).parent
+BIN = Path(sysconfig.get_path("scripts"))
 
 
 class Folder:
@@ -26,7 +26,7 @@ class Folder:
 
     def configure(self, **changes):
         self.config |= changes
-        (self.path / "config.yaml").write_text(yaml.safe_dump(self.config))
+        (self.path / "config.yaml").write_text(yaml.safe_dump(self.config), encoding="utf-8")
 
     def run(self, program, *arguments, ok=True, env=None):
         """The finished process, with all output in `stdout`. `ok=None` accepts any exit code."""
@@ -36,7 +36,8 @@ class Folder:
             env=os.environ | (env or {}),
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            text=True,
+            encoding="utf-8",
+            errors="replace",
         )
         assert ok is None or (run.returncode == 0) == ok, run.stdout
         assert "Traceback" not in run.stdout, run.stdout

@@ -13,33 +13,36 @@ import signal
 import sys
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from importlib.machinery import ModuleSpec
-from multiprocessing import forkserver
-from multiprocessing.connection import Connection
+from multiprocessing.connection import Connection, wait
 from threading import Lock, current_thread, main_thread
-from typing import Any
+from typing import Any, NamedTuple
 
 from skewlab import threads
 
 INTERRUPTED, DISK_FULL = 130, errno.ENOSPC  # exit codes
+# Windows cannot fork, and macOS's libraries do not survive it.
+START_METHOD = "forkserver" if sys.platform == "linux" else "spawn"
 _PRELOADED = ["skewlab.study.run", "skewlab.orchestration.jobs", "pyarrow.dataset"]
+_THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", threads.SETTING)
+_MAX_EARLY_WORKERS = 4
+
+
+class _Worker(NamedTuple):
+    process: Any
+    connection: Connection
+
 
 # Starting a process also reads the others' exit codes. A code can be read only once, and a thread
 # that reads it second takes the job to have failed.
 _lock = Lock()
-_idle: list[tuple[Any, Connection]] = []
+_idle: list[_Worker] = []
 
 
-@cache
-def warm_up() -> Any:
-    """Start importing the libraries in another process, and return multiprocessing's context."""
-    for setting in ("OPENBLAS_NUM_THREADS", threads.SETTING):
-        os.environ.setdefault(setting, "1")  # Snakemake gives each job one core
-    # Tells multiprocessing that a child needs nothing of the main script, which is Snakemake.
-    sys.modules["__main__"].__spec__ = ModuleSpec("__main__", None)
-    atexit.register(_idle.clear)  # a worker ends when its connection closes
-    if sys.platform != "linux":
-        return multiprocessing.get_context("spawn")  # macOS's libraries do not survive a fork
+def _start_fork_server() -> None:
+    from multiprocessing import forkserver
+
     forkserver.set_forkserver_preload(_PRELOADED)
     # It inherits this, so that Ctrl-C during its imports gives no traceback.
     in_main_thread = current_thread() is main_thread()
@@ -47,13 +50,46 @@ def warm_up() -> Any:
     forkserver.ensure_running()
     if handler is not None:
         signal.signal(signal.SIGINT, handler)
-    return multiprocessing.get_context("forkserver")
+
+
+def _stop_idle_workers() -> None:
+    """End the workers at once. Python would wait for those that are still importing."""
+    with _lock:
+        while _idle:
+            _idle.pop().process.terminate()
+
+
+@cache
+def _context() -> Any:
+    for setting in _THREAD_SETTINGS:
+        os.environ.setdefault(setting, "1")  # Snakemake gives each job one core
+    # Tells multiprocessing that a child needs nothing of the main script, which is Snakemake.
+    sys.modules["__main__"].__spec__ = ModuleSpec("__main__", None)
+    atexit.register(_stop_idle_workers)
+    if START_METHOD == "forkserver":
+        _start_fork_server()
+    return multiprocessing.get_context(START_METHOD)
+
+
+def warm_up(cores: int = 1) -> None:
+    """Start importing the libraries in other processes, for a run on this many cores.
+
+    A fork server imports them once for all workers. Without one, each worker imports them itself,
+    so the first few are started now, on the cores that Snakemake's own start leaves free.
+    """
+    with _lock:
+        _context()
+        if START_METHOD == "spawn":
+            count = max(1, min(cores, (os.cpu_count() or 1) - 1, _MAX_EARLY_WORKERS))
+            _idle.extend(_start_worker() for _ in range(count - len(_idle)))
 
 
 def _serve(connection: Connection) -> None:
-    gc.freeze()  # libraries leave no garbage, and searching them would copy the parent's memory
     signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
+        for module in _PRELOADED:
+            import_module(module)
+        gc.freeze()  # libraries leave no garbage, and searching them would copy the parent's memory
         while True:
             connection.recv()()
             connection.send("done")
@@ -67,29 +103,35 @@ def _serve(connection: Connection) -> None:
         os._exit(DISK_FULL)
 
 
-def _free_worker() -> tuple[Any, Connection]:
-    with _lock:
-        if _idle:
-            return _idle.pop()
-        ours, theirs = multiprocessing.Pipe()
-        with theirs:
-            process = warm_up().Process(target=_serve, args=(theirs,))
-            process.start()
-        return process, ours
+def _start_worker() -> _Worker:
+    ours, theirs = multiprocessing.Pipe()
+    with theirs:
+        process = _context().Process(target=_serve, args=(theirs,))
+        process.start()
+    return _Worker(process, ours)
+
+
+def _is_done_by(worker: _Worker, work: Callable[[], object]) -> bool:
+    try:
+        worker.connection.send(work)
+        # On Windows the connection stays open if the worker ends before it has taken it over.
+        wait([worker.connection, worker.process.sentinel])
+        return worker.connection.poll() and worker.connection.recv() == "done"
+    except (EOFError, ConnectionError):
+        return False
 
 
 def run_in_worker(work: Callable[[], object]) -> int:
     """Run `work` in a worker. Return 0, or its exit code if it ended: negative for a signal."""
-    process, connection = worker = _free_worker()
-    try:
-        connection.send(work)
-        connection.recv()
-    except (EOFError, ConnectionError):
-        with _lock:
-            process.join()
-            return int(process.exitcode) or 1
-    _idle.append(worker)
-    return 0
+    with _lock:
+        worker = _idle.pop() if _idle else _start_worker()
+    is_done = _is_done_by(worker, work)
+    with _lock:
+        if is_done:
+            _idle.append(worker)
+            return 0
+        worker.process.join()
+        return int(worker.process.exitcode) or 1
 
 
 def run_job(**fields: Any) -> None:

@@ -11,6 +11,7 @@ PACKAGE = ROOT / "src" / "skewlab"
 LAYERS = [
     *("errors", "storage", "shipped", "tickers", "formatting", "scaffold", "frames", "threads"),
     *(
+        "console",
         "references",
         "tables",
         "models",

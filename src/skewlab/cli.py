@@ -2,12 +2,12 @@
 
 import argparse
 import os
-import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 import skewlab
+from skewlab.console import is_closed_pipe, shell_quote, use_utf8_output
 from skewlab.errors import ERROR_MARK, INTERRUPTED_MESSAGE, WARNING_MARK, InputError
 
 _FACTS = ("ticker", "date", "expiry", "spot", "kind")
@@ -72,7 +72,7 @@ def _init(arguments: argparse.Namespace) -> int:
 
     written = create_study_folder(arguments.folder)
     print(f"Wrote {', '.join(written) or 'nothing new'} in {arguments.folder}. Next:")
-    print(f"  cd {shlex.quote(str(arguments.folder))}\n  skewlab run")
+    print(f"  cd {shell_quote(arguments.folder)}\n  skewlab run")
     return 0
 
 
@@ -210,6 +210,7 @@ def _split_options(words: list[str]) -> tuple[list[str], list[str]]:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Return 0, 1 if a fetch failed or a table differs, or 2 on bad input."""
+    use_utf8_output()
     parser = _parser()
     own, options = _split_options(list(sys.argv[1:] if argv is None else argv))
     arguments = parser.parse_args(own)
@@ -218,12 +219,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         code = int(arguments.run(arguments))
         sys.stdout.flush()
         return code
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except InputError as error:
         message = str(error)
     except OSError as error:
+        if is_closed_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
         message = f"{error.filename or 'a file'}: {error.strerror}. Check the path and the disk."
     except KeyboardInterrupt:
         print(INTERRUPTED_MESSAGE, file=sys.stderr)

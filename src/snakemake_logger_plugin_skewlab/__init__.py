@@ -7,6 +7,7 @@ Snakemake itself would.
 import errno
 import logging
 import os
+import re
 import sys
 import time
 from typing import Any
@@ -15,6 +16,7 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from skewlab.errors import DISK_FULL_MESSAGE, ERROR_MARK, INTERRUPTED_MESSAGE
+from skewlab.storage import open_file_message
 
 _ROUTINE_MESSAGES = (
     *("Using ", "host:", "Assuming ", "Building DAG", "Select jobs", "Execute ", "Provided "),
@@ -28,6 +30,7 @@ _ENDINGS = {
     os.strerror(errno.ENOSPC): _DISK_FULL,
     os.strerror(getattr(errno, "EDQUOT", errno.ENOSPC)): _DISK_FULL,
 }
+_OPEN_FILE = re.compile(r"\[WinError 32\] [^\n]*?: ['\"]([^\n]+?)['\"](?: ->|$)", re.MULTILINE)
 
 
 class LogHandler(LogHandlerBase):
@@ -68,6 +71,8 @@ class LogHandler(LogHandlerBase):
     def _ending_in(self, record: logging.LogRecord, text: str) -> str | None:
         if hasattr(record, "skewlab"):
             return text if record.levelno >= logging.ERROR else None
+        if held_open := _OPEN_FILE.search(text):  # it was opened after the run began
+            return ERROR_MARK + open_file_message(held_open[1].replace("\\\\", "\\"))
         return next((ending for sign, ending in _ENDINGS.items() if sign in text), None)
 
     def _end_with(self, text: str) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 
 from skewlab.errors import InputError
 from skewlab.sources.registry import SOURCES
-from skewlab.storage import atomic_write
+from skewlab.storage import ON_WINDOWS, atomic_write, portable_name
 
 FORMAT = 2  # format 1 had no README and no report
 INDEX, README = "bundle.json", "README.md"
@@ -29,6 +29,11 @@ def is_member_name(name: str) -> bool:
     plain = all(part.strip(". ") for part in name.split("/"))
     is_placed = name == README or name.startswith(_FOLDERS)
     return is_placed and plain and not re.search(r"[\\\x00-\x1f]", name)
+
+
+def unpacked_name(name: str) -> str:
+    """Return the path that a member gets here. Windows forbids names that other systems allow."""
+    return "/".join(map(portable_name, name.split("/"))) if ON_WINDOWS else name
 
 
 def is_bundle(path: Path) -> bool:
@@ -118,9 +123,10 @@ def unpack_bundle(path: Path, folder: Path) -> dict[str, Any]:
         with zipfile.ZipFile(path) as archive:
             index = _read_index(archive, path)
             for name, expected in index["files"].items():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                file = folder / unpacked_name(name)
+                file.parent.mkdir(parents=True, exist_ok=True)
                 # zipfile stops at a member's stated size, so the limit above holds.
-                with archive.open(name) as source, (folder / name).open("xb") as target:
+                with archive.open(name) as source, file.open("xb") as target:
                     if _copy(source, target) != expected:
                         raise InputError(
                             f"{path} was altered: {name} does not match its hash. {_AGAIN}"

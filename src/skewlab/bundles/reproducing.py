@@ -20,7 +20,7 @@ from skewlab.bundles.comparing import (
     differences,
 )
 from skewlab.bundles.corrections import applicable_corrections
-from skewlab.bundles.format import is_member_name, unpack_bundle
+from skewlab.bundles.format import is_member_name, unpack_bundle, unpacked_name
 from skewlab.bundles.withholding import restore_withheld
 from skewlab.config.loading import validate_config
 from skewlab.config.study import Study
@@ -36,7 +36,8 @@ _MAX_LINES = 20
 
 def _confined_study(config: dict[str, Any], bundle: Path, trusted: bool) -> Study:
     """Return the bundle's study, offline. Refuse it if any of its paths leaves the folder."""
-    study = validate_config(config | {"papers": False, "offline": True}, str(bundle))
+    fixed = {"papers": False, "offline": True, "name": unpacked_name(str(config.get("name")))}
+    study = validate_config(config | fixed, str(bundle))
     if study.model_files and not trusted:
         raise InputError(
             f"{bundle} holds Python code, {format_list(map(repr, study.model_files))}, "
@@ -53,7 +54,12 @@ def _confined_study(config: dict[str, Any], bundle: Path, trusted: bool) -> Stud
             raise InputError(
                 f"{bundle}: its config reads {path!r}, outside the bundle. Ask for it again."
             )
-    return study
+    renamed: dict[str, Any] = {"model_files": list(map(unpacked_name, study.model_files))}
+    if not isinstance(study.chains, str):
+        renamed["chains"] = [
+            item.model_copy(update={"path": unpacked_name(item.path)}) for item in study.chains
+        ]
+    return study.model_copy(update=renamed)
 
 
 def _new_folder(bundle: Path, folder: Path | None) -> Path:

@@ -1,5 +1,6 @@
 """Reading a config from files and the command line, with errors that name the key."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, ClassVar
@@ -22,6 +23,10 @@ _SECTIONS: dict[str, type[BaseModel]] = {
 }
 _FIX_YAML = "Correct the YAML: indent with spaces, and quote a value that starts with *, { or %."
 
+# Text in double quotes that starts like C: or \\server, or ends like .csv.
+_QUOTED_PATH = re.compile(r'"((?:[A-Za-z]:|\\\\\w)[^"\n]*|[^"\n]*\.\w{1,7})"(?=\s|[,\]}\0])')
+_MEANT_ESCAPE = re.compile(r"\\(\\|/|x[0-9A-Fa-f]{2}|u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8})")
+
 
 class _RepeatedKey(yaml.MarkedYAMLError):
     pass
@@ -34,6 +39,15 @@ class _TextLoader(yaml.SafeLoader):
         first: [entry for entry in resolvers if entry[0].endswith((":null", ":merge"))]
         for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
     }
+
+    def scan_flow_scalar(self, style: str) -> yaml.ScalarToken:
+        """Keep the backslashes of a path in double quotes, as Windows' "Copy as path" gives it."""
+        path = _QUOTED_PATH.match(self.buffer, self.pointer)
+        if not path or "\\" not in _MEANT_ESCAPE.sub("", path[1]):
+            return super().scan_flow_scalar(style)
+        start = self.get_mark()
+        self.forward(len(path[0]))
+        return yaml.ScalarToken(path[1], False, start, self.get_mark(), style)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = []

@@ -23,6 +23,7 @@ from skewlab.config.reading import Reading
 from skewlab.errors import did_you_mean
 from skewlab.models.registry import DEFAULT_MODELS, MODULES
 from skewlab.sources.registry import source_for, source_names
+from skewlab.storage import ON_WINDOWS, portable_name
 from skewlab.tickers import clean_ticker, ticker_key
 
 _HIGHEST_RATE = 0.25
@@ -138,6 +139,8 @@ class Study(_Strict):
         name = unicodedata.normalize("NFC", name)  # macOS writes an accent as a second character
         if not re.fullmatch(r"\w[\w .+-]{0,63}", name) or name[-1] in " .":
             raise ValueError(f"'{name}' cannot name a folder. Use letters, digits, '-' and '_'.")
+        if ON_WINDOWS and portable_name(name) != name:
+            raise ValueError(f"Windows keeps '{name}' for a device. Choose another name.")
         if name.lower() == "papers":
             raise ValueError("results/papers holds the papers' audit. Choose another name.")
         return name

@@ -53,7 +53,6 @@ def _snakemake_arguments(cores: int) -> list[str]:
 
 
 def _run_in_this_process(arguments: list[str]) -> int:
-    warm_up()  # the workers import their libraries while Snakemake imports its own
     from snakemake.cli import main
 
     sys.argv[1:] = arguments
@@ -92,6 +91,8 @@ def launch(
         print(describe_pending_steps(Plan(study)))
         return 0
     arguments = [*_snakemake_arguments(cores), "--config", _pack_arguments(files, overrides)]
+    if owns_process:
+        warm_up(cores)  # the workers import their libraries while Snakemake imports its own
     run = _run_in_this_process if owns_process else _run_in_new_process
     code = run([*arguments, *options, *(["--", *targets] if targets else [])])
     summary = Path("results", study.name, "summary.txt")

@@ -15,7 +15,7 @@ from skewlab.steps.base import Step
 from skewlab.steps.graph import plan_steps
 from skewlab.steps.settings import Settings
 from skewlab.steps.workflow import PAPERS_FOLDER
-from skewlab.storage import file_sha256
+from skewlab.storage import file_sha256, require_closed
 
 _BATCH_BYTES = 8 * 2**20
 
@@ -24,6 +24,7 @@ def _hash_file(path: Path) -> str:
     try:
         return file_sha256(path)
     except OSError as error:
+        require_closed([path])
         raise InputError(f"{path}: {error.strerror}. Make the file readable.") from None
 
 

@@ -17,7 +17,7 @@ from skewlab.orchestration.job_list import JobKey, read_csv_rows
 from skewlab.orchestration.plan import Plan
 from skewlab.references import load_function
 from skewlab.sources.registry import provider_for
-from skewlab.storage import file_hashes, read_json, write_json
+from skewlab.storage import file_hashes, read_json, require_closed, write_json
 
 _RECORDS = "cache/jobs"
 
@@ -135,6 +135,7 @@ def withdraw_altered_outputs(folder: Path) -> Iterator[str]:
     records = filter(None, map(_read_record, sorted(folder.glob(f"{_RECORDS}/*.json"))))
     for record in (*_records_of_release_0_2(folder), *records):
         for output, files in _altered_outputs(folder, record):
+            require_closed([output])
             for file in files:
                 (aside / file).parent.mkdir(parents=True, exist_ok=True)
                 shutil.move(folder / file, aside / file)

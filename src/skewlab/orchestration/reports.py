@@ -13,6 +13,7 @@ from skewlab.results.study_tables import StudyTables
 from skewlab.sources.provenance import Pulls, ReadRequest, failed_tickers
 from skewlab.sources.yahoo.history import HistoryRequest
 from skewlab.sources.yahoo.provider import fetch_bars
+from skewlab.storage import write_text
 
 
 def open_results(folder: Path, models: list[Model]) -> StudyTables:
@@ -40,7 +41,7 @@ def write_study_report(
 
     results = open_results(page.parent, models)
     write_report(results, page, page.parent)
-    summary.write_text(summary_text(results), encoding="utf-8")
+    write_text(summary, summary_text(results))
 
 
 def fetch_paper_closes(*, offline: bool) -> Pulls:

@@ -6,6 +6,7 @@ import logging
 import os
 import sys
 import time
+import unicodedata
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -14,6 +15,7 @@ from typing import Any, NoReturn
 from snakemake.exceptions import WorkflowError
 
 from skewlab.config.loading import load_config, validate_config
+from skewlab.console import use_utf8_output
 from skewlab.errors import (
     DISK_FULL_MESSAGE,
     ERROR_MARK,
@@ -29,6 +31,7 @@ from skewlab.orchestration.records import reset_future_times, withdraw_altered_o
 from skewlab.orchestration.rules import job_of
 from skewlab.orchestration.workers import DISK_FULL, INTERRUPTED, run_in_worker, run_job, warm_up
 from skewlab.steps.workflow import PAPERS_FOLDER
+from skewlab.storage import require_closed
 
 _MAX_WARNINGS = 10
 _ENDINGS = {INTERRUPTED: INTERRUPTED_MESSAGE, DISK_FULL: ERROR_MARK + DISK_FULL_MESSAGE}
@@ -49,6 +52,17 @@ def _stop_as_read_only(folder: Path) -> NoReturn:
     _stop(f"{folder} cannot be written. Change its permissions, or the study's 'name'.")
 
 
+def _check_letter_case(folder: Path) -> None:
+    """Stop before replacing a study whose name differs only in case, as on Windows and macOS."""
+    for other in folder.parent.iterdir():
+        name = unicodedata.normalize("NFC", other.name)
+        if name != folder.name and name.lower() == folder.name.lower() and other.samefile(folder):
+            _stop(
+                f"{other} exists, and this disk takes '{folder.name}' for the same name. "
+                f"Set 'name' to '{name}' to update that study, or choose another."
+            )
+
+
 def load_plan(workflow: Any, config: dict[str, Any], in_module: bool) -> Plan:
     """Check the config before any job starts, and plan the study.
 
@@ -56,6 +70,7 @@ def load_plan(workflow: Any, config: dict[str, Any], in_module: bool) -> Plan:
     reading turns the ticker ON into true and 0700 into 448.
     """
     warm_up()
+    use_utf8_output()
     given = workflow.config_settings
     try:
         if in_module and config:
@@ -94,9 +109,13 @@ class Run:
         for folder in filter(Path.exists, folders):
             if not folder.is_dir():
                 _stop_as_read_only(folder)
+            _check_letter_case(folder)
             with suppress(OSError):  # `begin` says that it is read-only, if there is work to do
                 if lock := try_to_lock(folder):
-                    self._warn(list(withdraw_altered_outputs(folder)))
+                    try:
+                        self._warn(list(withdraw_altered_outputs(folder)))
+                    except InputError as error:
+                        _stop(error)
                     reset_future_times(folder)
                     lock.release()
 
@@ -110,6 +129,12 @@ class Run:
         self._lock = try_to_lock(self._folders[0])
         if not self._lock:
             _stop(f"{self._folders[0]} is being written by another run. Wait, or change 'name'.")
+        results, root = self._folders[0], self._folders[0].parents[1]
+        outputs = [results / file for file in self._plan.result_files]
+        try:  # before Snakemake deletes any of them
+            require_closed([*outputs, *(root / file for file in self._plan.other_targets)])
+        except InputError as error:
+            _stop(error)
 
     def run_step(self, inputs: Any, outputs: Any, params: Any, log: Any, wildcards: Any) -> None:
         """Do a rule's work in a worker process."""
@@ -146,6 +171,8 @@ class Run:
             self._ending = _ENDINGS[code]
         if code < 0:
             self._fail_job(log_file, f"{job.name} was killed by signal {-code}. Out of memory?")
+        if code > 1 and code not in _ENDINGS:  # Windows has no signals
+            self._fail_job(log_file, f"{job.name} ended with the code {code}. Out of memory?")
         if code:
             raise JobStopped(f"{job.name} stopped; {log_file} says why.")
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from skewlab import formatting
 from skewlab.report import latex
-from skewlab.storage import atomic_write
+from skewlab.storage import write_text
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _MAX_ROWS = 250  # on the page; the LaTeX file holds them all
@@ -93,7 +93,7 @@ class Page:
         numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
         tex = latex.tabular(header, rows, numeric, caption)
         if self._folder:
-            (self._folder / "tables" / f"{name}.tex").write_text(tex, encoding="ascii")
+            (self._folder / "tables" / f"{name}.tex").write_bytes(tex.encode("ascii"))
         return self.render(
             "table.html",
             name=name,
@@ -110,8 +110,8 @@ class Page:
 
     def write(self, template: str, path: Path | None = None, /, **context: Any) -> None:
         """Render a template and write it to `path`, by default the folder's `report.html`."""
-        with atomic_write(path or (self._folder or Path()) / "report.html") as draft:
-            draft.write_text(self.render(template, **context), encoding="utf-8")
+        path = path or (self._folder or Path()) / "report.html"
+        write_text(path, self.render(template, **context))
 
     def render(self, template: str, /, **context: Any) -> Markup:
         """Render a template, and return its HTML."""

@@ -6,21 +6,27 @@ from pathlib import Path
 
 from skewlab.errors import InputError, did_you_mean
 from skewlab.sources.registry import source_names
+from skewlab.storage import ON_WINDOWS, sorted_paths
 from skewlab.tickers import ticker_key
 
 LOCK_FILE = "~$"  # Excel keeps such a file beside each workbook that is open
+_NOT_DATA = (LOCK_FILE, "desktop.ini", "Thumbs.db")  # Windows hides these
 
 
 def _missing(key: str, pattern: str) -> InputError:
     hint = did_you_mean(pattern, source_names(key))
-    if not hint.startswith("Did"):
+    if "\\" in pattern and not ON_WINDOWS:
+        hint = "Write the path with / in place of \\, which works on every system."
+    elif not hint.startswith("Did"):
         hint = f"Check the path; a relative one starts from {Path.cwd()}."
     return InputError(f"{key}: no file matches '{pattern}'. {hint}")
 
 
 def _files(pattern: str) -> list[Path]:
     found = map(Path, glob.glob(pattern, recursive=True))  # noqa: PTH207 (it may be absolute)
-    return sorted(path for path in found if path.is_file() and not path.name.startswith(LOCK_FILE))
+    return sorted_paths(
+        path for path in found if path.is_file() and not path.name.startswith(_NOT_DATA)
+    )
 
 
 def matching_files(key: str, pattern: str) -> list[Path]:
@@ -38,7 +44,8 @@ def files_by_ticker(key: str, pattern: str) -> dict[str, Path]:
     """List a file, the files of a folder, or the matches of a glob. `key` is for the error."""
     pieces = str(Path(pattern).expanduser()).split("{ticker}")
     first, *rest = map(re.escape, pieces)
-    shape = re.compile(first + "(.+)" + r"(?:\1)".join(rest))
+    flags = re.IGNORECASE if ON_WINDOWS else 0  # as `glob` does
+    shape = re.compile(first + "(.+)" + r"(?:\1)".join(rest), flags)
     matches = (shape.fullmatch(str(file)) for file in _files("*".join(map(glob.escape, pieces))))
     files = {match[1]: Path(match[0]) for match in matches if match}
     if not files:

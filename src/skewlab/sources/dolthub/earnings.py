@@ -16,6 +16,7 @@ from skewlab.sources.services import us_market
 from skewlab.sources.services.file_names import list_pulls
 from skewlab.sources.services.results import FetchResult, fetch_each_ticker
 from skewlab.sources.services.store import open_pull, valid_pulls, write_pull
+from skewlab.storage import portable_folder
 from skewlab.tickers import file_stem
 
 _KIND = "dolthub earnings calendar"
@@ -48,7 +49,7 @@ def collect_earnings(
 
     def calendar_of(ticker: str, warnings: list[str]) -> list[Path]:
         symbol = us_market.service_symbol(ticker)
-        folder = root / "earnings" / file_stem(symbol)
+        folder = portable_folder(root / "earnings", file_stem(symbol))
         stored = list(valid_pulls(list_pulls(folder), _read_metadata, symbol, warnings))
         due = min(last_day, us_market.now().date())
         chosen = next((each for each in stored if each[1].fetched_at.date() >= due), None)

@@ -14,6 +14,7 @@ from pydantic import TypeAdapter
 from skewlab.sources.services import us_market
 from skewlab.sources.services.file_names import fetch_order, list_pulls
 from skewlab.sources.services.store import open_pull, valid_pulls, write_pull
+from skewlab.storage import portable_folder
 from skewlab.tickers import file_stem
 
 _DAYS_PER_TABLE = 60
@@ -122,7 +123,7 @@ class DayStore:
         return max(newest, key=lambda metadata: metadata.fetched_at, default=None)
 
     def _folder(self, symbol: str) -> Path:
-        return self.root / file_stem(symbol)
+        return portable_folder(self.root, file_stem(symbol))
 
     def _valid(
         self, paths: list[Path], symbol: str, warnings: list[str]

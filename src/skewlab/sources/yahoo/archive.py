@@ -8,6 +8,7 @@ from pathlib import Path
 
 from skewlab.sources.locations import SNAPSHOTS
 from skewlab.sources.services.file_names import list_pulls
+from skewlab.storage import portable_folder
 from skewlab.tickers import NEW_YORK, clean_ticker, file_stem, yahoo_symbol
 
 
@@ -21,7 +22,7 @@ def archive_symbol(ticker: str) -> str:
 
 def symbol_folder(root: Path, ticker: str) -> Path:
     """Return the folder under `root` that holds a ticker's pulls."""
-    return root / file_stem(archive_symbol(ticker))
+    return portable_folder(root, file_stem(archive_symbol(ticker)))
 
 
 def list_snapshots(root: Path, tickers: Iterable[str]) -> list[Path]:

@@ -51,7 +51,9 @@ def translate_read_errors(name: str) -> Iterator[None]:
     except InputError:
         raise
     except PermissionError as error:
-        raise InputError(f"{name} may not be read. Check its permissions.") from error
+        raise InputError(
+            f"{name} may not be read. Check its permissions, or close it if it is open in Excel."
+        ) from error
     except _READ_ERRORS as error:
         raise InputError(
             f"{name} is damaged, cut short or locked ({str(error)[:120]}). "

@@ -23,7 +23,8 @@ LAYERS = [
         "pricing",
         "evaluation",
     ),
-    *("steps", "results", "report", "papers", "study", "orchestration", "bundles", "cli"),
+    *("case_study", "steps", "results", "report", "papers", "study", "orchestration"),
+    *("bundles", "cli"),
 ]
 
 

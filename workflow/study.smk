@@ -56,6 +56,7 @@ include: "rules/earnings.smk"
 include: "rules/evaluation.smk"
 include: "rules/windows.smk"
 include: "rules/reports.smk"
+include: "rules/case_study.smk"
 
 
 # Every result, so that one that was deleted is made again.

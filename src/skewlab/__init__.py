@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from skewlab.models.api import greeks, implied_volatility, price
     from skewlab.sources.files import read_chain, read_closes, read_dividends, read_rates
     from skewlab.study.compare_studies import compare
+    from skewlab.study.moments import moments
     from skewlab.study.result import load_study
     from skewlab.study.run import run_study
 
@@ -17,6 +18,7 @@ __all__ = [
     "greeks",
     "implied_volatility",
     "load_study",
+    "moments",
     "price",
     "read_chain",
     "read_closes",
@@ -32,6 +34,7 @@ _HOMES = {
     "greeks": "skewlab.models.api",
     "implied_volatility": "skewlab.models.api",
     "load_study": "skewlab.study.result",
+    "moments": "skewlab.study.moments",
     "price": "skewlab.models.api",
     "read_chain": "skewlab.sources.files",
     "read_closes": "skewlab.sources.files",

@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 import traceback
+from collections.abc import Sequence
 from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,7 +28,7 @@ from skewlab.steps.settings import Settings
 from skewlab.tables import Table
 from skewlab.tables.io import read_table, table_writer, visible_rows, write_table
 
-_EDITABLE = ("report.html", "figures", "tables")  # users may polish these
+_EDITABLE = ("report.html", "figures", "tables", "case_study.xlsx")  # users may polish these
 
 
 @dataclass
@@ -58,11 +59,11 @@ def _publish(job: Job, table: Table) -> Path:
 
 
 def _call(job: Job, step: Step, settings: Settings) -> dict[Table, pd.DataFrame]:
-    def load(given: Input, table: Table) -> pd.DataFrame:
-        where = None
+    def load(given: Input, table: Table, wanted: Sequence[Any] = ()) -> pd.DataFrame:
+        where = list(wanted)
         if job.partition and (rows := given.rows_of(table)):
             tickers, first, last = (job.partition[key] for key in ("tickers", "first", "last"))
-            where = visible_rows(table, rows, tickers.split(), first, last, settings.memory)
+            where += visible_rows(table, rows, tickers.split(), first, last, settings.memory)
         columns = [table.key[-1]] if given.form == "row_count" else None
         files = [job.folder / name for name in job.inputs[table.name]]
         return read_table(table, files, where, columns)

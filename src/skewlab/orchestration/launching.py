@@ -99,5 +99,8 @@ def launch(
     was_up_to_date = summary.is_file() and summary.stat().st_mtime < started
     if not (code or options or targets) and was_up_to_date:
         text = summary.read_text(encoding="utf-8").strip()
-        print(f"\n{text}\n\nReport: {summary.with_name('report.html').as_posix()}", file=sys.stderr)
+        print(f"\n{text}\n", file=sys.stderr)
+        if (workbook := summary.with_name("case_study.xlsx")).is_file():
+            print(f"Workbook: {workbook.as_posix()}", file=sys.stderr)
+        print(f"Report: {summary.with_name('report.html').as_posix()}", file=sys.stderr)
     return code

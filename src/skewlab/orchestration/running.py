@@ -30,6 +30,7 @@ from skewlab.orchestration.plan import Plan
 from skewlab.orchestration.records import reset_future_times, withdraw_altered_outputs
 from skewlab.orchestration.rules import job_of
 from skewlab.orchestration.workers import DISK_FULL, INTERRUPTED, run_in_worker, run_job, warm_up
+from skewlab.steps.case_study import WORKBOOK_FILE
 from skewlab.steps.workflow import PAPERS_FOLDER
 from skewlab.storage import require_closed
 
@@ -149,7 +150,7 @@ class Run:
         written = [*(file_of(table, job.wildcard) for table in step.outputs), *step.files.values()]
         _check_rule(job, folder, "inputs", inputs, [each for own in files.values() for each in own])
         _check_rule(job, folder, "outputs", outputs, written)
-        if not step.presentation:
+        if step.outputs:
             # The manifest marks a finished study, so it must not outlive its tables.
             (folder / "manifest.json").unlink(missing_ok=True)
         work = partial(
@@ -206,6 +207,8 @@ class Run:
                 self._say("\n" + summary.read_text(encoding="utf-8").strip() + "\n")
             else:
                 self._show_warnings(folder)
+        if self._is_new(workbook := self._folders[0] / WORKBOOK_FILE):
+            self._say(f"Workbook: {workbook.as_posix()}")
         for page in (folder / "report.html" for folder in reversed(self._folders)):
             if self._is_new(page):
                 self._say(f"Report: {page.as_posix()}")

@@ -36,6 +36,10 @@ class StudyTables:
     # For editors and type checkers. A test compares these with `tables.PUBLISHED`.
     announcements: pd.DataFrame
     carrying: pd.DataFrame
+    case_study: pd.DataFrame
+    case_study_closes: pd.DataFrame
+    case_study_inputs: pd.DataFrame
+    case_study_mse: pd.DataFrame
     dropped: pd.DataFrame
     earnings_calendar: pd.DataFrame
     earnings_errors: pd.DataFrame

@@ -4,7 +4,7 @@ Read the modules in this order for a map of the project: `inputs`, `cleaning`, `
 `diagnostics`, `evaluation`.
 """
 
-from skewlab.steps import cleaning, diagnostics, earnings, evaluation, inputs, pricing
+from skewlab.steps import case_study, cleaning, diagnostics, earnings, evaluation, inputs, pricing
 from skewlab.steps.workflow import workflow_steps
 
 ANALYSIS_STEPS = (
@@ -14,5 +14,6 @@ ANALYSIS_STEPS = (
     *diagnostics.STEPS,
     *earnings.STEPS,
     *evaluation.STEPS,
+    *case_study.STEPS,
 )
-ALL_STEPS = (*ANALYSIS_STEPS, *workflow_steps(ANALYSIS_STEPS))
+ALL_STEPS = (*ANALYSIS_STEPS, *workflow_steps(ANALYSIS_STEPS), case_study.WORKBOOK)

@@ -30,7 +30,7 @@ class Input:
     """How one argument of a step is made from tables. The functions below build each form."""
 
     tables: tuple[Table, ...]
-    form: Literal["rows", "pieces", "by_name", "first_value", "row_count"] = "rows"
+    form: Literal["rows", "pieces", "by_name", "first_value", "row_count", "on_demand"] = "rows"
     column: str = ""
     only_own_days: bool = False
     may_be_absent: bool = False
@@ -68,6 +68,11 @@ def first_value(table: Table, column: str) -> Input:
 def row_count(table: Table) -> Input:
     """Pass the number of rows, for a table that may be too large to read whole."""
     return Input((table,), "row_count")
+
+
+def on_demand(table: Table) -> Input:
+    """Pass a function that reads the rows that meet some conditions, for a very large table."""
+    return Input((table,), "on_demand")
 
 
 def as_input(given: Table | Input) -> Input:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -13,7 +14,7 @@ from skewlab.steps.settings import Settings
 from skewlab.tables import Table
 from skewlab.tables.io import ContractError
 
-TableLoader = Callable[[Input, Table], pd.DataFrame]
+TableLoader = Callable[..., pd.DataFrame]  # of an input, a table and, optionally, row conditions
 
 
 def _build_argument(given: Input, load: TableLoader) -> Any:
@@ -21,6 +22,8 @@ def _build_argument(given: Input, load: TableLoader) -> Any:
         return {table.name: load(given, table) for table in given.tables}
     if not given.tables:
         return None
+    if given.form == "on_demand":
+        return partial(load, given, given.tables[0])
     if given.form == "row_count":
         return sum(len(load(given, table)) for table in given.tables)
     frames = [load(given, table) for table in given.tables]

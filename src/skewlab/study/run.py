@@ -2,6 +2,7 @@
 
 import warnings
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -28,14 +29,14 @@ Made = dict[Table, pd.DataFrame]
 def _run_step(step: Step, settings: Settings, made: Made) -> Made:
     memory = settings.memory
 
-    def load(given: Input, table: Table) -> pd.DataFrame:
+    def load(given: Input, table: Table, where: Sequence[Any] = ()) -> pd.DataFrame:
         rows = given.rows_of(table)
         if not (step.per.is_partition and rows and is_shared(table)):
-            return made[table]
+            return filter_rows(made[table], [*where]) if where else made[table]
         # The whole study is one partition here, and sees what the workflow's partitions would.
         tickers, dates = (made[tables.SELECTED_DAYS][name] for name in ("ticker", "date"))
-        where = visible_rows(table, rows, tickers.unique(), dates.min(), dates.max(), memory)
-        return filter_rows(made[table], where)
+        visible = visible_rows(table, rows, tickers.unique(), dates.min(), dates.max(), memory)
+        return filter_rows(made[table], [*where, *visible])
 
     pieces: dict[Table, list[pd.DataFrame]] = defaultdict(list)
     writers = {name: pieces[table].append for name, table in step.streams.items()}

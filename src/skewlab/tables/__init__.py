@@ -6,6 +6,7 @@ so only `tables.io` imports pandas.
 """
 
 from skewlab.tables.base import Table
+from skewlab.tables.case_study import *
 from skewlab.tables.cleaning import *
 from skewlab.tables.diagnostics import *
 from skewlab.tables.earnings import *

@@ -1,0 +1,1 @@
+"""This package builds the first paper's case study for any stocks, as tables and as a workbook."""

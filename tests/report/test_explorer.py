@@ -68,6 +68,8 @@ def test_the_controls_draw_what_the_library_gives(full, alone, tab):
             assert drawn[trace] == pytest.approx(expected, abs=0.006, nan_ok=True)
 
     tab.open(alone)
+    tab.click("summary:has(+ #explorer)")
+    tab.wait_for("document.querySelector('#explorer-density').data")
     assert chosen(tab) == LAST
     assert_drawn("snp_implied")
     for plot in ("smile", "density"):
@@ -101,12 +103,12 @@ def test_the_controls_draw_what_the_library_gives(full, alone, tab):
 @pytest.mark.parametrize(("width", "scripts"), [(1280, False), (390, False), (390, True)])
 def test_the_page_reads_at_any_width_and_without_scripts(alone, tab, width, scripts):
     tab.open(alone, width, scripts=scripts)
+    assert not tab.value("document.querySelectorAll('details[open]').length")
+    opening = ["#answer", "#table-mse", "#opening-figure img"] if width > 1000 else [".headline"]
+    assert all(tab.of(part, "getBoundingClientRect().bottom") < 800 for part in opening)
+    tab.value("document.querySelectorAll('details').forEach((each) => (each.open = true))")
     assert tab.of("#explorer-controls", "checkVisibility()") == scripts
     assert ("needs scripts" in tab.of("#explorer", "innerText")) != scripts
-    assert not tab.value("document.querySelectorAll('details[open]').length")
-    opening = ["#answer", "#table-mse", "#figure-ranking img"] if width > 1000 else ["#answer"]
-    assert all(tab.of(part, "getBoundingClientRect().bottom") < 800 for part in opening)
     scales = tab.value("[...document.images].map((image) => image.width / image.naturalWidth)")
     assert min(scales) > 0.7  # 11-point labels stay over 10 pixels
-    tab.value("document.querySelectorAll('details').forEach((each) => (each.open = true))")
     assert (tab.overflows, tab.errors, tab.requests) == (False, [], [])

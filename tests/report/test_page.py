@@ -10,6 +10,7 @@ from skewlab.report.study.skewness import SkewnessMeasures
 from skewlab.report.study.skewness_figures import by_horizon, by_ticker
 from skewlab.report.study.view import View
 from skewlab.report.style import styled
+from skewlab.tables import PUBLISHED
 from tests.report.studies import MARKUP, explorer_data, study, words_of
 from tests.support import made_up
 
@@ -36,7 +37,7 @@ def assert_readable(result, page):
     assert not re.search(r"\b(nan|NaN|inf|NaT|None(?! is))\b|<NA>", words)
     assert all(card.label in words for card in result.model_info.values())
     assert explorer_data(page)["slices"]
-    assert len(repr(result).splitlines()) <= 31
+    assert not re.search(r"\b(nan|inf)\b", repr(result))
 
 
 @pytest.mark.parametrize("name", ODD_STUDIES)
@@ -58,9 +59,11 @@ def test_any_subset_of_models_has_a_report(full, seed, tmp_path):
 def test_one_day_says_what_it_cannot_show(full_page, tmp_path):
     result = study({"XYZ": made_up.chain()}, models=["bs", "gc3", "snp_dynamic"])
     words = words_of(result.report(tmp_path / "page.html"))
-    for phrase in ("What one day can and cannot show", "has nothing to add", "no hedge can be"):
+    for phrase in ("What one day can and cannot show", "has nothing to add"):
         assert phrase in words
         assert phrase not in words_of(full_page)
+    assert "Hedging" in words_of(full_page)
+    assert "Hedging" not in words
 
 
 def test_the_full_report_has_each_exhibit_as_a_file(full, full_page):
@@ -71,6 +74,25 @@ def test_the_full_report_has_each_exhibit_as_a_file(full, full_page):
         assert saved == set(re.findall(f'id="{kind}-(.*?)"', source)) >= {"ranking"}
     assert (full_page.parent / "tables/mse.tex").is_file()
     assert full_page.stat().st_size < 10e6
+
+
+def test_each_exhibit_links_to_result_files_that_the_study_has(full, full_page):
+    source = full_page.read_text(encoding="utf-8")
+    captions = re.findall(r'(?s)<(?:figcaption|p class="caption")>(.*?)</(?:figcaption|p)>', source)
+    files = {PUBLISHED[name].published_path for name in full.table_names} | {"manifest.json"}
+    assert len(captions) > 20
+    for caption in captions:
+        links = {link.rstrip("/") for link in re.findall('href="(.*?)"', caption)}
+        assert links and links <= files, caption
+
+
+def test_only_the_opening_is_unfolded_and_every_link_has_a_target(full_page):
+    source = full_page.read_text(encoding="utf-8").partition("<script")[0]
+    assert re.findall('id="figure-(.*?)"', source.partition("<details")[0]) == [
+        "papers",
+        "findings",
+    ]
+    assert set(re.findall('href="#(.*?)"', source)) <= set(re.findall('id="(.*?)"', source))
 
 
 def test_users_text_stays_text(full, full_page):
@@ -84,8 +106,8 @@ def test_the_table_of_ingredients_changes_one_at_a_time(full, full_page):
     rows = (full_page.parent / "tables/ingredients.tex").read_text().splitlines()[5:8]
     expected = [
         ["bs", "gc3", "gc3_scaled", None],
-        ["garch_symmetric", None, "garch", None],
-        ["bs_implied", "gc3_anchored", "garch_anchored", "gc3_implied"],
+        ["garch_flat", None, "garch", None],
+        ["bs_implied", "gc3_anchored", "garch_anchored", "linear_implied"],
     ]
     for row, names in zip(rows, expected, strict=True):
         cells = row.split(" & ")[1:]

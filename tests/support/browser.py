@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import time
 from contextlib import contextmanager
 
 import pytest
@@ -66,6 +67,12 @@ class Tab:
         assert "exceptionDetails" not in found, found
         return found["result"].get("value")
 
+    def wait_for(self, expression):
+        deadline = time.monotonic() + 60
+        while not self.value(f"Boolean({expression})"):
+            assert time.monotonic() < deadline, expression
+            time.sleep(0.05)
+
     def of(self, selector, expression):
         return self.value(f"document.querySelector({json.dumps(selector)}).{expression}")
 
@@ -110,7 +117,7 @@ def rendered(report, scratch):
     shutil.copy(report, scratch / "page.html")
     with browser(scratch) as tab:
         tab.open(scratch / "page.html")
-        opening = ("#answer", "#table-mse", "#figure-ranking img")
+        opening = ("#answer", "#table-mse", "#opening-figure img")
         return {
             "images": tab.value("[...document.images].map((image) => image.naturalWidth)"),
             "answer": tab.of("#answer", "innerText"),

@@ -65,7 +65,7 @@ class Page:
             )
         encoded = base64.b64encode(image.getvalue()).decode()
         return self.render(
-            "figure.html", name=name, image=encoded, caption=caption, sources=source.split()
+            "figure.html", name=name, image=encoded, caption=caption, sources=self._sources(source)
         )
 
     def table(
@@ -77,11 +77,13 @@ class Page:
         bold: pd.DataFrame | None = None,
         shade: pd.DataFrame | None = None,
         source: str = "",
+        footer: int = 0,
     ) -> Markup:
         """Save `tables/<name>.tex`, and return the table's HTML. The index is not shown.
 
         A column without an entry in `formats` is shown by its type. On the page, `bold` marks
         cells, and `shade` tints them by a number from 0 to 1. `source` is as for `figure`.
+        The last `footer` rows are totals, which are always shown.
         """
         formats = formats or {}
         header = [str(column) for column in frame.columns]
@@ -90,6 +92,7 @@ class Page:
             for title, column in frame.items()
         ]
         rows = list(zip(*cells, strict=True))
+        body = rows[: len(rows) - footer]
         numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
         tex = latex.tabular(header, rows, numeric, caption)
         if self._folder:
@@ -98,15 +101,30 @@ class Page:
             "table.html",
             name=name,
             caption=caption,
-            sources=source.split(),
+            sources=self._sources(source),
             header=header,
-            rows=rows[:_MAX_ROWS],
-            hidden=max(0, len(rows) - _MAX_ROWS),
+            rows=body[:_MAX_ROWS],
+            totals=rows[len(body) :],
+            hidden=max(0, len(body) - _MAX_ROWS),
             numeric=numeric,
             bold=None if bold is None else bold.reindex_like(frame).eq(True).to_numpy(),
             shade=None if shade is None else shade.reindex_like(frame).astype(float).to_numpy(),
-            saved=self._folder is not None,
+            saved=self.has_files,
         )
+
+    @property
+    def has_files(self) -> bool:
+        """Say whether the page lies in a folder of result files, to which it can link."""
+        return self._folder is not None
+
+    def link(self, file: str) -> Markup:
+        """Name a result file, with a link to it if the page lies beside it."""
+        name = Markup("<code>{}</code>").format(file)
+        return Markup('<a href="{}">{}</a>').format(file, name) if self.has_files else name
+
+    def _sources(self, source: str) -> Markup:
+        links = Markup(", ").join(map(self.link, source.split()))
+        return Markup(' <span class="source">Source: {}.</span>').format(links) if links else links
 
     def write(self, template: str, path: Path | None = None, /, **context: Any) -> None:
         """Render a template and write it to `path`, by default the folder's `report.html`."""

@@ -91,7 +91,7 @@ def new_figure(
     return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
 
 
-def shorten_label(label: str, limit: int = 26) -> str:
+def shorten_label(label: str, limit: int = 40) -> str:
     """Cut a label to `limit` characters, ending it with an ellipsis."""
     return label if len(label) <= limit else label[: limit - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
@@ -112,6 +112,8 @@ def column_figure(
     )
     axes = figure.add_axes(box)
     axes.locator_params(nbins=6)
+    axes.xaxis.set_label_coords(0.5, -0.3 / (box[3] * height))
+    axes.yaxis.set_label_coords((0.2 - left) / (box[2] * _COLUMN_WIDTH), 0.5)
     return figure, axes
 
 
@@ -119,7 +121,8 @@ def legend_on_top(axes: Any) -> None:
     """Put a legend above the axes of a `column_figure`, and shrink them to make room."""
     handles, labels = axes.get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
-    columns = 3 if max(map(len, entries)) < 14 else 2
+    longest = max(map(len, entries))
+    columns = 3 if longest < 14 else 2 if longest < 30 else 1
     room = (0.05 + 0.21 * -(-len(entries) // columns)) / axes.figure.get_figheight()
     left, bottom, width, height = axes.get_position().bounds
     axes.set_position((left, bottom, width, height - room))

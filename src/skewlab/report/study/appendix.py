@@ -6,29 +6,28 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from skewlab.evaluation.questions import QUESTIONS
+from skewlab.evaluation.questions import ANSWERS, QUESTIONS
 from skewlab.evaluation.scoring.error_sums import MATURITY, MONEYNESS
 from skewlab.evaluation.scoring.sums import ticker_group
 from skewlab.formatting import format_fixed, format_list, format_percent, format_significant
 from skewlab.frames import rows_on_days
 from skewlab.report.page import Page
-from skewlab.report.study.sample import SliceCurves, evenly_spaced
 from skewlab.report.study.skewness import SkewnessMeasures
-from skewlab.report.study.tables import signed
+from skewlab.report.study.tables import format_p_value, signed
 from skewlab.report.study.view import View
 from skewlab.results.curves import day_conditions
-from skewlab.tickers import file_stem
 
-_MAX_STRIKES = 20
+_P_VALUES = {
+    "p_value": "p, skewlab's own test",
+    "p_standard": "p, Diebold-Mariano",
+    "p_adjusted": "p, adjusted for all questions",
+    "control_p": "p of the control",
+}
 
 
 def _format_share(value: float) -> str:
     """Format a share as a percentage, without rounding a small one to zero."""
     return "<0.1%" if 0 < value < 0.001 else format_percent(value)
-
-
-def _format_p_value(value: float) -> str:
-    return "<0.001" if value < 0.001 else format_fixed(value, 3)
 
 
 def verdicts(page: Page, view: View) -> Markup:
@@ -37,14 +36,14 @@ def verdicts(page: Page, view: View) -> Markup:
     table = pd.DataFrame(
         {
             "Question": [QUESTIONS[key].wording for key in view.verdicts],
-            "Answer": rows["answer"],
+            "Answer": rows["answer"].map(ANSWERS),
             "Change in error": rows["change"].astype(float),
-            "p": rows["p_value"].astype(float),
-            "p of the control": rows["control_p"].astype(float),
+            **{title: rows[key].astype(float) for key, title in _P_VALUES.items() if key in rows},
         }
     )
-    formats = {"Change in error": signed, "p": _format_p_value, "p of the control": _format_p_value}
-    return page.table("verdicts", table, "The verdicts on all tickers together.", formats)
+    formats = {"Change in error": signed} | dict.fromkeys(_P_VALUES.values(), format_p_value)
+    caption = "The verdicts on all tickers together. A small p-value is evidence against chance."
+    return page.table("verdicts", table, caption, formats, source="verdicts.csv")
 
 
 def ranking(page: Page, view: View) -> Markup:
@@ -60,18 +59,22 @@ def ranking(page: Page, view: View) -> Markup:
             "RMSE (bp of spot)": rows["rmse_bp"],
             "95% interval": limits["rmse_bp_low"] + "\N{EN DASH}" + limits["rmse_bp_high"],
             "RMSE (volatility points)": 100 * rows["rmse_iv"],
-            "Times walk's": rows["over_walk"],
+            "Relative to no model": rows["over_walk"],
             "Inside the bid-ask spread": rows["inside_spread"],
             "In the confidence set": kept,
         },
         index=rows.index,
     )
-    caption = (
-        "All models. A price below its lower bound counts as zero volatility. Intervals and the "
-        "confidence set are withheld where the dates are too few for them."
+    caption = "All the models. A price below its lower bound counts as zero volatility."
+    if kept.notna().any():
+        caption += (
+            f" The confidence set keeps the {(kept == 'yes').sum()} of {len(rows)} models that no "
+            "other is shown to beat. It follows skewlab's own cautious rule, not Hansen's MCS."
+        )
+    formats = {"Inside the bid-ask spread": format_percent, "Relative to no model": format_fixed}
+    return page.table(
+        "ranking", table.dropna(axis=1, how="all"), caption, formats, source="ranking.csv tests.csv"
     )
-    formats = {"Inside the bid-ask spread": format_percent, "Times walk's": format_fixed}
-    return page.table("ranking", table.dropna(axis=1, how="all"), caption, formats)
 
 
 def ranking_by(page: Page, view: View, by: str) -> Markup:
@@ -88,7 +91,7 @@ def ranking_by(page: Page, view: View, by: str) -> Markup:
     best = pd.DataFrame({group: rows["rank"] == 1 for group, rows in groups.items()})
     table.insert(0, "Model", table.index.map(view.label), allow_duplicates=True)
     caption = f"Error in {view.unit} by {heading}. The best is bold."
-    return page.table(f"ranking_by_{by}", table, caption, bold=best)
+    return page.table(f"ranking_by_{by}", table, caption, bold=best, source="ranking.csv")
 
 
 def level_and_shape(page: Page, view: View) -> Markup:
@@ -97,8 +100,8 @@ def level_and_shape(page: Page, view: View) -> Markup:
     titles = {"rmse_bp": "Error", "level_bp": "Level", "shape_bp": "Shape"}
     table = rows[list(titles)].rename(columns=titles)
     table.insert(0, "Model", rows["model"].map(view.label))
-    caption = "Each error's two parts, in basis points of spot. Their squares add up to its square."
-    return page.table("level_and_shape", table, caption)
+    caption = "Errors in basis points of spot, split into the smile's level and its shape."
+    return page.table("level_and_shape", table, caption, source="carrying.csv")
 
 
 def moments(page: Page, view: View, skewness: SkewnessMeasures) -> Markup:
@@ -123,29 +126,9 @@ def moments(page: Page, view: View, skewness: SkewnessMeasures) -> Markup:
         "Skewness": format_fixed,
         "Excess kurtosis": format_fixed,
     }
-    return page.table("moments", table, caption, formats)
-
-
-def by_strike(page: Page, view: View, example: SliceCurves) -> Markup:
-    """Tabulate one expiry's prices and squared errors by strike, as the first paper does."""
-    quotes, names = example.whole, view.opening_models
-    squares = quotes[names].sub(quotes["market"], axis=0) ** 2
-    table = pd.concat(
-        [
-            quotes["strike"].map("{:,.6g}".format).rename("Strike"),
-            quotes[["kind", "market"]].rename(columns=str.capitalize),
-            quotes[names].rename(columns=view.label),
-            squares.rename(columns=lambda name: f"Squared error, {view.label(name)}"),
-        ],
-        axis=1,
+    return page.table(
+        "moments", table, caption, formats, source="moments.csv details/returns.parquet"
     )
-    shown = table.iloc[evenly_spaced(len(table), _MAX_STRIKES)]
-    mean = table.iloc[:, -len(names) :].mean().to_frame().T.assign(Strike="Mean", Kind="all")
-    count = f"{len(shown)} of {len(table)} quotes, and the mean of all"
-    caption = f"{example.title}, in price units: {count}."
-    formats = dict.fromkeys(table.columns[2:], partial(format_fixed, decimals=3))
-    stem = file_stem(quotes["ticker"].iloc[0]).replace("%", "")  # TeX takes % for a comment
-    return page.table(f"prices_{stem}_1", pd.concat([shown, mean]), caption, formats)
 
 
 def soundness(page: Page, view: View) -> Markup:
@@ -162,17 +145,25 @@ def soundness(page: Page, view: View) -> Markup:
             "Quotes priced": counts["priced"],
             "Negative prices": counts["negative_prices"],
             **shares,
-            "Fits too thin": counts["too_thin"],
-            "Fits failed": counts["failed"],
         }
     )
     caption = (
-        "Impossible values, and fits that gave no price. None is clipped or mended. A density is "
-        "negative where a butterfly spread's price is, within five standard deviations of the "
-        "forward; a dash means that it was not checked. A fit is too thin with too few strikes or, "
-        "for Heston, one expiry."
+        "Impossible values, which are left uncorrected. A slice is one expiry of one day. Its "
+        "density is negative if a butterfly spread has a negative price within five standard "
+        "deviations of the forward. A dash means that it was not checked."
     )
-    return page.table("soundness", table, caption, dict.fromkeys(shares, _format_share))
+    if view.family("implied"):
+        table = table.assign(
+            **{"Fits too thin": counts["too_thin"], "Fits failed": counts["failed"]}
+        )
+        caption += " A fit is too thin if it has too few strikes or, for Heston, only one expiry."
+    return page.table(
+        "soundness",
+        table,
+        caption,
+        dict.fromkeys(shares, _format_share),
+        source="details/soundness.parquet",
+    )
 
 
 def input_effects(page: Page, view: View) -> Markup:
@@ -180,8 +171,8 @@ def input_effects(page: Page, view: View) -> Markup:
     titles = {
         "forward": "Forward, against no dividends",
         "early_exercise": "Early exercise",
-        "gc3": "GC-3 less Black-Scholes",
-        "third_moment": "Third-moment BS less Black-Scholes",
+        "gc3": f"{view.label('gc3')}, against {view.label('bs')}",
+        "third_moment": f"{view.label('third_moment')}, against {view.label('bs')}",
     }
     sums = view.results.effects.set_index("ticker").sort_index()
     if len(sums) > 1:
@@ -189,7 +180,13 @@ def input_effects(page: Page, view: View) -> Markup:
     sizes = np.sqrt(sums[list(titles)].div(sums["n"], axis=0))
     table = sizes.rename(columns=titles).rename_axis("Ticker").reset_index()
     caption = "How far each choice moves a price: root mean square, in basis points of spot."
-    return page.table("inputs", table, caption, dict.fromkeys(titles.values(), format_fixed))
+    return page.table(
+        "inputs",
+        table,
+        caption,
+        dict.fromkeys(titles.values(), format_fixed),
+        source="details/effects.parquet",
+    )
 
 
 def coverage(page: Page, view: View) -> Markup:
@@ -198,7 +195,9 @@ def coverage(page: Page, view: View) -> Markup:
     table = days["date"].agg(["size", "min", "max"]).reset_index()
     table.columns = ["Ticker", "Quote dates", "First", "Last"]
     table["Exercise"] = np.where(days["american"].any(), "American", "European")
-    return page.table("coverage", table, "The quote dates of each ticker.")
+    return page.table(
+        "coverage", table, "The quote dates of each ticker.", source="details/panel.parquet"
+    )
 
 
 def dropped(page: Page, view: View) -> Markup:
@@ -207,11 +206,16 @@ def dropped(page: Page, view: View) -> Markup:
     rows = reasons.agg(n=("n", "sum"), tickers=("ticker", partial(format_list, most=4)))
     rows = rows.sort_values("n", ascending=False, kind="stable")
     table = pd.DataFrame({"Reason": rows.index, "Rows": rows["n"], "Tickers": rows["tickers"]})
-    return page.table("dropped", table, "Rows left out, each under the first reason that applies.")
+    return page.table(
+        "dropped",
+        table,
+        "Rows left out, each under the first reason that applies.",
+        source="dropped.csv",
+    )
 
 
 def glossary(page: Page, view: View) -> Markup:
     """Tabulate each model's label, its name in the result files, and its description."""
     rows = [(card.label, name, card.summary) for name, card in view.results.model_info.items()]
     table = pd.DataFrame(rows, columns=["Model", "Name in the results", "What it is"])
-    return page.table("models", table, "The models.")
+    return page.table("models", table, "The models.", source="manifest.json")

@@ -1,12 +1,14 @@
 """Draw bar charts of errors. A function returns None if the study has nothing to show."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from skewlab.formatting import format_fixed, format_significant
+from skewlab.formatting import format_significant
+from skewlab.report.study.answer import Point
 from skewlab.report.study.view import View
 from skewlab.report.style import (
     BLUE,
@@ -14,6 +16,7 @@ from skewlab.report.style import (
     GREY,
     ORANGE,
     YELLOW,
+    colour,
     column_figure,
     legend_on_top,
     shorten_label,
@@ -21,26 +24,26 @@ from skewlab.report.style import (
 
 _FAMILIES = {
     "published": ("From past returns, as published", ORANGE),
-    "corrected": ("From past returns, at the horizon", YELLOW),
-    "anchored": ("Implied volatility, past returns' shape", GREEN),
+    "corrected": ("From past returns, to the expiry", YELLOW),
+    "anchored": ("Volatility from other quotes", GREEN),
     "implied": ("Fitted to other quotes", BLUE),
     "benchmark": ("Other quotes, as they are", GREY),
 }
 _PLAIN_HEDGES = {"none": "No hedge", "own_volatility": "The quote's own volatility"}
-_ROW_HEIGHT = 0.185  # inches
+_ROW_HEIGHT, _LETTER_WIDTH = 0.185, 0.066  # inches
 
 
 class _BarChart:
     """Draws horizontal bars from the top down. A bar far longer than the rest is cut short."""
 
-    def __init__(self, rows: float, values: pd.Series, title: str, right: float = 0.15) -> None:
-        self.figure, self.axes = column_figure(
-            0.6 + _ROW_HEIGHT * (rows + 0.4), left=1.85, right=right
-        )
+    def __init__(self, rows: float, values: pd.Series, labels: Iterable[str], title: str) -> None:
+        left = 0.2 + _LETTER_WIDTH * max(len(shorten_label(label)) for label in labels)
+        self.figure, self.axes = column_figure(0.6 + _ROW_HEIGHT * (rows + 0.4), left=left)
         finite = values[np.isfinite(values)]
-        self._end = min(finite.max(), 4 * finite.quantile(0.75, "lower")) or 1.0
+        self._end = min(finite.max(), 4 * finite.quantile(0.75, "higher")) or 1.0
         self.axes.set(xlim=(0, 1.17 * self._end), ylim=(rows - 0.3, -0.7), yticks=[])
-        self.axes.set_xlabel(title, loc="right")
+        self.axes.set_xlabel(title, ha="right")
+        self.axes.xaxis.label.set_x(1)
 
     def text(self, row: float, text: str, at: float = -0.02, **style: Any) -> None:
         """Write text in a row. `at` is its position as a share of the axes' width."""
@@ -55,25 +58,52 @@ class _BarChart:
         self.text(row, format_significant(value), at, ha="left", size=10 if height > 0.5 else 8.5)
 
 
+def _title(view: View) -> str:
+    return f"RMSE ({view.short_unit})"
+
+
+def opening_errors(view: View, points: Sequence[Point]) -> Figure:
+    """Draw the errors of the papers' models, as the sentences beside the figure give them."""
+    errors = view.errors[view.opening_models].copy()
+    for point in points:
+        if point.n:
+            errors[point.model], errors[point.against] = point.error, point.against_error
+    bars = _BarChart(1.5 * len(errors), errors, map(view.label, errors.index), _title(view))
+    for place, (name, error) in enumerate(errors.items()):
+        bars.text(1.5 * place + 0.4, shorten_label(view.label(name)))
+        bars.bar(1.5 * place + 0.4, error, colour(name), 1.0)
+    return bars.figure
+
+
+def findings(view: View, points: Sequence[Point]) -> Figure | None:
+    """Draw the two errors that each finding compares."""
+    pairs = [[(it.against, it.against_error), (it.model, it.error)] for it in points if it.n]
+    if not pairs:
+        return None
+    names, errors = zip(*(bar for pair in pairs for bar in pair), strict=True)
+    bars = _BarChart(
+        3.2 * len(pairs) - 0.8, pd.Series(errors), map(view.label, names), _title(view)
+    )
+    for place, pair in enumerate(pairs):
+        for offset, (name, error), shade in zip((0.1, 1.25), pair, (GREY, BLUE), strict=True):
+            bars.text(3.2 * place + offset, shorten_label(view.label(name)))
+            bars.bar(3.2 * place + offset, error, shade, 0.9)
+    return bars.figure
+
+
 def ranking(view: View) -> Figure:
     """Draw every model's root-mean-square error, grouped by the model's family."""
     families = {name: view.family(name) for name in _FAMILIES if view.family(name)}
-    walk, scores = view.among("walk"), view.overall
-    title = f"Root-mean-square error ({view.unit})"
-    rows = len(scores) + 1.2 * len(families) - 0.2
-    bars, row = _BarChart(rows, view.errors, title, right=0.62 if walk else 0.15), 0.0
+    rows, row = len(view.errors) + 1.2 * len(families) - 0.2, 0.0
+    bars = _BarChart(rows, view.errors, map(view.label, view.errors.index), _title(view))
     for family, names in families.items():
         title, shade = _FAMILIES[family]
-        bars.text(row, title, 0.015, ha="left", color="#505762", style="italic")
-        for name in sorted(names, key=lambda name: -scores["rank"][name]):
+        bars.text(row, title, 0.015, ha="left", color="#505762")
+        for name in sorted(names, key=lambda name: -view.overall["rank"][name]):
             row += 1
             bars.text(row, shorten_label(view.label(name)))
             bars.bar(row, view.errors[name], shade)
-            if walk:
-                bars.text(row, format_fixed(scores["over_walk"][name]), 1.2, size=10)
         row += 1.2
-    if walk:
-        bars.text(0, "\N{MULTIPLICATION SIGN} walk", 1.2, style="italic")
     return bars.figure
 
 
@@ -84,11 +114,12 @@ def level_and_shape(view: View) -> Figure | None:
     if rows.empty:
         return None
     rows = rows.sort_values("rmse_bp", ascending=False, kind="stable")
-    parts = rows[["level_bp", "shape_bp"]].max(axis=1)
-    bars = _BarChart(1.7 * len(rows) + 1, parts, "Root-mean-square error (basis points of spot)")
-    for place, errors in enumerate(rows.itertuples()):
+    parts, labels = rows[["level_bp", "shape_bp"]].max(axis=1), rows["model"].map(view.label)
+    title = "Root-mean-square error (basis points of spot)"
+    bars = _BarChart(1.7 * len(rows) + 1, parts, labels, title)
+    for place, (errors, label) in enumerate(zip(rows.itertuples(), labels, strict=True)):
         row = 1.7 * place + 0.6
-        bars.text(row, shorten_label(view.label(errors.model)))
+        bars.text(row, shorten_label(label))
         bars.bar(row - 0.36, errors.level_bp, GREY, 0.5, label="Level")
         bars.bar(row + 0.36, errors.shape_bp, BLUE, 0.5, label="Shape")
     legend_on_top(bars.axes)
@@ -100,8 +131,10 @@ def hedging(view: View) -> Figure | None:
     errors = view.hedges["rmse_bp"].sort_values(ascending=False, kind="stable")
     if errors.empty:
         return None
-    bars = _BarChart(len(errors), errors, "Root-mean-square hedging error (basis points of spot)")
+    labels = {name: _PLAIN_HEDGES.get(name) or view.label(name) for name in errors.index}
+    title = "Root-mean-square hedging error (basis points of spot)"
+    bars = _BarChart(len(errors), errors, labels.values(), title)
     for row, (name, error) in enumerate(errors.items()):
-        bars.text(row, _PLAIN_HEDGES.get(name) or shorten_label(view.label(name)))
+        bars.text(row, shorten_label(labels[name]))
         bars.bar(row, error, GREY if name in _PLAIN_HEDGES else BLUE)
     return bars.figure

@@ -31,11 +31,12 @@ def _slice_data(curves: SliceCurves) -> dict[str, Any]:
     first = curves.quotes.iloc[0]
     root = f", {first['root']}" if first["root"] not in ("", first["ticker"]) else ""
     grid = curves.grid if curves.densities else np.arange(2.0)
+    days = (first["expiry"] - first["date"]).days
     height = 1 / float(np.ptp(grid))
     return {
         "ticker": first["ticker"],
         "date": f"{first['date']:%Y-%m-%d}",
-        "expiry": f"{first['expiry']:%Y-%m-%d} ({first['years'] * 365:.0f} days{root})",
+        "expiry": f"{first['expiry']:%Y-%m-%d} ({days} days{root})",
         "years": first["years"],
         "forward": first["forward"],
         "quotes": len(curves.whole),

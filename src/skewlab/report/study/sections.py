@@ -1,4 +1,4 @@
-"""List the sections of a study's report, in the order in which they appear."""
+"""List the folded sections that follow the questions in a study's report, in order."""
 
 from collections.abc import Callable
 

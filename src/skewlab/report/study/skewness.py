@@ -8,22 +8,17 @@ import pandas as pd
 from skewlab.estimation.horizon import HORIZONS
 from skewlab.estimation.moments import skewness_interval, windows_ending
 from skewlab.evaluation.scoring.sums import ticker_group
-from skewlab.frames import DAY_KEY, split_by_ticker
+from skewlab.frames import DAY_KEY
 from skewlab.report.study.sample import evenly_spaced
 from skewlab.report.study.view import View
 
 MONTH = 21  # trading days
 _MAX_DATES = 300
+# For each column of `monthly`: its label, and the questions that test it, the fairest first.
 KINDS = {
-    "daily_skewness": "One day's",
-    "horizon_skewness": "GARCH's",
-    "implied_skewness": "Implied",
-}
-# A question, and the column of `monthly` that its model draws on.
-_SKEWNESS_COLUMNS = {
-    "daily_skewness": "daily",
-    "horizon_skewness": "garch",
-    "implied_skewness": "implied",
+    "daily": ("One day's", ["daily_skewness"]),
+    "garch": ("GARCH's", ["horizon_shape", "horizon_skewness"]),
+    "implied": ("Implied", ["linear_skew", "implied_skewness"]),
 }
 
 
@@ -62,29 +57,30 @@ class SkewnessMeasures:
 
     @cached_property
     def gains(self) -> pd.DataFrame:
-        """Return each ticker's change in error for each question, beside its median skewness."""
-        medians = self.monthly.groupby("ticker")[list(_SKEWNESS_COLUMNS.values())].median()
-        medians = medians.set_axis(list(_SKEWNESS_COLUMNS), axis=1).rename(index=ticker_group)
-        long_form = medians.reset_index().melt("ticker", var_name="question", value_name="skewness")
+        """Return each ticker's change in error by `kind` of skewness, and its median `skewness`."""
+        asked = self._view.verdicts
+        kinds = {
+            next((key for key in questions if key in asked), ""): kind
+            for kind, (_, questions) in KINDS.items()
+        }
+        medians = self.monthly.groupby("ticker")[list(KINDS)].median().rename(index=ticker_group)
+        medians = medians.reset_index().melt("ticker", var_name="kind", value_name="skewness")
         verdicts = self._view.results.verdicts[["ticker", "question", "change", "answer"]]
-        gains = long_form.merge(
-            verdicts.astype({"ticker": "str", "question": "str", "change": float})
-        )
+        verdicts = verdicts.assign(kind=verdicts["question"].map(kinds))
+        gains = medians.merge(verdicts.astype({"ticker": "str", "kind": "str", "change": float}))
         return gains[np.isfinite(gains["skewness"] + gains["change"])]
 
     @cached_property
     def windows(self) -> dict[str, np.ndarray]:
         """Return the daily returns in each shown ticker's last estimation window."""
+        return {ticker: self.window_of(ticker) for ticker in self._view.shown}
+
+    def window_of(self, ticker: str) -> np.ndarray:
+        """Return the daily returns in a ticker's last estimation window."""
         view = self._view
-        returns = split_by_ticker(view.results.table("returns", [("ticker", "in", view.shown)]))
-        days, window = (
-            split_by_ticker(view.days[view.days["ticker"].isin(view.shown)]),
-            view.config["window"],
-        )
-        return {
-            ticker: windows_ending(returns[ticker], days[ticker]["date"].nlargest(1), window)[1][0]
-            for ticker in view.shown
-        }
+        returns = view.results.table("returns", [("ticker", "==", ticker)])
+        last_date = view.days["date"][view.days["ticker"] == ticker].nlargest(1)
+        return windows_ending(returns, last_date, view.config["window"])[1][0]
 
     @cached_property
     def intervals(self) -> dict[str, tuple[float, float]]:

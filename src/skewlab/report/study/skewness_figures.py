@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from skewlab.estimation.horizon import HORIZONS
 from skewlab.estimation.moments import sample_moments
 from skewlab.models.black import normal_density
+from skewlab.models.registry import model
 from skewlab.report.study.skewness import KINDS, SkewnessMeasures
 from skewlab.report.style import (
     BLUE,
@@ -38,14 +39,14 @@ def returns(window: np.ndarray) -> Figure:
     axes.hist(percents, 40, density=True, histtype="stepfilled", color=PALE, label="Returns")
     axes.plot(x, normal, color=colour("bs"), label="Normal")
     skewed = normal * (1 + skewness * (z**3 - 3 * z) / 6)
-    axes.plot(x, skewed, color=colour("gc3"), linestyle="--", label="GC-3")
+    axes.plot(x, skewed, color=colour("gc3"), linestyle="--", label=model("gc3").label)
     axes.set(xlabel="Daily log-return (%)", ylabel="Density")
     legend_on_top(axes)
     return figure
 
 
 def _implied_style(truncated: bool) -> dict[str, Any]:
-    label = "Options, strikes cut short" if truncated else "Options, model-free"
+    label = "Options, too few strikes" if truncated else "Options"
     return {"color": _IMPLIED, "mfc": "white" if truncated else _IMPLIED, "label": label}
 
 
@@ -108,8 +109,8 @@ def by_ticker(skewness: SkewnessMeasures) -> Figure | None:
     gains = gains.assign(percent=100 * gains["change"].clip(upper=1))
     size = {"markersize": 5.5} if count < 40 else {"markersize": 3.5, "alpha": 0.6, "mew": 0}
     looks = zip(KINDS.items(), (_DAILY, _GARCH, _IMPLIED), "s^o", strict=True)
-    for (question, label), shade, marker in looks:
-        if len(rows := gains[gains["question"] == question]):
+    for (kind, (label, _)), shade, marker in looks:
+        if len(rows := gains[gains["kind"] == kind]):
             axes.plot(rows["skewness"], rows["percent"], marker, color=shade, label=label, **size)
     axes.axhline(0, color=GREY, linewidth=0.8)
     axes.margins(x=0.1)

@@ -1,8 +1,12 @@
 """Draw figures of one slice: the quotes of one ticker, date and expiry."""
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
+from skewlab.report.plots import draw_smiles
 from skewlab.report.study.sample import SliceCurves
 from skewlab.report.study.view import View
 from skewlab.report.style import (
@@ -12,28 +16,30 @@ from skewlab.report.style import (
     INK,
     RED,
     YELLOW,
-    colour,
     column_figure,
     legend_on_top,
-    shorten_label,
 )
+from skewlab.results.curves import volatilities
+from skewlab.results.slices import Slice
+
+
+def _smile(view: View, quotes: pd.DataFrame) -> Figure:
+    figure, axes = column_figure(3.3)
+    labels = {name: view.label(name) for name in view.opening_models}
+    smiles = {name: volatilities(quotes, quotes[name]) for name in labels}
+    draw_smiles(axes, quotes, volatilities(quotes, quotes["market"]), smiles, labels)
+    legend_on_top(axes)
+    return figure
 
 
 def smile(view: View, example: SliceCurves) -> Figure:
     """Draw the market's implied volatilities by strike, with those of the papers' models."""
-    figure, axes = column_figure(3.3)
-    strikes = example.quotes["strike"]
-    dashes = ["-", "--", ":"]
-    for name, dash in zip(view.opening_models, dashes, strict=False):
-        if name in example.scored:
-            style = {"color": colour(name), "marker": "." if len(strikes) < 4 else ""}
-            label = shorten_label(view.label(name))
-            axes.plot(strikes, 100 * example.scored[name], linestyle=dash, label=label, **style)
-    axes.plot(strikes, 100 * example.market["market"], "o", color=INK, mfc="none", label="Market")
-    axes.axvline(example.quotes["forward"].iloc[0], color=GREY, linewidth=0.8)
-    axes.set(xlabel="Strike", ylabel="Black-Scholes volatility (%)")
-    legend_on_top(axes)
-    return figure
+    return _smile(view, example.quotes)
+
+
+def smile_of(view: View, ticker: str, date: Any, expiry: Any, root: str) -> Figure:
+    """Draw the same figure as `smile`, for a slice that is named by its key."""
+    return _smile(view, Slice(view.results, ticker, date, expiry, root).quotes)
 
 
 def densities(view: View, example: SliceCurves) -> Figure | None:

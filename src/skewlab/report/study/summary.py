@@ -1,22 +1,66 @@
-"""Summarise a study for the terminal and for a notebook."""
+"""Summarise a study for the terminal and for a notebook, in the order of its report."""
 
 import textwrap
+from collections.abc import Iterable, Iterator
 from html import escape
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import pandas as pd
 
 from skewlab.errors import WARNING_MARK
-from skewlab.formatting import format_fixed, format_significant
-from skewlab.report.study.answer import answer
+from skewlab.report.study import case_study_text, opening
+from skewlab.report.study.answer import Point, answer
 from skewlab.report.study.view import View
 from skewlab.results.study_tables import StudyTables
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+_MAX_WIDTH, _MAX_WARNINGS = 100, 12
 
-_MAX_WIDTH, _MAX_LINES = 100, 31
-_LEADERS, _MAX_WARNINGS = 4, 12
+
+class _Block(NamedTuple):
+    """Holds a paragraph, and the list or table that it introduces."""
+
+    text: str
+    items: Iterable[str] = ()
+    table: pd.DataFrame | None = None
+
+
+def _sentences(point: Point) -> str:
+    return " ".join(filter(None, [point.claim, point.evidence, point.cause]))
+
+
+def _mse_block(view: View) -> _Block:
+    mse = opening.opening_mse(view)
+    rows = mse.rows.head(view.MAX_LISTED_TICKERS)
+    table = rows.assign(
+        Quotes=rows["Quotes"].map("{:,}".format),
+        **{label: rows[label].map(mse.format) for label in mse.labels},
+    )
+    rest = len(mse.rows) - len(rows)
+    more = f" {rest:,} more rows are in {mse.source}." if rest else ""
+    return _Block(opening.MSE + more, table=table.drop(columns="Lowest"))
+
+
+def _blocks(view: View) -> Iterator[_Block]:
+    models = (f"{label} {text}" for label, text in opening.describe_models(view).items())
+    said = answer(view)
+    if view.is_case_study:
+        yield _mse_block(view)
+        yield _Block(
+            f"{case_study_text.headline(view)} {case_study_text.ONE_DAY}",
+            case_study_text.findings(view),
+        )
+        if tested := [point for point in said.papers if point.answer != "unclear"]:
+            yield _Block(f"Across tickers: {opening.define_error(view)}", map(_sentences, tested))
+        return
+    yield _Block(opening.SKEWNESS, models)
+    yield _mse_block(view)
+    yield _Block(
+        f"{said.headline} {opening.define_error(view)}".strip(), map(_sentences, said.papers)
+    )
+    if view.has_other_models:
+        findings = (f"{point.claim} {point.evidence}" for point in said.findings)
+        others = [*findings, said.negative_prices, said.closest]
+        yield _Block(opening.findings_title(said.findings), filter(None, others))
 
 
 def _printable(text: str) -> str:
@@ -24,74 +68,47 @@ def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def _wrapped(text: str, most: int) -> list[str]:
-    text = _printable(text)
-    return textwrap.wrap(
-        text, _MAX_WIDTH, subsequent_indent="  ", max_lines=most, placeholder=" ..."
-    )
-
-
 def _warnings(results: StudyTables) -> list[str]:
     """Put each warning whole on one line, so that a search of a log finds it."""
-    messages = results.warnings["message"]
+    messages = results.table("warnings")["message"]
     lines = [f"{WARNING_MARK}{_printable(message)}" for message in messages[:_MAX_WARNINGS]]
     if len(messages) > _MAX_WARNINGS:
         lines.append(f"All {len(messages):,} warnings are in warnings.csv, or result.warnings.")
     return lines
 
 
-def _ranking(view: View, names: list[str]) -> pd.DataFrame:
-    rows = view.overall[view.overall.index.isin(names)]
-    table = {
-        "Rank": rows["rank"].astype(str),
-        "Model": rows.index.str[:40],
-        f"RMSE ({view.unit})": rows["error"].map(format_significant),
-    }
-    if view.among("walk"):
-        table["Times walk's"] = rows["over_walk"].map(format_fixed)
-    return pd.DataFrame(table)
+def _wrap(text: str, bullet: str = "") -> list[str]:
+    wrapper = textwrap.TextWrapper(_MAX_WIDTH, bullet, " " * len(bullet), break_on_hyphens=False)
+    return wrapper.wrap(_printable(text))
+
+
+def _table_lines(table: pd.DataFrame) -> list[str]:
+    columns = [[_printable(str(cell))[:30] for cell in (title, *table[title])] for title in table]
+    padded = [
+        [(cell.rjust if at else cell.ljust)(max(map(len, cells))) for cell in cells]
+        for at, cells in enumerate(columns)
+    ]
+    return ["  ".join(row) for row in zip(*padded, strict=True)]
 
 
 def summary_text(results: StudyTables) -> str:
-    """Return the warnings, the answer and the leading models, in at most 31 lines of text."""
-    view, warnings = View(results), _warnings(results)
-    opening = answer(view)
-    headline, points = opening.headline, opening.papers + opening.findings
-    leaders = [*view.errors.index[:_LEADERS], "walk"]
-    ranking = _ranking(view, leaders).to_string(index=False).splitlines()
-    said = _wrapped(f"Does the third moment price options better? {headline}", 3)
-    room = _MAX_LINES - len(warnings) - len(said) - len(ranking) - 2
-    for point in points:
-        text = " ".join(filter(None, ["-", point.claim, point.evidence, point.cause]))
-        said += _wrapped(text, room // len(points))
-    return "\n\n".join("\n".join(block) for block in (warnings, said, ranking) if block)
+    """Return the papers' models' MSE, the answer, what does help and the warnings, as text."""
+    paragraphs = [[opening.QUESTION]]
+    for text, items, table in _blocks(View(results)):
+        bullets = [line for item in items for line in _wrap(item, "- ")]
+        paragraphs.append([*_wrap(text), *bullets, *([] if table is None else _table_lines(table))])
+    return "\n\n".join("\n".join(lines) for lines in [*paragraphs, _warnings(results)] if lines)
 
 
 def summary_html(results: StudyTables) -> str:
-    """Return the warnings, the answer and the ranking as HTML for a notebook."""
-    view, warnings = View(results), _warnings(results)
-    opening = answer(view)
-    headline, points = opening.headline, opening.papers + opening.findings
-    items = (
-        f"<li><b>{escape(point.claim)}</b> {escape(point.evidence)} {escape(point.cause)}</li>"
-        for point in points
-    )
+    """Return what `summary_text` says, as HTML for a notebook."""
+    parts = [f"<p><b>{opening.QUESTION}</b></p>"]
+    for text, items, table in _blocks(View(results)):
+        parts.append(f"<p>{escape(text)}</p>")
+        if bullets := "".join(f"<li>{escape(item)}</li>" for item in items):
+            parts.append(f"<ul>{bullets}</ul>")
+        if table is not None:
+            parts.append(table.to_html(index=False, border=0))
+    parts += [f"<p><small>{escape(warning)}</small></p>" for warning in _warnings(results)]
     # The classes keep a notebook from reading the text between two dollar signs as a formula.
-    return (
-        '<div class="tex2jax_ignore mathjax_ignore">'
-        + "".join(f"<p><small>{escape(warning)}</small></p>" for warning in warnings)
-        + f"<p><b>Does the third moment price options better?</b> {escape(headline)}</p>"
-        + f"<ul>{''.join(items)}</ul>"
-        + f"{_ranking(view, list(view.errors.index)).to_html(index=False, border=0)}</div>"
-    )
-
-
-def opening_figure(results: StudyTables) -> "Figure":
-    """Draw the figure that opens the report."""
-    from skewlab.report.study.error_figures import ranking  # Matplotlib takes a second
-    from skewlab.report.style import styled
-
-    with styled():
-        figure = ranking(View(results))
-        figure.draw_without_rendering()  # ticks take their style when they are first drawn
-    return figure
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -1,16 +1,16 @@
 """Build the tables in the report's text. Each function saves one and returns its HTML."""
 
 from collections.abc import Iterable
-from functools import partial
 
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
 from skewlab.evaluation.questions import ANSWERS, QUESTIONS
-from skewlab.evaluation.scoring.sums import POOLED, ticker_group
+from skewlab.evaluation.scoring.sums import POOLED
 from skewlab.formatting import format_fixed, format_list, format_percent, format_significant
 from skewlab.report.page import Page
+from skewlab.report.study.opening import MSE, MseTable
 from skewlab.report.study.skewness import KINDS, SkewnessMeasures
 from skewlab.report.study.view import View
 
@@ -18,12 +18,14 @@ _MAX_LISTED_TICKERS = 10
 _INGREDIENTS = pd.DataFrame(
     [
         ("bs", "gc3", "gc3_scaled", None),
-        ("garch_symmetric", None, "garch", None),
-        ("bs_implied", "gc3_anchored", "garch_anchored", "gc3_implied"),
+        ("garch_flat", None, "garch", None),
+        ("bs_implied", "gc3_anchored", "garch_anchored", "linear_implied"),
     ],
     index=["Window", "GARCH", "Implied"],
     columns=["No skewness", "One day's", "At the horizon", "Implied"],
 )
+# A study without the fairer rival, such as one of release 0.2.0, shows this model in its place.
+_STAND_INS = {"garch_flat": "garch_symmetric", "linear_implied": "gc3_implied"}
 
 
 def signed(change: float) -> str:
@@ -31,27 +33,24 @@ def signed(change: float) -> str:
     return ("+" if 0.0005 <= change < np.inf else "") + format_percent(change)
 
 
-def mse(page: Page, view: View) -> Markup:
-    """Tabulate the mean squared error of the papers' models for each ticker."""
-    names, order = view.opening_models, list(map(ticker_group, view.tickers))
-    scores = view.results.scores.set_index(["ticker", "model"])
-    squares = scores["mse"].unstack().loc[order, names].rename(columns=view.label)
-    table = squares.rename_axis(index="Ticker", columns=None).reset_index()
-    table.insert(1, "Quotes", scores["n"].unstack().loc[order, names].max(axis=1).to_numpy())
-    papers = "The papers' own comparison: mean" if "bs" in names else "Mean"
-    caption = f"{papers} squared error, in squared price units. The lowest is bold"
-    return page.table(
-        "mse",
-        table,
-        f"{caption}, which does not show that the model is better.",
-        dict.fromkeys(squares.columns, partial(format_significant, digits=4)),
-        squares.eq(squares.min(axis=1), axis=0).reset_index(drop=True),
-    )
+def format_p_value(value: float) -> str:
+    """Format a p-value to three decimals, without rounding a small one to zero."""
+    return "<0.001" if value < 0.001 else format_fixed(value, 3)
+
+
+def mse(page: Page, table: MseTable, name: str = "mse", note: str = "") -> Markup:
+    """Tabulate each ticker's mean squared error under each of the papers' models."""
+    rows = table.rows.drop(columns="Lowest")
+    bold = pd.DataFrame({label: table.rows["Lowest"] == label for label in table.labels})
+    formats = dict.fromkeys(table.labels, table.format)
+    caption = f"{MSE} The lowest is bold.{note}"
+    return page.table(name, rows, caption, formats, bold, source=table.source)
 
 
 def ingredients(page: Page, view: View) -> Markup:
     """Tabulate errors by the source of volatility (rows) and of skewness (columns)."""
-    errors = _INGREDIENTS.map(lambda name: view.errors.get(name, np.nan))
+    names = _INGREDIENTS.replace({k: v for k, v in _STAND_INS.items() if not view.among(k)})
+    errors = names.map(lambda name: view.errors.get(name, np.nan))
     changes = errors.div(errors.iloc[:, 0], axis=0) - 1
     changes.iloc[:, 0] = np.nan
     errors = errors.dropna(how="all").dropna(how="all", axis=1)
@@ -61,7 +60,7 @@ def ingredients(page: Page, view: View) -> Markup:
     def cell(row: str, column: str) -> str | None:
         error, change = errors.loc[row, column], changes.loc[row, column]
         gain = f"\n({signed(change)})" if np.isfinite(change) else ""
-        label = view.label(_INGREDIENTS.loc[row, column]) if np.isfinite(error) else None
+        label = view.label(names.loc[row, column]) if np.isfinite(error) else None
         return label and f"{format_significant(error)}{gain}\n{label}"
 
     cells = {column: [cell(row, column) for row in errors.index] for column in errors}
@@ -70,13 +69,13 @@ def ingredients(page: Page, view: View) -> Markup:
         f"Error in {view.unit}, by the source of volatility (down) and of skewness (across). In "
         "brackets, the change from no skewness. Darker is closer to the market."
     )
-    caption += partial_note(view, _INGREDIENTS.stack())
-    return page.table("ingredients", table, caption, shade=_closeness(errors))
+    caption += partial_note(view, names.stack())
+    return page.table("ingredients", table, caption, shade=_closeness(errors), source="ranking.csv")
 
 
 def carrying(page: Page, view: View) -> Markup:
     """Tabulate each smile model's next-day error under each rule for carrying it overnight."""
-    ways = {"moneyness": "Fixed in moneyness", "strike": "Fixed in strike", "dynamic": "Dynamic"}
+    ways = {"moneyness": "Sticky moneyness", "strike": "Sticky strike", "dynamic": "Dynamic"}
     rows = view.pooled("carrying")
     rows = rows[rows["carry"].isin(ways) & (rows["n"] > 0)]
     if rows.empty:
@@ -86,12 +85,14 @@ def carrying(page: Page, view: View) -> Markup:
         for key in ("rmse_bp", "scored")
     )
     table = errors.loc[errors.min(axis=1).sort_values(ascending=False, kind="stable").index]
-    table.insert(0, "Shape", table.index.map(view.label))
+    table.insert(0, "Model", table.index.map(view.label))
     caption = (
-        "Next-day error in basis points of spot, for each shape under each way of carrying it. The "
+        "Next-day error in basis points of spot, under each rule for moving the smile. The "
         "one that is scored is bold. Darker is closer to the market."
     )
-    return page.table("carrying", table, caption, bold=scored, shade=_closeness(errors))
+    return page.table(
+        "carrying", table, caption, bold=scored, shade=_closeness(errors), source="carrying.csv"
+    )
 
 
 def _closeness(errors: pd.DataFrame) -> pd.DataFrame:
@@ -115,10 +116,10 @@ def answers_by_ticker(page: Page, view: View) -> Markup:
     table = counts.loc[:, counts.any()].rename(columns=ANSWERS)
     table.insert(0, "Question", [QUESTIONS[key].wording for key in counts.index])
     caption = (
-        "How many tickers give each answer, each tested alone. Among many tickers, chance gives a "
-        "few a yes."
+        "How many tickers give each answer when each is tested alone. Among many tickers, a few "
+        "get a yes by chance."
     )
-    return page.table("answers_by_ticker", table, caption)
+    return page.table("answers_by_ticker", table, caption, source="verdicts.csv")
 
 
 def gains_by_skewness(page: Page, skewness: SkewnessMeasures) -> Markup:
@@ -127,12 +128,15 @@ def gains_by_skewness(page: Page, skewness: SkewnessMeasures) -> Markup:
     if gains.empty:
         return Markup()
     if gains["ticker"].nunique() <= _MAX_LISTED_TICKERS:
-        gains = gains.assign(group=gains["ticker"], answer=" (" + gains["answer"] + ")")
+        gains = gains.assign(
+            group=gains["ticker"],
+            answer=gains["answer"].map(lambda word: f" ({ANSWERS[word].lower()})"),
+        )
         heading, caption = "Ticker", "The change in error, its verdict, and the ticker's skewness."
     else:
-        by_question = gains.groupby("question")["skewness"]
-        third = 3 * (by_question.rank(method="first") - 1) // by_question.transform("size")
-        groups = gains.groupby(["question", third.astype(int).rename("group")])
+        by_kind = gains.groupby("kind")["skewness"]
+        third = 3 * (by_kind.rank(method="first") - 1) // by_kind.transform("size")
+        groups = gains.groupby(["kind", third.astype(int).rename("group")])
         gains = groups[["change", "skewness"]].median().reset_index().assign(answer="")
         heading, caption = (
             "Skewness",
@@ -144,6 +148,9 @@ def gains_by_skewness(page: Page, skewness: SkewnessMeasures) -> Markup:
         + "\nat "
         + gains["skewness"].map(format_fixed)
     )
-    table = gains.assign(text=text).pivot(index="group", columns="question", values="text")
-    table = table.rename(index=dict(enumerate(["Lowest", "Middle", "Highest"])), columns=KINDS)
-    return page.table("gains", table.rename_axis(heading).reset_index(), caption)
+    table = gains.assign(text=text).pivot(index="group", columns="kind", values="text")
+    labels = {kind: label for kind, (label, _) in KINDS.items()}
+    table = table.rename(index=dict(enumerate(["Lowest", "Middle", "Highest"])), columns=labels)
+    return page.table(
+        "gains", table.rename_axis(heading).reset_index(), caption, source="verdicts.csv"
+    )

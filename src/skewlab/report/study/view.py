@@ -5,9 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from skewlab.case_study.models import PAPER_MODELS, case_study_models
 from skewlab.evaluation.scoring.sums import POOLED
 from skewlab.formatting import format_significant
 from skewlab.frames import RowConditions
+from skewlab.models.registry import model
 from skewlab.results.study_tables import StudyTables
 
 SHOWN_TICKERS = 5
@@ -24,6 +26,8 @@ class View:
     Every error is a root mean square, in the unit of the study's loss.
     """
 
+    MAX_LISTED_TICKERS = 10  # in a table that opens the report
+
     def __init__(self, results: StudyTables) -> None:
         self.results, self.manifest = results, results.manifest
         self.config, self.holdout = self.manifest["config"], self.manifest["holdout"]
@@ -38,7 +42,7 @@ class View:
 
     def label(self, name: str) -> str:
         """Return the name under which a model is shown."""
-        return self.results.model_info[name].label
+        return (self.results.model_info.get(name) or model(name)).label
 
     def among(self, *names: str) -> list[str]:
         """Return those of `names` that were scored."""
@@ -52,7 +56,23 @@ class View:
     @property
     def opening_models(self) -> list[str]:
         """Return the papers' models or, if the study has none, its first three."""
-        return self.among("bs", "gc3", "third_moment") or self.among(*self.results.model_info)[:3]
+        return self.among(*PAPER_MODELS) or self.among(*self.results.model_info)[:3]
+
+    @property
+    def has_other_models(self) -> bool:
+        """Say whether any model was scored besides those that open the report."""
+        return len(self.errors) > len(self.opening_models)
+
+    @property
+    def case_models(self) -> list[str]:
+        """Return the models of the study's case study, or none if it has no such tables."""
+        has_tables = "case_study" in self.results.table_names
+        return case_study_models(self.results.model_info) if has_tables else []
+
+    @property
+    def is_case_study(self) -> bool:
+        """Say whether the study is only a case study: the papers' models, on one day per ticker."""
+        return {*self.case_models} == {*self.results.model_info} and self.days["ticker"].is_unique
 
     def error_of(self, rows: pd.DataFrame) -> pd.Series:
         """Return the errors in rows of the ranking, in the report's unit."""

@@ -113,5 +113,7 @@
   element("prices").onchange = draw;
   element("controls").hidden = false;
   fillMenus();
-  draw();
+  // A plot takes its width from the page, so it waits until its section is unfolded.
+  const folded = element("controls").closest("details");
+  folded.addEventListener("toggle", () => folded.open && draw());
 })();

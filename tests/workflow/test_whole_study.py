@@ -54,10 +54,11 @@ def test_the_tables_have_their_promised_columns(study):
 
 def test_the_terminal_shows_progress_and_ends_with_the_answer_and_the_report(study):
     lines = study.output.splitlines()
-    assert len(lines) <= 40
+    assert len(lines) <= 45
     assert "steps done" in study.output
     assert (study.results / "summary.txt").read_text().strip() in study.output
     assert lines[-1] == "Report: results/my study/report.html"
+    assert lines[-2] == "Workbook: results/my study/case_study.xlsx"
     (log,) = sorted(study.path.glob(".snakemake/log/*.log"))[:1]
     assert "rule fits:" in log.read_text()
 
@@ -173,7 +174,7 @@ def test_a_setting_reruns_what_depends_on_it(study):
 def test_a_deleted_result_is_made_again(study, tmp_path):
     copy = study.copy(tmp_path)
     (copy.results / "tests.csv").unlink()
-    assert copy.pending() == {"tests", "manifest", "report"}
+    assert copy.pending() == {"tests", "manifest", "report", "workbook"}
 
 
 def test_results_copied_without_their_records_are_not_trusted(study, tmp_path):

@@ -29,6 +29,7 @@ rule workbook:
         quotes=files(tables.CASE_STUDY),
         inputs=files(tables.CASE_STUDY_INPUTS),
         closes=files(tables.CASE_STUDY_CLOSES),
+        manifest=rules.manifest.output.manifest,
         settings=rerun_trigger("workbook"),
     output:
         workbook=report(f"{RESULTS}/case_study.xlsx", category="Results"),

@@ -39,6 +39,7 @@ WORKBOOK = Step(
     name="workbook",
     function="case_study.workbook:write_workbook",
     workflow_only=True,
+    after=("manifest",),
     reads={
         "quotes": tables.CASE_STUDY,
         "inputs": tables.CASE_STUDY_INPUTS,

@@ -58,9 +58,8 @@ def _blocks(view: View) -> Iterator[_Block]:
         f"{said.headline} {opening.define_error(view)}".strip(), map(_sentences, said.papers)
     )
     if view.has_other_models:
-        findings = (f"{point.claim} {point.evidence}" for point in said.findings)
-        others = [*findings, said.negative_prices, said.closest]
-        yield _Block(opening.findings_title(said.findings), filter(None, others))
+        others = [*(point.claim for point in said.findings), said.closest]
+        yield _Block(opening.findings_title(said.findings), others)
 
 
 def _printable(text: str) -> str:

@@ -225,6 +225,15 @@ def test_tables_that_were_emptied_edited_or_damaged_are_named_and_remade(study, 
     assert skewlab.load_study(copy.results).manifest == skewlab.load_study(study.results).manifest
 
 
+def test_an_edited_workbook_stays_until_it_is_replaced_and_is_then_kept(study, tmp_path):
+    copy = study.copy(tmp_path)
+    (copy.results / "case_study.xlsx").write_bytes(b"my own work")
+    assert copy.pending() == set()
+    assert "was edited" in copy.snakemake("workbook", "--force").stdout
+    assert [path.read_bytes() for path in copy.results.glob("changed/*/*.xlsx")] == [b"my own work"]
+    assert (copy.results / "case_study.xlsx").read_bytes().startswith(b"PK")
+
+
 def test_touch_never_lets_a_manifest_describe_other_settings_than_its_tables(study, tmp_path):
     copy = study.copy(tmp_path)
     copy.configure(window=100)

@@ -28,8 +28,6 @@ from skewlab.steps.settings import Settings
 from skewlab.tables import Table
 from skewlab.tables.io import read_table, table_writer, visible_rows, write_table
 
-_EDITABLE = ("report.html", "figures", "tables", "case_study.xlsx")  # users may polish these
-
 
 @dataclass
 class Job:
@@ -89,7 +87,7 @@ def _work(job: Job, step: Step, settings: Settings) -> None:
         if step.fetches and table is step.writes["pulls"]:
             stored.update(frame["path"].dropna())
     outputs = [job.folder / file_of(table, job.wildcard) for table in step.outputs]
-    outputs += [job.folder / file for file in step.files.values() if file not in _EDITABLE]
+    outputs += [job.folder / file for file in step.files.values()]
     outputs += [_publish(job, table) for table in step.publishes]
     write_job_record(job.folder, job.log.stem, outputs, job.fingerprint, sorted(stored))
 

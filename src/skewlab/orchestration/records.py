@@ -17,9 +17,11 @@ from skewlab.orchestration.job_list import JobKey, read_csv_rows
 from skewlab.orchestration.plan import Plan
 from skewlab.references import load_function
 from skewlab.sources.registry import provider_for
-from skewlab.storage import file_hashes, read_json, require_closed, write_json
+from skewlab.storage import file_hashes, file_sha256, read_json, require_closed, write_json
 
 _RECORDS = "cache/jobs"
+# Users may work on these, so an edit is no reason to make them again.
+_EDITABLE = ("report.html", "figures", "tables", "case_study.xlsx")
 
 
 def _read_record(path: Path) -> dict[str, Any] | None:
@@ -28,6 +30,10 @@ def _read_record(path: Path) -> dict[str, Any] | None:
         return {key: record[key] for key in ("outputs", "fingerprint", "stored_files")}
     except (OSError, ValueError, KeyError, TypeError):
         return None
+
+
+def _all_records(folder: Path) -> Iterator[dict[str, Any]]:
+    return filter(None, map(_read_record, sorted(folder.glob(f"{_RECORDS}/*.json"))))
 
 
 def record_path(folder: Path, job: str) -> Path:
@@ -93,9 +99,13 @@ INPUTS_CHANGE = "their inputs change"
 _SETTING_NAMES = {"study": "the config", "fitted_models": "'models' or its files"}
 
 
-def _altered_outputs(folder: Path, record: dict[str, Any]) -> Iterator[tuple[Path, list[str]]]:
+def _altered_outputs(
+    folder: Path, record: dict[str, Any], editable: bool = False
+) -> Iterator[tuple[Path, list[str]]]:
     """Yield each output that is not as it was written, and its files that are new or differ."""
     for name, expected in record["outputs"].items():
+        if (name in _EDITABLE) != editable:
+            continue
         if (found := file_hashes([folder / name], folder)) != expected:
             yield folder / name, [file for file in found if found[file] != expected.get(file)]
 
@@ -132,8 +142,7 @@ def withdraw_altered_outputs(folder: Path) -> Iterator[str]:
     It yields a warning for each file that it moves.
     """
     aside = folder / "changed" / time.strftime("%Y%m%dT%H%M%S")
-    records = filter(None, map(_read_record, sorted(folder.glob(f"{_RECORDS}/*.json"))))
-    for record in (*_records_of_release_0_2(folder), *records):
+    for record in (*_records_of_release_0_2(folder), *_all_records(folder)):
         for output, files in _altered_outputs(folder, record):
             require_closed([output])
             for file in files:
@@ -141,6 +150,21 @@ def withdraw_altered_outputs(folder: Path) -> Iterator[str]:
                 shutil.move(folder / file, aside / file)
                 yield f"{folder / file} was not as the study wrote it, and is now in {aside}."
             shutil.rmtree(output, ignore_errors=True)
+
+
+def back_up_edited_files(folder: Path) -> Iterator[str]:
+    """Copy each report, figure or workbook that the user has edited, as this run may replace it.
+
+    It yields a warning for each new copy.
+    """
+    for record in _all_records(folder):
+        for _, files in _altered_outputs(folder, record, editable=True):
+            for file in files:
+                copy = folder / "changed" / file_sha256(folder / file)[:12] / file
+                if not copy.exists():
+                    copy.parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copy2(folder / file, copy)
+                    yield f"{folder / file} was edited, and may be replaced now. A copy is {copy}."
 
 
 def reset_future_times(folder: Path) -> None:

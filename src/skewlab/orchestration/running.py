@@ -27,7 +27,11 @@ from skewlab.orchestration.job_list import JobKey, JobList, file_of, read_csv_ro
 from skewlab.orchestration.launching import unpack_arguments
 from skewlab.orchestration.locks import try_to_lock
 from skewlab.orchestration.plan import Plan
-from skewlab.orchestration.records import reset_future_times, withdraw_altered_outputs
+from skewlab.orchestration.records import (
+    back_up_edited_files,
+    reset_future_times,
+    withdraw_altered_outputs,
+)
 from skewlab.orchestration.rules import job_of
 from skewlab.orchestration.workers import DISK_FULL, INTERRUPTED, run_in_worker, run_job, warm_up
 from skewlab.steps.case_study import WORKBOOK_FILE
@@ -136,6 +140,8 @@ class Run:
             require_closed([*outputs, *(root / file for file in self._plan.other_targets)])
         except InputError as error:
             _stop(error)
+        for folder in self._folders:
+            self._warn(list(back_up_edited_files(folder)))
 
     def run_step(self, inputs: Any, outputs: Any, params: Any, log: Any, wildcards: Any) -> None:
         """Do a rule's work in a worker process."""

@@ -23,6 +23,12 @@ VENV = CHECKOUT / os.environ.get("SKEWLAB_VENV", ".venv")
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 STAMP = VENV / "installed"  # where the environment was made, and from which requirements
+# Snakemake needs immutables, which has no wheel after Python 3.13. Few users have a C compiler, so
+# where there is no wheel, pip builds only the library's own pure-Python version.
+WITHOUT_COMPILER = (
+    "--config-settings=--global-option=build_py",
+    "--config-settings=--build-option=--skip-build",
+)
 
 
 def call(*command: object, cwd: Path | None = None) -> int:
@@ -79,11 +85,12 @@ def install() -> None:
     has_moved = bool(previous) and previous[0] != stamp[0]
     if has_moved or not works or not any(PROGRAMS.glob("pip*")):
         create_environment(clear=(VENV / "pyvenv.cfg").is_file())
+    pip_install("immutables", "--constraint", "requirements.lock", *WITHOUT_COMPILER)
     pip_install("--no-compile", "--requirement", "requirements.lock")
     # On all cores, and without the libraries' own tests: a third of the time that pip would take.
     skipped = r"site-packages.*[\\/](tests|sympy|mypyc?|pip)[\\/]"
     libraries = VENV / ("Lib" if os.name == "nt" else "lib")
-    call(PYTHON, "-m", "compileall", "-qq", "-j", "0", "-x", skipped, libraries)
+    call(PYTHON, "-Wignore", "-m", "compileall", "-qq", "-j", "0", "-x", skipped, libraries)
     pip_install("--no-build-isolation", "--editable", ".")
     STAMP.write_text("\n".join(stamp) + "\n", encoding="utf-8")
 

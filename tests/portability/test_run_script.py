@@ -39,13 +39,13 @@ def commands_with(script, word):
 def test_it_installs_once_and_again_when_the_lock_file_changes(script):
     script.main(["install"])
     script.main(["--config", "name=a b"])
-    assert len(commands_with(script, "requirements.lock")) == 1
+    assert len(commands_with(script, "--requirement")) == 1
     program, *arguments = script.commands[-1]
     assert (Path(program).name, arguments) == ("skewlab", ["run", "--config", "name=a b"])
 
     (script.CHECKOUT / "requirements.lock").write_text("numpy", encoding="utf-8")
     script.main(["test", "-k", "x"])
-    assert len(commands_with(script, "requirements.lock")) == 2
+    assert len(commands_with(script, "--requirement")) == 2
     assert len(commands_with(script, "venv")) == 1
     assert commands_with(script, "pytest")[0][-2:] == ["-k", "x"]
 

@@ -8,7 +8,7 @@ from tests.support.study import BIN
 def test_init_lays_out_a_folder_and_overwrites_nothing(tmp_path, capsys):
     folder = tmp_path / "my study"
     assert main(["init", str(folder)]) == 0
-    assert f"cd '{folder}'" in capsys.readouterr().out
+    assert f"cd '{folder}'" in capsys.readouterr().out.replace('"', "'")
     (folder / "config.yaml").write_text("name: mine")
     assert main(["init", str(folder)]) == 0
     assert (folder / "config.yaml").read_text() == "name: mine"

@@ -27,7 +27,7 @@ def is_closed_pipe(error: OSError) -> bool:
     """Return whether `error` means that the reader of the output, such as `head`, has ended."""
     if ON_WINDOWS and error.errno == errno.EINVAL:  # Windows gives this for other faults too
         try:
-            sys.stdout.flush()
+            print(flush=True)
         except OSError:
             return True
     return isinstance(error, BrokenPipeError)

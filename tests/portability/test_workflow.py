@@ -57,7 +57,8 @@ def test_a_result_left_open_is_named_before_anything_is_deleted(study, tmp_path,
     with (copy.results / "scores.csv").open("ab", buffering=0) as held:
         held.write(edit)
         run = copy.skewlab("run", "--config", "window=60", ok=False)
-    assert run.stdout.strip() == ERROR_MARK + open_file_message(r"results\study\scores.csv")
+    message = ERROR_MARK + open_file_message(r"results\study\scores.csv")
+    assert run.stdout.splitlines()[-1] == message
     assert (copy.results / "manifest.json").is_file()
 
 

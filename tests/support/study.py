@@ -5,14 +5,24 @@ import re
 import shutil
 import subprocess
 import sysconfig
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import yaml
 
 from skewlab.scaffold import create_study_folder
 
 BIN = Path(sysconfig.get_path("scripts"))
+
+
+def kill_with_children(pid):
+    """Kill a process and all that it has started, as a power cut would."""
+    parent = psutil.Process(pid)
+    for process in (parent, *parent.children(recursive=True)):
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
 
 
 class Folder:

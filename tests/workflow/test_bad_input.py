@@ -1,6 +1,7 @@
 """Each fault stops the run with its remedy as the last word, and no trace of Python."""
 
 import os
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -129,10 +130,10 @@ def test_skewlab_run_explains_a_config_that_snakemake_cannot_open(small, content
 
 def test_a_results_folder_that_cannot_be_written(small):
     small.results.mkdir(parents=True)
-    if os.geteuid():
+    if os.name == "posix" and os.geteuid():
         small.results.chmod(0o555)
-    else:  # root may write anywhere
+    else:  # root may write anywhere, and Windows ignores a folder's mode
         small.results.rmdir()
         small.results.write_text("")
     _, message = error(small)
-    assert "results/study cannot be written" in message
+    assert f"{Path('results/study')} cannot be written" in message

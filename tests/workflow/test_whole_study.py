@@ -5,7 +5,6 @@ import json
 import os
 import re
 import shutil
-import signal
 import subprocess
 import time
 
@@ -18,7 +17,7 @@ from skewlab.models.registry import DEFAULT_MODELS
 from tests.support import made_up
 from tests.support.browser import needs_browser, rendered
 from tests.support.package_copy import PackageCopy
-from tests.support.study import BIN, Folder
+from tests.support.study import BIN, Folder, kill_with_children
 
 TICKERS = ("^SPX", "_A&B")
 CSVS = ["moments", "dropped", "scores", "ranking", "tests"]
@@ -247,14 +246,13 @@ def test_a_killed_run_on_one_core_resumes_to_the_same_bytes(study, tmp_path):
     run = subprocess.Popen(
         [BIN / "snakemake", "--cores", "1"],
         cwd=tmp_path,
-        start_new_session=True,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )
     while run.poll() is None and len(list(again.results.glob("logs/fits-*.log"))) < 2:
         time.sleep(0.01)
-    os.killpg(run.pid, signal.SIGKILL)
-    assert run.wait() == -signal.SIGKILL
+    kill_with_children(run.pid)
+    assert run.wait() != 0
     assert not (again.results / "scores.csv").exists()
 
     jobs = again.jobs("--set-scatter", "shards=1", "--until", "manifest", cores=1)

@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import signal
 import subprocess
 import sys
 from dataclasses import replace
@@ -31,10 +30,10 @@ from skewlab.sources.yahoo.collect import take_snapshots
 sys.exit(len(take_snapshots(["AAPL", "MSFT"], pathlib.Path(sys.argv[1])).failures))
 """
 DIE_IN_MID_WRITE = """
-import os, signal
+import os, psutil
 def die(descriptor):
     os.ftruncate(descriptor, 1000)
-    os.kill(os.getpid(), signal.SIGKILL)
+    psutil.Process().kill()
 os.fsync = die
 """
 
@@ -51,7 +50,7 @@ def snapshot(yahoo, root):
 def test_a_kill_in_mid_write_leaves_the_archive_as_it_was(snapshot, root, chains):
     before = contents(root)
     run = subprocess.run([sys.executable, "-c", DIE_IN_MID_WRITE + PULL, root])
-    assert run.returncode == -signal.SIGKILL
+    assert run.returncode != 0
     assert [path.stat().st_size for path in snapshot.parent.glob(".*")] == [1000]
     assert contents(root) == before
     collected = chains("AAPL", offline=True)

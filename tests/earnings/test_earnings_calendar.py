@@ -118,3 +118,14 @@ def test_rows_of_one_announcement_are_merged_and_contradictions_are_counted():
     assert calendar["time"][0] == "after"
     assert "left out 1 row" in warnings["message"].item()
     assert "XYZ 2024-04-25" in warnings["message"].item()
+
+
+def test_a_decisive_move_sets_a_missing_time_and_only_questions_a_stated_one():
+    rows, returns, reactions = tables(time="after")
+    early = reactions[-2] - 1
+    returns.loc[[early, early + 1], "log_return"] = -0.2, 0.01
+    inferred, stated = at_the_end(rows.assign(time=None), returns), at_the_end(rows, returns)
+    assert inferred.is_ordinary[[early, early + 1]].tolist() == [False, True]
+    assert stated.is_ordinary[[early, early + 1]].tolist() == [True, False]
+    assert np.flatnonzero(stated.mistimed).tolist() == [len(reactions) - 2]
+    assert not inferred.mistimed.any()

@@ -42,6 +42,7 @@ class Announcements(NamedTuple):
     day: np.ndarray  # of each announcement, past or coming, in days since 1970
     effective: np.ndarray  # it is in every close from this day on
     projected: np.ndarray  # its date is an estimate
+    mistimed: np.ndarray  # the returns contradict its stated time of day
     log_return: Array  # its day's return; NaN if it is still to come, projected or without closes
     is_ordinary: np.ndarray  # for each of the ticker's returns up to the quote date
     ordinary_variance: float  # of one ordinary day
@@ -71,28 +72,35 @@ def _first_returns(days: np.ndarray, returns: Array, start: np.ndarray) -> tuple
     return rows, np.where(delay <= _MAX_DELAY, np.append(returns, np.nan)[rows], np.nan)
 
 
-def _fill_lags(schedule: Schedule, days: np.ndarray, returns: Array, baseline: Array) -> np.ndarray:
-    """Give a missing time of day that of the neighbouring announcements, and else "after".
-
-    A neighbour votes with its stated time, or by which of its two days moved more. Choosing each
-    announcement's own larger move would find jumps where there are none.
-    """
+def _lag_evidence(schedule: Schedule, days: np.ndarray, returns: Array, baseline: Array) -> Array:
+    """Measure how much more the day after each announcement moved. Beyond +1 or -1 is decisive."""
     same, following = (_first_returns(days, returns, schedule.day + lag)[1] for lag in (0, 1))
     with np.errstate(all="ignore"):
-        votes = (np.abs(following) - np.abs(same)) / (_DECISIVE_MOVE * np.sqrt(baseline))
+        evidence = (np.abs(following) - np.abs(same)) / (_DECISIVE_MOVE * np.sqrt(baseline))
+    return np.where(schedule.projected, np.nan, evidence)
+
+
+def _fill_lags(schedule: Schedule, evidence: Array) -> np.ndarray:
+    """Give a missing time of day that of the neighbouring announcements, and else "after".
+
+    A neighbour votes with its stated time or its `evidence`. An announcement's own evidence counts
+    alone only if it is decisive: always choosing the larger move would find jumps where none are.
+    """
     stated = np.isfinite(schedule.lag)
-    votes = np.where(stated, 2 * schedule.lag - 1, votes.clip(-1, 1))
+    votes = np.where(stated, 2 * schedule.lag - 1, evidence.clip(-1, 1))
     voters = np.flatnonzero(np.isfinite(votes) & ~schedule.projected)
     place, totals = voters.searchsorted(np.arange(len(votes))), np.append(0, votes[voters].cumsum())
     last = np.minimum(np.maximum(place, _VOTERS) + _VOTERS + 1, len(voters))
     usually_after = totals[last] >= totals[np.maximum(last - 2 * _VOTERS - 1, 0)]
-    return np.where(stated, schedule.lag, usually_after).astype(int)
+    return np.where(np.abs(votes) == 1, votes > 0, usually_after).astype(int)
 
 
 def estimate_announcements(schedule: Schedule, days: np.ndarray, returns: Array) -> Announcements:
     """Find the announcements among `returns`, which end on the quote date, and both variances."""
     baseline = _baseline_variances(returns, days.searchsorted(schedule.day))
-    effective = schedule.day + _fill_lags(schedule, days, returns, baseline)
+    evidence = _lag_evidence(schedule, days, returns, baseline)
+    effective = schedule.day + _fill_lags(schedule, evidence)
+    mistimed = (2 * schedule.lag - 1) * evidence <= -1
     rows, moves = _first_returns(days, returns, effective)
     moves[schedule.projected] = np.nan
     is_ordinary = np.ones(len(returns), bool)
@@ -113,7 +121,14 @@ def estimate_announcements(schedule: Schedule, days: np.ndarray, returns: Array)
     weights = 0.5 ** (np.arange(len(ordinary))[::-1] / _HALF_LIFE)
     variance = (weights * ordinary**2).sum() / weights.sum() if len(ordinary) else np.nan
     return Announcements(
-        schedule.day, effective, schedule.projected, moves, is_ordinary, variance, jump_variance
+        schedule.day,
+        effective,
+        schedule.projected,
+        mistimed,
+        moves,
+        is_ordinary,
+        variance,
+        jump_variance,
     )
 
 

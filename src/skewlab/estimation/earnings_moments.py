@@ -39,8 +39,8 @@ def _ordinary_moments(
 
 
 def _calendar_warnings(moments: pd.DataFrame, calendar: EarningsCalendar) -> Iterator[str]:
-    """Name the stocks whose dates are absent, too few, or incomplete around the quote dates."""
-    undated, unusable, few, incomplete = [], [], [], []
+    """Name the stocks whose dates are absent, too few, incomplete or doubtful."""
+    undated, unusable, few, incomplete, mistimed = [], [], [], [], []
     for ticker, dates in moments.groupby("ticker")["date"]:
         first, last = calendar.as_of(ticker, dates.min()), calendar.as_of(ticker, dates.max())
         if last is None:
@@ -55,6 +55,13 @@ def _calendar_warnings(moments: pd.DataFrame, calendar: EarningsCalendar) -> Ite
         )
         if len(guessed := last.day[recent & last.projected]):
             incomplete.append(f"{ticker} (around {guessed[-1].astype('datetime64[D]')})")
+        suspect = last.day[recent & last.mistimed].astype("datetime64[D]")
+        mistimed += [f"{ticker} {day}" for day in suspect]
+    if mistimed:
+        yield (
+            f"earnings: the time of day may be wrong for {format_list(mistimed)}, as the stock "
+            "moved far more on the other day. Correct it, or leave it empty to have it inferred."
+        )
     if undated:
         yield (
             f"earnings: there are no dates for {format_list(undated)}, so bs_earnings and "

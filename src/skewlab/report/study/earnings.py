@@ -82,6 +82,7 @@ def _error_table(page: Page, view: View) -> Markup:
 
 
 def _moves_table(page: Page, moves: pd.DataFrame) -> Markup:
+    moves = moves[~moves["projected"] | moves["implied_move"].notna()]
     if moves.empty:
         return Markup()
     sizes = {"implied_move": "Implied", "historical_move": "Past", "realised_move": "Realised"}

@@ -10,7 +10,7 @@ import pandas as pd
 from skewlab.evaluation.scoring.error_sums import MAX_OUTLIERS
 from skewlab.evaluation.scoring.sums import column, pool_of
 from skewlab.formatting import format_count, format_list, format_percent
-from skewlab.models.base import Array
+from skewlab.models.base import Array, Model
 
 # Quotes or days count as few up to this number, and up to this share of them all.
 _MAX_COUNT_AND_SHARE = {"quote": (MAX_OUTLIERS, 0.01), "day": (5, 0.05)}
@@ -48,21 +48,21 @@ def _message(noun: str, cases: list[_Concentration]) -> str:
     )
     if others:
         names = format_list(other.model for other in others)
-        message += f" The first also leads a few {noun}s that make most of the error of {names}."
+        message += f" The first {noun}, with a few others, also makes most of the error of {names}."
     return f"{message} Check the data there before you trust the ranking."
 
 
 def concentration_warnings(
-    losses: pd.DataFrame, outliers: pd.DataFrame, names: Sequence[str]
+    losses: pd.DataFrame, outliers: pd.DataFrame, models: Sequence[Model]
 ) -> Iterator[str]:
     """Yield a warning for each set of quotes or days that makes most of a model's error.
 
     Models that have the same worst quote or day share one warning.
     """
     pool, by_worst_item = pool_of(losses), defaultdict(list)
-    for name in names:
-        squares = column("square_bp", name)
-        dates, n, daily = pool.totals("date", pool.priced(name), "n", squares)
+    for model in models:
+        squares = column("square_bp", model.name)
+        dates, n, daily = pool.totals("date", pool.priced(model.name), "n", squares)
         single, total = outliers[squares].to_numpy(), daily.sum()
         if total <= _MIN_RMSE_BP**2 * n.sum():
             continue
@@ -72,6 +72,6 @@ def concentration_warnings(
             noun, part, items = "day", daily[rows], list(np.datetime_as_string(dates[rows], "D"))
         else:
             continue
-        by_worst_item[noun, items[0]].append(_Concentration(name, part.sum() / total, items))
+        by_worst_item[noun, items[0]].append(_Concentration(model.label, part.sum() / total, items))
     for (noun, _), cases in by_worst_item.items():
         yield _message(noun, cases)

@@ -73,9 +73,8 @@ def _coverage_warnings(
     )
     if idle := list(priced.index[priced == 0]):
         yield (
-            f"{format_list(idle)} priced no quote, and so cannot "
-            "be scored. A fit needs more strikes "
-            "than parameters, and holdout: next_day needs a quote date in the week before."
+            f"{format_list(idle)} priced no quote, and so cannot be scored. A fit needs more "
+            "strikes than parameters, and holdout: next_day needs a quote date in the week before."
         )
     counts = scores.groupby("ticker")["n"].max()
     if unscored := list(counts.index[counts == 0]):
@@ -91,9 +90,9 @@ def _coverage_warnings(
     if len(partial := pool[pool["n"] < _MIN_COVERAGE * counts[POOLED]]):
         shares = (f"{row.model} priced {row.n:,}" for row in partial.itertuples())
         yield (
-            f"Of {counts[POOLED]:,} scored quotes, {format_list(shares)}. "
-            "Such a model's scores are of "
-            "its own part; ranks, tests and verdicts compare two models on the quotes they share."
+            f"Of {counts[POOLED]:,} scored quotes, {format_list(shares)}. Such a model is scored "
+            "only on the quotes that it priced. Ranks, tests and verdicts always compare two "
+            "models on the quotes that both priced."
         )
 
 
@@ -137,7 +136,7 @@ def score_models(
     )
     scores = pd.concat(map(pd.DataFrame, tables), ignore_index=True)
     concentration = concentration_warnings(
-        scored_rows(losses, models), scored_rows(outliers, models), names
+        scored_rows(losses, models), scored_rows(outliers, models), models
     )
     return Scores(
         scores, warnings_table([*_coverage_warnings(errors, scores, models), *concentration])

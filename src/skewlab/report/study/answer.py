@@ -130,7 +130,7 @@ def _verdict_text(verdict: Any) -> VerdictText:
     others = ""
     if np.isfinite(getattr(verdict, "p_adjusted", np.nan)):  # release 0.2.0 had no such column
         standard, adjusted = map(format_p_value, (verdict.p_standard, verdict.p_adjusted))
-        others = f"The standard test gives {standard}. Adjusted for the many questions, {adjusted}."
+        others = f"Adjusted for many questions, {adjusted}. Diebold-Mariano gives {standard}."
     wording = QUESTIONS[verdict.question].wording
     return VerdictText(wording, ANSWERS[verdict.answer], verdict.reason, others)
 

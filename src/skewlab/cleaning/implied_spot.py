@@ -23,59 +23,71 @@ MAX_DAYS = 70  # a later expiry says more about dividends and rates than about t
 _MIN_TOLERANCE = 0.001  # closing quotes and the closing auction are minutes apart
 _STANDARD_ERRORS = 2
 _SPREAD_SHARE = 0.2  # of the pairs' half-spread, for errors that all of them share
-_DIVIDEND_ERROR = 0.2  # of the expected amount
+_DIVIDEND_ERROR = 0.1  # of the expected amount
+_EX_DATE_ERROR = 8  # days by which a projected ex-date may be off
 _UNSEEN_YIELD = 0.06  # a year; a single expiry cannot tell a yield from another spot
+_PERSISTENCE = 0.25  # of a gap; how much a dividend's may change from day to day
 _MARGIN = 1.5  # tolerances by which the close must be missed
 _MIN_MISS = 0.003  # some options trade for 15 minutes after the close, and move this much
 _MAX_FALL = 3  # daily standard deviations; quotes further below may show a special dividend
 
 
 class _Gaps(NamedTuple):
-    """One day's near expiries, nearest first. `move` is the gap that the previous close has."""
+    """One day's near expiries, nearest first, with their gaps net of any steady yield."""
 
     expiries: np.ndarray
-    years: Array
     gaps: Array
     tolerances: Array
     fingerprints: Array
-    move: float
+    best: int  # the position of the expiry that tells the spot best
+    has_dividend: bool  # one is expected before that expiry
+    move: float  # the gap that the previous close has
 
-    def slope(self) -> float:
-        """Return the yield, per year, that the gaps show across expiries."""
-        return steady_slope(self.years, self.gaps) if len(self.gaps) > 1 else 0.0
-
-    def distance(self, gap: float) -> float:
-        """Return how far the nearest expiry's gap lies from `gap`, with or without its yield."""
-        ends = self.gaps[0] - np.array([0, self.slope() * self.years[0]])
-        return abs(np.clip(gap, ends.min(), ends.max()) - gap)
-
-    def detrended(self) -> Array:
-        """Return the gaps net of their yield. Two expiries cannot tell that from a dividend."""
-        return self.gaps - (len(self.gaps) > 2) * self.slope() * self.years
+    @property
+    def gap(self) -> float:
+        """The log of the implied spot over the close."""
+        return self.gaps[self.best]
 
     def misses_close(self) -> bool:
-        """Return whether every expiry implies another spot than the close, on the same side."""
-        later = np.sign(self.gaps[0]) * self.detrended()[1:] > self.tolerances[1:]
-        return self.distance(0) > max(_MARGIN * self.tolerances[0], _MIN_MISS) and bool(later.all())
+        """Return whether the quotes clearly imply another spot than the close."""
+        if not abs(self.gap) > max(_MARGIN * self.tolerances[self.best], _MIN_MISS):
+            return False
+        if self.gap > 0 and not self.has_dividend:  # an unknown dividend cannot raise a gap
+            return True
+        return bool((np.sign(self.gap) * self.gaps > self.tolerances)[self.best :].all())
 
     def fits_previous_close(self) -> bool:
         """Return whether the quotes imply the previous close, and not this day's."""
-        return self.misses_close() and self.distance(self.move) <= self.tolerances[0]
+        return self.misses_close() and abs(self.gap - self.move) <= self.tolerances[self.best]
 
     def repeats(self, earlier: "_Gaps") -> bool:
         """Return whether the quotes near the money are those of an `earlier` day, to the cent."""
         _, ours, theirs = np.intersect1d(self.expiries, earlier.expiries, return_indices=True)
-        return len(ours) > 0 and bool(
-            (self.fingerprints[ours] == earlier.fingerprints[theirs]).all()
-        )
+        same = self.fingerprints[ours] == earlier.fingerprints[theirs]
+        return bool(len(same) and same.all())
 
-    def foresaw(self, later: "_Gaps") -> bool:
-        """Return whether this day already showed the gap of a `later` day's nearest expiry."""
-        expiry = later.expiries[0]
+    def around(self, expiry: int) -> Array:
+        """Return the gaps at `expiry`, or on both sides of it, against this day's own spot."""
         first = max(np.searchsorted(self.expiries, expiry, "right") - 1, 0)
-        around = self.gaps[first : np.searchsorted(self.expiries, expiry) + 1]
-        around = around - (self.move if self.fits_previous_close() else 0)
-        return bool((np.abs(around - later.gaps[0]) <= _MARGIN * later.tolerances[0]).any())
+        gaps = self.gaps[first : np.searchsorted(self.expiries, expiry) + 1]
+        return gaps - (self.move if self.fits_previous_close() else 0)
+
+
+def _day_gaps(terms: dict[str, Array], ex_days: Array, move: float) -> _Gaps:
+    days, years, gaps = terms["days"], terms["years"], terms["gap"]
+    tolerances = terms["tolerance"] + _DIVIDEND_ERROR * terms["dividends"]
+    if len(gaps) > 2:
+        gaps = gaps - steady_slope(years, gaps) * years
+    elif len(gaps) == 2:  # the slope may be a yield or a dividend, so allow for both
+        half = steady_slope(years, gaps) * years[0] / 2
+        gaps, tolerances = gaps - half, tolerances + abs(half)
+    else:
+        tolerances = tolerances + _UNSEEN_YIELD * years + terms["dividends"]
+    # A dividend that is expected about an expiry may fall on either side of it.
+    clear = (np.abs(days[:, None] - ex_days) > _EX_DATE_ERROR).all(axis=1)
+    best = int(clear.argmax())
+    has_dividend = terms["dividends"][best] > 0
+    return _Gaps(terms["expiry"], gaps, tolerances, terms["fingerprint"], best, has_dividend, move)
 
 
 def _gaps_by_day(slices: pd.DataFrame, days: pd.DataFrame) -> dict[int, _Gaps]:
@@ -86,43 +98,43 @@ def _gaps_by_day(slices: pd.DataFrame, days: pd.DataFrame) -> dict[int, _Gaps]:
     tied = slices["american"] | (slices["noise"].notna() & in_us)
     near = slices[checked & tied & (slices["pairs"] >= MIN_PAIRS) & (slices["days"] <= MAX_DAYS)]
     near = near.drop_duplicates(["day", "days"])
-    day, spot = near["day"].to_numpy(), near["spot"]
-    shortfall = np.log(spot / near["discount"] / near["expected"])
-    tolerance = (
-        _MIN_TOLERANCE
-        + (_STANDARD_ERRORS * near["parity_error"] + _SPREAD_SHARE * near["noise"].fillna(0)) / spot
-        + _DIVIDEND_ERROR * shortfall.abs()
-        + ~near["day"].duplicated(keep=False) * (_UNSEEN_YIELD * near["years"] + shortfall.abs())
+    noise = _STANDARD_ERRORS * near["parity_error"] + _SPREAD_SHARE * near["noise"].fillna(0)
+    terms = near[["days", "years"]].assign(
+        expiry=days["day_number"].to_numpy()[near["day"]] + near["days"],
+        gap=np.log(near["parity"] / near["expected"]),
+        tolerance=_MIN_TOLERANCE + noise / near["spot"],
+        dividends=(near["dividends"] / near["spot"]).fillna(0),
+        fingerprint=near["fingerprint"].where(near["noise"].notna()),
     )
-    columns = [
-        np.asarray(column)
-        for column in (
-            days["day_number"].to_numpy()[day] + near["days"],
-            near["years"],
-            np.log(near["parity"] / near["expected"]),
-            tolerance,
-            near["fingerprint"].where(near["noise"].notna()),
-        )
-    ]
+    columns = {name: values.to_numpy() for name, values in terms.items()}
     moves = np.log(days["previous_close"] / days["close"]).to_numpy()
+    ex_days = days["ex_days"].to_numpy()
     return {
-        number: _Gaps._make([*(column[rows] for column in columns), moves[number]])
-        for number, rows in near.groupby("day").indices.items()
+        day: _day_gaps({name: it[rows] for name, it in columns.items()}, ex_days[day], moves[day])
+        for day, rows in near.groupby("day").indices.items()
     }
 
 
 def _timing(today: _Gaps, earlier: list[_Gaps], knows_dividends: bool, deviation: float) -> str:
     if earlier and today.repeats(earlier[0]):
         return PREVIOUS_DAY
-    if not today.misses_close() or 2 * sum(day.foresaw(today) for day in earlier) > len(earlier):
+    if not today.misses_close():
+        return ""
+    expiry, gap = today.expiries[today.best], today.gap
+    before = [day.around(expiry) for day in earlier]
+    tolerance = max(today.tolerances[today.best], _PERSISTENCE * abs(gap))
+    if 2 * sum(np.abs(gaps - gap).min() <= tolerance for gaps in before) > len(before):
         return ""
     if today.fits_previous_close():
         return PREVIOUS_DAY
+    if gap > 0:
+        return INTRADAY
     # Quotes below the close may show a dividend, and lowering the spot would hide that.
-    seen_ahead = any(day.expiries[-1] >= today.expiries[0] for day in earlier)
-    no_dividend = seen_ahead or (knows_dividends and len(today.gaps) > 1)
-    max_fall = np.fmax(_MAX_FALL * deviation, abs(today.move)) if no_dividend else 0
-    return INTRADAY if today.gaps[0] > -max_fall else ""
+    unforeseen = any(day.expiries[-1] >= expiry for day in earlier) and all(
+        gaps.min() > gap / 2 for gaps in before
+    )
+    usual_size = -gap <= np.fmax(_MAX_FALL * deviation, abs(today.move))
+    return INTRADAY if usual_size and (unforeseen or knows_dividends) else ""
 
 
 def check_quote_timing(slices: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
@@ -140,5 +152,5 @@ def check_quote_timing(slices: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame
         earlier = [by_day[other] for other in week_before(day, tickers, dates) if other in by_day]
         timing[day] = _timing(today, earlier, knows_dividends[day], deviation[day])
         if timing[day]:
-            gap[day] = today.detrended()[0] if timing[day] == INTRADAY else today.move
+            gap[day] = today.gap if timing[day] == INTRADAY else today.move
     return pd.DataFrame({"timing": timing, "spot_factor": np.exp(np.nan_to_num(gap))}, days.index)

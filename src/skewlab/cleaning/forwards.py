@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from skewlab.cleaning.carry import carried_basis
-from skewlab.cleaning.implied_spot import MAX_DAYS
 from skewlab.cleaning.parity import MIN_PAIRS, near_money_pairs, parity_forwards
 from skewlab.cleaning.slice_dividends import dividend_mismatches, refuted_dividends, slice_dividends
 from skewlab.models.cash_dividends import Dividends
@@ -54,20 +53,20 @@ def _with_priors(slices: pd.DataFrame, days: pd.DataFrame, setting: str) -> pd.D
     )
 
 
-def measure_slices(
+def describe_slices(
     rows: pd.DataFrame, usable: pd.Series, days: pd.DataFrame, setting: str
 ) -> Slices:
-    """Collect what each slice says of its own forward: its terms, prior and `parity_forwards`.
-
-    The slices in `rows` must be numbered from 0. Only `usable` rows count towards parity, which is
-    worked out only where the forward or the check of the spot needs it.
-    """
+    """Collect each slice's terms, dividends and prior. `rows` number their slices from 0."""
     slices = _slice_terms(rows, usable)
     paid, dividends = slice_dividends(slices, days)
-    slices = _with_priors(slices.assign(dividends=paid), days, setting)
-    for_forward = (setting == "parity") | ((setting == "auto") & slices["stated"].isna())
-    for_spot = days["spot"].isna().to_numpy()[slices["day"]] & (slices["days"] <= MAX_DAYS)
-    pairs = near_money_pairs(rows[usable & (for_forward | for_spot).to_numpy()[rows["slice"]]])
+    return Slices(_with_priors(slices.assign(dividends=paid), days, setting), dividends)
+
+
+def with_parity(described: Slices, rows: pd.DataFrame, setting: str) -> Slices:
+    """Add the `parity_forwards` of the usable `rows`, for the slices whose forward needs them."""
+    slices, dividends = described
+    needed = (setting == "parity") | ((setting == "auto") & slices["stated"].isna())
+    pairs = near_money_pairs(rows[needed.to_numpy()[rows["slice"]]])
     dividends = _without(dividends, refuted_dividends(slices, pairs))
     return Slices(slices.join(parity_forwards(pairs, dividends)), dividends)
 

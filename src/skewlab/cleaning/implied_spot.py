@@ -12,14 +12,15 @@ import numpy as np
 import pandas as pd
 
 from skewlab.cleaning.carry import steady_slope, week_before
-from skewlab.cleaning.parity import MIN_PAIRS
+from skewlab.cleaning.forwards import Slices
+from skewlab.cleaning.parity import MIN_PAIRS, near_money_pairs, parity_forwards
 from skewlab.models.base import TRADING_DAYS, Array
 from skewlab.tickers import NEW_YORK
 
 # The values of a day's `timing`.
 PREVIOUS_DAY, INTRADAY = "previous day", "intraday"
 
-MAX_DAYS = 70  # a later expiry says more about dividends and rates than about the spot
+_MAX_DAYS = 70  # a later expiry says more about dividends and rates than about the spot
 _MIN_TOLERANCE = 0.001  # closing quotes and the closing auction are minutes apart
 _STANDARD_ERRORS = 2
 _SPREAD_SHARE = 0.2  # of the pairs' half-spread, for errors that all of them share
@@ -76,13 +77,13 @@ class _Gaps(NamedTuple):
 def _day_gaps(terms: dict[str, Array], ex_days: Array, move: float) -> _Gaps:
     days, years, gaps = terms["days"], terms["years"], terms["gap"]
     tolerances = terms["tolerance"] + _DIVIDEND_ERROR * terms["dividends"]
-    if len(gaps) > 2:
-        gaps = gaps - steady_slope(years, gaps) * years
-    elif len(gaps) == 2:  # the slope may be a yield or a dividend, so allow for both
-        half = steady_slope(years, gaps) * years[0] / 2
-        gaps, tolerances = gaps - half, tolerances + abs(half)
-    else:
+    trend = steady_slope(years, gaps) * years if len(gaps) > 1 else 0 * years
+    if len(gaps) == 1:
         tolerances = tolerances + _UNSEEN_YIELD * years + terms["dividends"]
+    elif len(gaps) > 2 and np.ptp(gaps - trend) <= 2 * tolerances.min():
+        gaps = gaps - trend
+    else:  # the slope may be a yield or a dividend, so allow for both
+        gaps, tolerances = gaps - trend[0] / 2, tolerances + abs(trend[0] / 2)
     # A dividend that is expected about an expiry may fall on either side of it.
     clear = (np.abs(days[:, None] - ex_days) > _EX_DATE_ERROR).all(axis=1)
     best = int(clear.argmax())
@@ -90,14 +91,23 @@ def _day_gaps(terms: dict[str, Array], ex_days: Array, move: float) -> _Gaps:
     return _Gaps(terms["expiry"], gaps, tolerances, terms["fingerprint"], best, has_dividend, move)
 
 
-def _gaps_by_day(slices: pd.DataFrame, days: pd.DataFrame) -> dict[int, _Gaps]:
+def _near_slices(described: Slices, rows: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
+    """Return the slices that can tell the spot, with parity forwards that do not assume it."""
+    slices, dividends = described
     checked = (days["spot"].isna() & days["carried"]).to_numpy()[slices["day"]]
+    checked = checked & (slices["days"] <= _MAX_DAYS).to_numpy()
+    pairs = near_money_pairs(rows[checked[rows["slice"]]])
+    # Premiums for early exercise at a wrong spot would exaggerate its error.
+    pairs["spot_per_forward"] = (slices["spot"] / slices["expected"]).to_numpy()[pairs["slice"]]
+    near = slices.join(parity_forwards(pairs, dividends), how="inner")
     # Early exercise ties American options to the spot. European ones stray from it in many markets,
     # as where short sales are restricted, and their closing prices are not simultaneous.
-    in_us = days["market"].isin([NEW_YORK, ""]).to_numpy()[slices["day"]]
-    tied = slices["american"] | (slices["noise"].notna() & in_us)
-    near = slices[checked & tied & (slices["pairs"] >= MIN_PAIRS) & (slices["days"] <= MAX_DAYS)]
-    near = near.drop_duplicates(["day", "days"])
+    in_us = days["market"].isin([NEW_YORK, ""]).to_numpy()[near["day"]]
+    tied = near["american"] | (near["noise"].notna() & in_us)
+    return near[tied & (near["pairs"] >= MIN_PAIRS)].drop_duplicates(["day", "days"])
+
+
+def _gaps_by_day(near: pd.DataFrame, days: pd.DataFrame) -> dict[int, _Gaps]:
     noise = _STANDARD_ERRORS * near["parity_error"] + _SPREAD_SHARE * near["noise"].fillna(0)
     terms = near[["days", "years"]].assign(
         expiry=days["day_number"].to_numpy()[near["day"]] + near["days"],
@@ -137,14 +147,14 @@ def _timing(today: _Gaps, earlier: list[_Gaps], knows_dividends: bool, deviation
     return INTRADAY if usual_size and (unforeseen or knows_dividends) else ""
 
 
-def check_quote_timing(slices: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
+def check_quote_timing(described: Slices, rows: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
     """Find the days whose quotes were not taken at their close, among those with no spot.
 
     Returns a table indexed like `days`. `timing` is `PREVIOUS_DAY`, `INTRADAY` or empty, and
     `spot_factor` is the spot at the time of the quotes over the close.
     """
     timing, gap = np.full(len(days), "", object), np.zeros(len(days))
-    by_day = _gaps_by_day(slices, days)
+    by_day = _gaps_by_day(_near_slices(described, rows, days), days)
     tickers, dates = days["ticker"].to_numpy(), days["day_number"].to_numpy()
     knows_dividends = (days["knows_dividends"] | days["dividend_yield"].notna()).to_numpy()
     deviation = days["volatility"].to_numpy() / np.sqrt(TRADING_DAYS)

@@ -6,11 +6,8 @@ import pandas as pd
 
 from skewlab.cleaning import reasons
 from skewlab.cleaning.holdout import choose_holdout
-from skewlab.cleaning.warnings import (
-    cleaning_warnings,
-    empty_panel_message,
-    raise_on_scale_mismatch,
-)
+from skewlab.cleaning.spot_warnings import raise_on_scale_mismatch
+from skewlab.cleaning.warnings import cleaning_warnings, empty_panel_message
 from skewlab.config.filters import Filters
 from skewlab.errors import InputError
 from skewlab.frames import DAY_KEY, concat_tables, warnings_table

@@ -64,6 +64,8 @@ def _without_early_exercise(pairs: pd.DataFrame, dividends: Dividends) -> pd.Dat
     for _ in range(_MAX_ITERATIONS):
         if not moving.any():
             break
+        if "spot_per_forward" in pairs:
+            pairs["spot"] = forward * pairs["spot_per_forward"]
         implied = _european_implied(pairs[moving], forward[moving].to_numpy(), dividends)
         pairs.loc[moving, "implied"] = implied
         updated = pairs.groupby("slice")["implied"].transform("median")
@@ -77,6 +79,9 @@ def parity_forwards(pairs: pd.DataFrame, dividends: Dividends) -> pd.DataFrame:
     The table is indexed by slice. `parity` is their median, with its standard error `parity_error`
     and their range `parity_min` to `parity_max`. `pairs` counts them, `noise` is their typical
     half-spread (NaN without bids and asks), and `fingerprint` is a hash of their quotes.
+
+    If `pairs` has a column `spot_per_forward`, the spot is solved for too, as that multiple of the
+    forward.
     """
     hashes = pd.util.hash_pandas_object(pairs[["strike", "call", "put", "noise"]], index=False)
     pairs = _without_early_exercise(pairs, dividends)

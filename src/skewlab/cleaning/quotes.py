@@ -1,25 +1,23 @@
 """This module cleans raw chains into European quotes, and counts the rows that it drops."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from skewlab.cleaning import reasons
-from skewlab.cleaning.contracts import SLICE_KEY, to_contracts
+from skewlab.cleaning.contracts import SLICE_KEY
 from skewlab.cleaning.expiries import listed_expiries
-from skewlab.cleaning.forwards import FORWARD_SOURCES, choose_forwards, measure_slices
+from skewlab.cleaning.forwards import FORWARD_SOURCES, choose_forwards, describe_slices, with_parity
 from skewlab.cleaning.implied_spot import PREVIOUS_DAY, check_quote_timing
 from skewlab.cleaning.row_filter import RowFilter
 from skewlab.cleaning.scale import check_scales
 from skewlab.cleaning.screening import Conventions, number_slices, screen_rows
+from skewlab.cleaning.selection import select_quotes
 from skewlab.cleaning.strike_consistency import inconsistent_quotes
 from skewlab.config.filters import Filters
 from skewlab.frames import DAY_KEY
-from skewlab.models.american import european_equivalent
-from skewlab.models.base import Array
 from skewlab.models.cash_dividends import Dividends
-from skewlab.models.inversion import price_bounds
 from skewlab.sources.sessions import as_days
 
 QUOTE_COLUMNS = [
@@ -32,9 +30,6 @@ _VALID_QUOTE_COLUMNS = [
     *("bid", "ask", "quote", "market"),
 ]
 _TEXT_COLUMNS = ["ticker", "kind", "root", "exercise", "settlement"]
-_ROUNDING = 1e-12  # so that a mid of 0.10, or a strike 20% away, is included as written
-_LOW_SPOT = 10
-_TICKS = (0.01, 0.001, 0.0001)
 
 
 class CleanedQuotes(NamedTuple):
@@ -54,51 +49,6 @@ def _as_text(table: pd.DataFrame) -> pd.DataFrame:
         for name, column in categorical.items()
     }
     return table.assign(**text).reset_index(drop=True)
-
-
-def _outside_bounds(rows: pd.DataFrame) -> Any:
-    contracts, spot, american = to_contracts(rows), rows["spot"].to_numpy(), rows["american"]
-    lower, upper = price_bounds(contracts)
-    lower = np.maximum(lower, american * contracts.sign * (spot - contracts.strike))
-    upper = np.maximum(upper, american * np.where(contracts.sign > 0, spot, contracts.strike))
-    return (rows["quote"] < lower - _ROUNDING * contracts.strike) | (rows["quote"] >= upper)
-
-
-def _min_price(rows: pd.DataFrame, setting: float | str | None) -> Any:
-    """Resolve `min_price`. `auto` is ten ticks, of a cent unless the quotes show a finer tick."""
-    if setting != "auto":
-        return setting or 0
-    cheap = rows[rows["spot"] < _LOW_SPOT]
-    tick = pd.Series(_TICKS[-1], cheap.index)
-    for coarser in _TICKS[-2::-1]:
-        halves = 2 * cheap["quote"] / coarser  # a mid can lie between two ticks
-        whole = ((halves - halves.round()).abs() < 0.01).groupby(cheap["day"]).transform("mean")
-        tick[whole > 0.9] = coarser
-    return 10 * tick.reindex(rows.index, fill_value=_TICKS[0])
-
-
-def _apply_filters(row_filter: RowFilter, filters: Filters) -> pd.DataFrame:
-    rows = row_filter.rows
-    distance = (rows["strike"] / rows["forward"] - 1).abs()
-    return row_filter.drop(
-        (reasons.OTHER_KIND, ~rows["kind"].isin(filters.kinds or ["call", "put"])),
-        (reasons.TOO_FAR, distance > (filters.moneyness or np.inf) + _ROUNDING),
-        (reasons.ARBITRAGE, rows["outside"]),
-        (reasons.IN_THE_MONEY, rows["in_the_money"] & bool(filters.otm_only)),
-        (reasons.TOO_CHEAP, rows["quote"] < _min_price(rows, filters.min_price) - _ROUNDING),
-        (reasons.CONTRADICTED, rows["contradicted"]),
-    )
-
-
-def _european_prices(rows: pd.DataFrame, kept: np.ndarray, dividends: Dividends) -> Array:
-    """Remove the early-exercise premium. It is slow in the money, so unkept ones there get NaN."""
-    market = np.where(rows["american"], np.nan, rows["quote"])
-    wanted = (rows["american"] & (kept | ~rows["in_the_money"])).to_numpy()
-    american = rows[wanted]
-    spot, quote = american["spot"].to_numpy(), american["quote"].to_numpy()
-    paid = dividends.take(american["slice"].to_numpy())
-    market[wanted] = european_equivalent(to_contracts(american), spot, quote, paid)
-    return np.where(market > 0, market, np.nan)
 
 
 def _daily_summary(days: pd.DataFrame, quotes: pd.DataFrame, filters: Filters) -> pd.DataFrame:
@@ -136,36 +86,17 @@ def _add_forwards(
     """Correct each day's spot and add the forwards. Return the dividends and the days' timing."""
     rows = row_filter.rows
     usable = ~rows["contradicted"] & (rows["flag"] == "")
-    as_given = measured = measure_slices(rows, usable, days, setting)
-    timing = check_quote_timing(as_given.table, days)
+    described, usable_rows = describe_slices(rows, usable, days, setting), rows[usable]
+    timing = check_quote_timing(described, usable_rows, days)
+    as_given = measured = with_parity(described, usable_rows, setting)
     if (timing["spot_factor"] != 1).any():
         rows = rows.assign(spot=rows["spot"] * timing["spot_factor"].to_numpy()[rows["day"]])
-        measured = measure_slices(rows, usable, days, setting)
+        measured = with_parity(describe_slices(rows, usable, days, setting), rows[usable], setting)
     forwards, dividends = choose_forwards(measured, as_given.table, days, setting)
     row_filter.rows = rows.drop(columns="forward").join(forwards, on="slice")
     lagged = (timing["timing"] == PREVIOUS_DAY).to_numpy()[rows["day"]]
     row_filter.drop((reasons.PREVIOUS_DAY, lagged))
     return dividends, timing["timing"].astype("str")
-
-
-def _select_quotes(
-    row_filter: RowFilter, filters: Filters, dividends: Dividends
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Apply the filters, and return the kept quotes and the valid ones, with European prices."""
-    rows = row_filter.assign(
-        outside=_outside_bounds,
-        in_the_money=lambda rows: (rows["kind"] == "call") != (rows["strike"] >= rows["forward"]),
-    )
-    valid = (~rows["outside"] & ~rows["contradicted"] & (rows["flag"] == "")).to_numpy()
-    kept = rows.index.isin(_apply_filters(row_filter, filters).index)
-    market, needed = np.full(len(rows), np.nan), kept | valid
-    market[needed] = _european_prices(rows[needed], kept[needed], dividends)
-    # A flagged quote that no volatility explains is scored as it was quoted.
-    quoted = row_filter.rows["quote"]
-    european = np.where(np.isnan(market[kept]), quoted, market[kept])
-    row_filter.assign(market=european, early_exercise=quoted - european)
-    quotes = row_filter.drop((reasons.NO_VOLATILITY, np.isnan(market[kept])))
-    return quotes, rows.assign(market=market)[valid]
 
 
 def clean_chain(
@@ -224,7 +155,7 @@ def clean_chain(
     # Parity needs both kinds and both sides of the money, so it comes before those filters.
     dividends, timing = _add_forwards(row_filter, days, forward)
     row_filter.drop_references()
-    quotes, valid_quotes = _select_quotes(row_filter, filters, dividends)
+    quotes, valid_quotes = select_quotes(row_filter, filters, dividends)
 
     summary = _daily_summary(days, quotes, filters).join(scales)
     return CleanedQuotes(

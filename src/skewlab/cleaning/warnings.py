@@ -3,17 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
-from skewlab.cleaning import reasons, scale
+from skewlab.cleaning import reasons
 from skewlab.cleaning.expiries import unlisted_expiry_warnings
 from skewlab.cleaning.forwards import FORWARD_SOURCES
-from skewlab.cleaning.implied_spot import INTRADAY, PREVIOUS_DAY
+from skewlab.cleaning.spot_warnings import (
+    format_dates,
+    scale_warnings,
+    spot_warnings,
+    timing_warnings,
+)
 from skewlab.cleaning.warning_groups import merge_ticker_warnings
 from skewlab.config.filters import Filters
-from skewlab.errors import InputError
-from skewlab.formatting import format_count, format_list, format_significant
+from skewlab.formatting import format_count, format_list
 
 _INSPECT_HINT = "See how the chains are read: skewlab inspect FILE."
 # For each reason, in the order applied: the share of the remaining rows that it may drop without a
@@ -38,101 +41,11 @@ _LAST_TRADE_HINT = (
     "Outside trading hours a source may have no bids and asks: market_price=last uses each "
     "contract's last trade instead."
 )
-_SCALE_CAUSES = {
-    scale.SPOT_RESCALED: (
-        "the quotes imply a spot {factor} times the one given, as after a later split or between "
-        "pence and pounds, so the spot is multiplied by that. Check that the closes are this "
-        "ticker's."
-    ),
-    scale.PRICES_RESCALED: (
-        "prices are {factor} times what the strikes allow, as if per contract or in another unit, "
-        "so they are divided by that."
-    ),
-    scale.SPOT_MISMATCH: (
-        "the quotes imply a spot {factor} times the one given. Look for a split, another unit or "
-        "another ticker's closes, and give the spot as it was quoted that day."
-    ),
-    scale.PRICE_MISMATCH: (
-        "call less put falls by {factor} for each unit of strike, and not by 1. The prices are in "
-        "a coin, per contract or in another unit than the strikes, or calls and puts are swapped. "
-        "Give prices in the strike's currency, for one unit of the underlying."
-    ),
-    scale.IMPLAUSIBLE_VOLATILITY: (
-        "the quotes nearest the spot imply no volatility near that of the closes. Look for a later "
-        "split, or for prices in a coin, per contract or in another unit than the strikes."
-    ),
-    scale.EXPIRY_MISMATCH: (
-        "some expiries imply a spot {factor} times the one given. They may be contracts from "
-        "before a split."
-    ),
-}
-
-
-def _format_dates(rows: pd.DataFrame, most: int = 8) -> str:
-    return format_list(rows["date"].dt.strftime("%Y-%m-%d"), most)
 
 
 def _format_reasons(dropped: pd.DataFrame) -> str:
     counts = dropped.groupby("reason")["n"].sum().sort_values(ascending=False, kind="stable")
     return "; ".join(f"{reason}: {n:,}" for reason, n in counts.items())
-
-
-def _scale_cause(rows: pd.DataFrame) -> str:
-    """Describe the scale mismatch that some days of one ticker share."""
-    ticker, status, factor = rows[["ticker", "scale", "factor"]].iloc[-1]
-    cause = _SCALE_CAUSES[status].format(factor=format_significant(factor))
-    return f"{ticker}: on {_format_dates(rows, most=4)} {cause}"
-
-
-def raise_on_scale_mismatch(summary: pd.DataFrame) -> None:
-    """Raise `InputError` if a ticker loses most of its days to a scale mismatch.
-
-    Its other days cannot be trusted then. A ticker that loses every day misleads nobody, so it does
-    not stop the other tickers.
-    """
-    unusable = summary["scale"].isin(scale.UNUSABLE)
-    left = ((summary["n"] > 0) & ~unusable).groupby(summary["ticker"]).sum()
-    for ticker, rows in summary[unusable].groupby("ticker"):
-        if 0 < left[ticker] < len(rows) or not left.any():
-            cause = _scale_cause(rows[rows["scale"] == rows["scale"].mode()[0]])
-            raise InputError(f"chains: spot, strikes and prices are on different scales. {cause}")
-
-
-def _scale_warnings(summary: pd.DataFrame, fate: str) -> Iterator[str]:
-    for (_, status), rows in summary[summary["scale"] != ""].groupby(["ticker", "scale"]):
-        rescaled = status in (scale.SPOT_RESCALED, scale.PRICES_RESCALED)
-        what = "days" if status in scale.UNUSABLE else "expiries"
-        yield _scale_cause(rows) + ("" if rescaled else f" Those {what} are {fate}.")
-
-
-def _timing_warnings(summary: pd.DataFrame, fate: str) -> Iterator[str]:
-    consequences = {
-        PREVIOUS_DAY: f"are those of the previous trading day, and are {fate}",
-        INTRADAY: "were not taken at the close, so the spot is the one that parity implies",
-    }
-    for (ticker, timing), rows in summary[summary["timing"] != ""].groupby(["ticker", "timing"]):
-        yield (
-            f"{ticker}: the quotes of {format_count(len(rows), 'day')} "
-            f"({_format_dates(rows, most=6)}) {consequences[timing]}."
-        )
-
-
-def _spot_warnings(summary: pd.DataFrame) -> Iterator[str]:
-    """Warn where parity implies another spot, by more than dividends of 15% a year explain."""
-    mismatched = summary["gap"].abs() > 0.005 + 0.15 * summary["gap_years"]
-    # Where short sales are costly, forwards stray from a spot that the closes confirm. That does
-    # no harm unless a forward or a premium rests on the spot.
-    from_spot = summary[["from_yield", "from_dividends", "from_spot"]].any(axis="columns")
-    needed = summary["american"] | from_spot
-    affected = summary[
-        mismatched & (needed | ~summary["spot_is_close"]) & (summary["timing"] == "")
-    ]
-    for ticker, rows in affected.groupby("ticker"):
-        yield (
-            f"{ticker}: on {_format_dates(rows, most=4)} the quotes imply another spot than the "
-            f"one given, by up to {np.expm1(max(rows['gap'], key=abs)):+.1%}. The spot may be "
-            "stale or adjusted, or a large dividend due."
-        )
 
 
 def _dividend_warnings(summary: pd.DataFrame) -> Iterator[str]:
@@ -213,7 +126,7 @@ def _lost_day_warnings(summary: pd.DataFrame, dropped: pd.DataFrame) -> Iterator
         yield f"{ticker}: no quote is left ({counts})."
     tickers_by_gap = defaultdict(list)
     for ticker, rows in summary[summary["fetched"] & ~summary["traded"]].groupby("ticker"):
-        tickers_by_gap[_format_dates(rows)].append(ticker)
+        tickers_by_gap[format_dates(rows)].append(ticker)
     for dates, tickers in tickers_by_gap.items():
         yield f"{format_list(tickers)}: the chains of {dates} are dropped, as there is no close."
 
@@ -262,13 +175,13 @@ def cleaning_warnings(
 ) -> Iterator[str]:
     """Yield every warning about cleaning, the most serious first."""
     fate = "flagged" if filters.bad_quotes == "keep" else "dropped"
-    yield from _scale_warnings(summary, fate)
+    yield from scale_warnings(summary, fate)
     yield from unlisted_expiry_warnings(summary, filters.expiries)
     yield from _lost_day_warnings(summary, dropped)
-    yield from _timing_warnings(summary, fate)
+    yield from timing_warnings(summary, fate)
     yield from _heavy_drop_warnings(summary, dropped)
     yield from _price_warnings(summary, dropped, filters)
     yield from _volume_warnings(summary, dropped)
-    yield from _spot_warnings(summary)
+    yield from spot_warnings(summary)
     yield from _forward_warnings(summary, forward)
     yield from _dividend_warnings(summary)

@@ -61,7 +61,7 @@ def _already_adjusted(closes: pd.DataFrame, steps: Array) -> bool:
     if _rounded_share(before) < 0.3 and _rounded_share(since) > 0.9:
         return True
     returns = np.log(closes["close"] * closes["split"] / closes["close"].shift()).to_numpy()
-    return sum(odds_of_step(returns, row, steps[row]) for row in ex_rows) < -LIKELY
+    return sum(odds_of_step(returns, row, steps[row]) for row in ex_rows.tolist()) < -LIKELY
 
 
 def with_dividends_applied(closes: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

@@ -86,8 +86,23 @@ PROJECTED = dict.fromkeys((50, 141, 232, 323), 0.5)
         (QUARTERLY | {-41: 0.55}, dict.fromkeys(PROJECTED, 0.55)),
         ({day - 182: cash for day, cash in QUARTERLY.items()}, {}),
         ({-300: 2.0, -664: 2.0}, {64: 2.0}),
+        ({-300: 5.0}, {}),
+        ({-300: 9.0, -664: 2.0}, {64: 2.0}),
+        ({-300: 2.0, -664: 2.0, -40: 9.0}, {64: 2.0}),
+        ({-300: 3.0, -120: 1.0}, {64: 3.0, 244: 1.0}),
     ],
-    ids=["regular", "later ones are unseen", "special", "raised", "stopped", "yearly"],
+    ids=[
+        "regular",
+        "later ones are unseen",
+        "special",
+        "raised",
+        "stopped",
+        "yearly",
+        "lone",
+        "yearly with a special part",
+        "yearly and special",
+        "final and interim",
+    ],
 )
 def test_dividends_are_projected_from_those_paid(paid, projected):
     assert expected(closes(paid)) == projected
@@ -106,3 +121,10 @@ def test_steps_in_the_adjusted_close_are_dividends_and_its_rounding_is_not():
     found = paid_dividends(history.assign(close=close, adj_close=adjusted, dividend=np.nan))
     np.testing.assert_allclose(found, history["dividend"], atol=0.015)
     assert np.count_nonzero(found) == len(QUARTERLY)
+
+
+def test_a_large_dividend_that_is_not_paid_cannot_overrule_parity():
+    quotes, _ = clean(american_chain(36, {}), american=True, dividends={26: 10.0})
+    assert set(quotes["forward_source"]) == {"parity"}
+    np.testing.assert_allclose(quotes["forward"], 100 * np.exp(RATE * 36 / 365), atol=0.02)
+    assert quotes["doubtful"].all()

@@ -113,3 +113,31 @@ def test_a_split_too_small_to_be_sure_of_is_flagged_and_left():
     closes, (warning,) = clean_closes(raw.assign(adj_close=raw["close"]), "x.csv")
     assert list(closes["adj_close"]) == list(raw["close"])
     assert "may not be applied rightly" in warning
+
+
+def paying_closes():
+    """Traded closes with a quarterly dividend, and the same closes adjusted for it."""
+    raw = made_up.closes()
+    raw["dividend"] = np.where(raw.index % 63 == 20, 0.5, 0)
+    kept = (1 - raw["dividend"] / raw["close"].shift()).shift(-1).fillna(1)
+    return raw, raw["close"] * kept[::-1].cumprod()[::-1]
+
+
+def test_a_dividend_column_gives_the_adjusted_close():
+    raw, adjusted = paying_closes()
+    closes, warnings = clean_closes(raw.assign(adj_close=raw["close"]), "x.csv")
+    np.testing.assert_allclose(closes["adj_close"], adjusted)
+    assert warnings == []
+
+
+def test_closes_that_are_adjusted_already_do_not_get_their_dividends_twice():
+    raw, adjusted = paying_closes()
+    closes, (warning,) = clean_closes(raw.assign(close=adjusted, adj_close=adjusted), "x.csv")
+    np.testing.assert_allclose(closes["adj_close"], adjusted)
+    assert "adjusted for the dividend column already" in warning
+
+
+def test_a_large_dividend_with_no_fall_in_the_close_is_taken_as_adjusted_for():
+    raw = made_up.closes().assign(adj_close=lambda rows: rows["close"], dividend=0.0)
+    raw.loc[200, "dividend"] = 8
+    assert list(clean_closes(raw, "x.csv")[0]["adj_close"]) == list(raw["close"])

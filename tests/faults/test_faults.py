@@ -3,10 +3,12 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from skewlab import run_study
 from skewlab.cleaning import reasons
+from skewlab.errors import InputError
 from skewlab.results.curves import volatilities
 
 HERE = Path(__file__).parent
@@ -116,3 +118,73 @@ def test_prices_in_a_coin_are_converted():
 def test_a_ticker_with_nothing_scored_has_a_report(tmp_path):
     result = study("thin-ticker", 0.06, closes="{ticker}.csv", models="all")
     assert "MCX: no quote was priced by every model" in result.report(tmp_path / "r").read_text()
+
+
+def by_slice(result, column):
+    return result.prices.groupby(["date", "expiry"])[column].first().tolist()
+
+
+def european(name):
+    return study(name, exercise="european", models="bs")
+
+
+def test_saturday_expiries_count_to_the_friday():
+    result = european("saturday-expiry")
+    assert by_slice(result, "years") == [7 / 365, 35 / 365]
+    np.testing.assert_allclose(implied(result), 0.25, atol=0.001)
+
+
+@pytest.mark.parametrize(
+    ("name", "days", "earlier"), [("intraday", 2, 208), ("intraday-one-day", 3, 52)]
+)
+def test_each_days_last_snapshot_is_used_and_the_others_counted(name, days, earlier):
+    result = european(name)
+    closes = pd.read_csv(HERE / name / "closes.csv")["close"].tail(days)
+    assert result.prices.groupby("date")["spot"].max().tolist() == list(closes)
+    assert dropped(result, reasons.EARLIER_SNAPSHOT) == earlier
+    np.testing.assert_allclose(implied(result), 0.25, atol=0.001)
+
+
+def test_hours_count_where_the_market_never_closes():
+    np.testing.assert_allclose(implied(study("deribit-hours", models="bs")), 0.5, atol=0.001)
+
+
+def test_weekly_and_monthly_closes_are_refused_by_name():
+    with pytest.raises(InputError, match="ACME: the closes are weekly"):
+        european("weekly-closes")
+    monthly = pd.read_csv(HERE / "weekly-closes/closes.csv").iloc[::-4]
+    with pytest.raises(InputError, match="ACME: the closes are monthly"):
+        run_study(chains=str(HERE / "weekly-closes/chain.csv"), closes=monthly, rate=0.04)
+
+
+def test_negative_closes_stop_the_study_only_within_a_window():
+    result = european("negative-old-close")
+    assert np.isfinite(result.returns["log_return"]).all()
+    assert "zero or less, which is older than any window" in warned(result)
+    with pytest.raises(InputError, match="has a close of zero or less"):
+        study("negative-old-close", window=3198)
+
+
+@pytest.mark.parametrize("name", ["dividend", "large", "calls"])
+def test_a_lone_special_dividend_is_not_projected(name):
+    result = study(f"lone-special-{name}", models="bs")
+    assert by_slice(result, "forward") == pytest.approx([100.40, 100.70, 101.09], abs=0.006)
+    assert ("assumes no dividends" in warned(result)) == (name == "calls")
+
+
+def test_a_dividend_column_adjusts_the_returns():
+    skewness = european("dividend-column-returns").moments["skewness"].item()
+    assert skewness == pytest.approx(0.175, abs=5e-4)
+
+
+def test_an_unpaired_expiry_keeps_the_carry_of_the_others():
+    result = study("unpaired-expiry", exercise="european", models=["bs", "walk"])
+    forwards = result.prices.query("forward_source == 'carry'")["forward"].unique()
+    assert list(forwards) == pytest.approx([100.56, 99.41], abs=0.005)
+    assert error(result, "walk") < 2
+
+
+def test_a_jump_in_an_index_is_no_split():
+    warnings = warned(study("index-jump", models="bs"))
+    assert "+50.0% on 2023-08-11" in warnings
+    assert "split" not in warnings

@@ -46,8 +46,8 @@ def chain(
     return rows.assign(bid=(mid - 0.02).round(4), ask=(mid + 0.02).round(4))
 
 
-def clean(rows, *, forward="auto", american=False, dividends=None, traded=True, **filters):
-    """The kept quotes, and the number of rows dropped by reason.
+def cleaning_inputs(rows, american=False, dividends=None, traded=True):
+    """The chain, days and curves that `clean_chain` takes.
 
     `dividends` maps days ahead to amounts, and is None where they are not known.
     """
@@ -63,7 +63,12 @@ def clean(rows, *, forward="auto", american=False, dividends=None, traded=True, 
         dividend_cash=[cash for _, cash in paid],
         dividend_share=[[0.0] * len(cash) for _, cash in paid],
     )
-    curves = days[["date"]].drop_duplicates().assign(years=0.0, rate=RATE)
+    return rows, days, days[["date"]].drop_duplicates().assign(years=0.0, rate=RATE)
+
+
+def clean(rows, *, forward="auto", american=False, dividends=None, traded=True, **filters):
+    """The kept quotes, and the number of rows dropped by reason."""
+    rows, days, curves = cleaning_inputs(rows, american, dividends, traded)
     quotes, _, dropped, _ = clean_chain(
         rows, days, curves, filters=Filters(**filters), forward=forward
     )

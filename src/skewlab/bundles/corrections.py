@@ -4,8 +4,12 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
+
 from skewlab import tables
 from skewlab.cleaning import reasons
+from skewlab.cleaning.contracts import SLICE_KEY
+from skewlab.frames import concat_tables
 from skewlab.tables.io import read_table
 
 
@@ -15,6 +19,7 @@ class Correction(NamedTuple):
     release: str
     title: str  # as CHANGELOG.md has it
     signs: tuple[str, ...]  # any of these shows that it touched a study; see `_signs`
+    warnings: tuple[str, ...] = ()  # so do any of these words in a warning of the rerun
 
 
 CORRECTIONS = (
@@ -28,6 +33,19 @@ CORRECTIONS = (
     Correction("0.2.0", "SVI's wings", ("prices:svi_implied",)),
     Correction("0.2.0", "Tests and intervals", ("tests.csv", "ranking.csv:rmse_bp_low")),
     Correction("0.3.0", "GARCH on single stocks", ("horizon.csv:omega",)),
+    Correction("0.3.0", "Timestamps and trading days", ("other days",)),
+    Correction("0.3.0", "Several snapshots in a day", (reasons.EARLIER_SNAPSHOT,)),
+    Correction("0.3.0", "Expiry dates", ("moved expiries",)),
+    Correction("0.3.0", "Hours to expiry", ("prices:years",)),
+    Correction("0.3.0", "Weekly and monthly closes", (), ("not daily",)),
+    Correction(
+        "0.3.0", "Lagged and intraday chains", (reasons.PREVIOUS_DAY,), ("taken at the close",)
+    ),
+    Correction("0.3.0", "Forwards with few or no pairs", ("carry", "other forwards")),
+    Correction("0.3.0", "Special dividends", ("fewer dividends", "prices:doubtful")),
+    Correction("0.3.0", "Dividend columns", ("other returns",)),
+    Correction("0.3.0", "NSE's theoretical settlement prices", ("traded prices",)),
+    Correction("0.3.0", "R's 64-bit integers", ("fewer thin rows",)),
 )
 
 
@@ -35,22 +53,55 @@ def _numbers(release: str) -> list[int]:
     return [int(part) for part in release.split(".") if part.isdecimal()]
 
 
-def _traits(folder: Path) -> dict[str, set]:
-    traits: dict[str, set] = {"roots": set(), "american": set()}
-    for part in (folder / "prices").glob("*.parquet"):
-        rows = read_table(tables.PRICES, [part], columns=["ticker", "root", "early_exercise"])
-        traits["roots"].update(rows[["ticker", "root"]].drop_duplicates().itertuples(index=False))
-        traits["american"].update(rows["ticker"][rows["early_exercise"] > 0].unique())
-    return traits
+def _slices(folder: Path) -> pd.DataFrame:
+    """Summarise each slice of a study's prices, a file at a time."""
+    columns = [*SLICE_KEY, "forward_source", "early_exercise"]
+    return concat_tables(
+        read_table(tables.PRICES, [part], columns=columns)
+        .groupby([*SLICE_KEY, "forward_source"], as_index=False)["early_exercise"]
+        .max()
+        for part in (folder / "prices").glob("*.parquet")
+    )
+
+
+def _values(slices: pd.DataFrame, *columns: str) -> set[tuple]:
+    return set(slices[list(columns)].itertuples(index=False))
+
+
+def _changed_traits(then: pd.DataFrame, now: pd.DataFrame) -> dict[str, bool]:
+    """Tell how the slices changed, in ways that comparing the shared rows cannot show."""
+    old, new = (_values(slices, "ticker", "expiry") for slices in (then, now))
+    american = [_values(it[it["early_exercise"] > 0], "ticker") for it in (then, now)]
+    was_paying = then[then["forward_source"] == "dividends"][SLICE_KEY].merge(now)
+    return {
+        "roots": _values(then, "ticker", "root") != _values(now, "ticker", "root"),
+        "american": american[0] != american[1],
+        "moved expiries": bool(old - new and new - old),
+        "carry": now["forward_source"].eq("carry").any(),
+        "fewer dividends": was_paying["forward_source"].isin(["parity", "spot"]).any(),
+    }
 
 
 def _signs(expected: Path, rerun: Path, differing: Collection[tuple[str, str]]) -> set[str]:
     """Each `table` and `table:column` that differs, each trait that does, and why rows went."""
-    then, now = _traits(expected), _traits(rerun)
+    then, now = (read_table(tables.DROPPED, [it / "dropped.csv"]) for it in (expected, rerun))
+    thin = [it["n"][it["reason"] == reasons.TOO_THIN].sum() for it in (then, now)]
+    columns = {column for table, column in differing if table == "prices"}
+    traits = _changed_traits(_slices(expected), _slices(rerun))
+    other_returns = ("moments.csv", "mean_return") in differing
+    # A number also changes with what it is computed from, which then is the sign.
+    traits |= {
+        "other days": ("moments.csv", "") in differing or (other_returns and "spot" in columns),
+        "other returns": other_returns and "spot" not in columns,
+        "other forwards": "forward" in columns
+        and not columns & {"spot", "years", "forward_source"},
+        "traded prices": "market" in columns and not columns & {"bid", "early_exercise"},
+        "fewer thin rows": thin[1] < thin[0],
+    }
     return {
         *(sign for table, column in differing for sign in (table, f"{table}:{column}")),
-        *(trait for trait in now if then[trait] != now[trait]),
-        *read_table(tables.DROPPED, [rerun / "dropped.csv"])["reason"],
+        *(trait for trait, changed in traits.items() if changed),
+        *now["reason"],
     }
 
 
@@ -59,5 +110,12 @@ def applicable_corrections(
 ) -> list[Correction]:
     """List the corrections since `release` whose signs show in the `differing` columns."""
     later = [each for each in CORRECTIONS if _numbers(each.release) > _numbers(release)]
-    signs = _signs(expected, rerun, differing) if later else set()
-    return [each for each in later if signs.intersection(each.signs)]
+    if not later:
+        return []
+    signs = _signs(expected, rerun, differing)
+    warnings = " ".join(read_table(tables.WARNINGS, [rerun / tables.WARNINGS.path])["message"])
+    return [
+        each
+        for each in later
+        if signs.intersection(each.signs) or any(words in warnings for words in each.warnings)
+    ]

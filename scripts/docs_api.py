@@ -34,4 +34,6 @@ def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
     """Link each listed name to its documentation, which mkdocstrings then writes."""
     if page.file.src_uri != "api.md":
         return markdown
+    # Attributes such as `strike` would otherwise come before the pages that explain them.
+    page.meta["search"] = {"boost": 0.1}
     return "".join(map(_with_docstrings, re.split(r"^(?=## )", markdown, flags=re.MULTILINE)))

@@ -13,6 +13,8 @@ log = logging.getLogger("mkdocs.hooks.equations")
 _EQUATION = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 # The converter leaves a minus after "(" or "=" to be spaced as a subtraction.
 _SIGN = re.compile(r"((?:&#x00028;|&#x0003D;|&#x0002C;|\[)</mo><mo)(?=>&#x02212;)")
+# A bracket of fixed size, which is drawn out of line if it carries an exponent.
+_SIZED_BRACKET = re.compile(r"\\[bB]igg?(?:([(\[])|([)\]]))")
 _CODE = re.compile(r"<code.*?</code>", re.DOTALL)
 
 
@@ -21,6 +23,9 @@ def on_page_content(content: str, page: Page, **_: object) -> str:
 
     def to_mathml(match: re.Match[str]) -> str:
         latex, is_block = html.unescape(match[2]), match[1] == "div"
+        latex = _SIZED_BRACKET.sub(
+            lambda it: rf"\left{it[1]}" if it[1] else rf"\right{it[2]}", latex
+        )
         mathml = convert(latex, display="block" if is_block else "inline")
         mathml = _SIGN.sub(r'\1 form="prefix"', mathml)
         # The converter copies a command that it does not know into its output.

@@ -73,6 +73,13 @@ def pip_install(*arguments: object) -> None:
         )
 
 
+def compile_libraries() -> None:
+    """Compile on all cores, and without the libraries' own tests, in a third of pip's time."""
+    skipped = r"site-packages.*[\\/](tests|sympy|mypyc?|pip)[\\/]"
+    libraries = VENV / ("Lib" if os.name == "nt" else "lib")
+    call(PYTHON, "-Wignore", "-m", "compileall", "-qq", "-j", "0", "-x", skipped, libraries)
+
+
 def install() -> None:
     """Install the locked libraries and skewlab, unless the environment is up to date."""
     stamp = [str(VENV), requirements_digest()]
@@ -83,14 +90,13 @@ def install() -> None:
     print(f"Installing skewlab into {VENV}. This takes a few minutes, once.", flush=True)
     # An environment's programs hold its absolute path, so one that has moved is made anew.
     has_moved = bool(previous) and previous[0] != stamp[0]
-    if has_moved or not works or not any(PROGRAMS.glob("pip*")):
+    is_new = has_moved or not works or not any(PROGRAMS.glob("pip*"))
+    if is_new:
         create_environment(clear=(VENV / "pyvenv.cfg").is_file())
     pip_install("immutables", "--constraint", "requirements.lock", *WITHOUT_COMPILER)
     pip_install("--no-compile", "--requirement", "requirements.lock")
-    # On all cores, and without the libraries' own tests: a third of the time that pip would take.
-    skipped = r"site-packages.*[\\/](tests|sympy|mypyc?|pip)[\\/]"
-    libraries = VENV / ("Lib" if os.name == "nt" else "lib")
-    call(PYTHON, "-Wignore", "-m", "compileall", "-qq", "-j", "0", "-x", skipped, libraries)
+    if is_new:
+        compile_libraries()
     pip_install("--no-build-isolation", "--editable", ".")
     STAMP.write_text("\n".join(stamp) + "\n", encoding="utf-8")
 

@@ -19,9 +19,10 @@ if [ $# = 0 ]; then
 else
     mkdir -p "$1" && work=$(cd "$1" && pwd) && shift
 fi
-# NumPy needs functions that only Microsoft's C library has. Nothing needs .NET or a browser.
-export WINEPREFIX=$work/prefix WINEDEBUG=-all WINEDLLOVERRIDES="ucrtbase=n,b;mscoree,mshtml="
-export LC_ALL=C.UTF-8
+# NumPy needs functions that only Microsoft's C library has. Nothing needs .NET or a browser,
+# and the mount manager slows each opening of a file.
+export WINEDLLOVERRIDES="ucrtbase=n,b;mscoree,mshtml,mountmgr.sys="
+export WINEPREFIX=$work/prefix WINEDEBUG=-all LC_ALL=C.UTF-8
 unset PYTHONPATH PYTHONDONTWRITEBYTECODE SKEWLAB_VENV
 drive_c=$WINEPREFIX/drive_c
 copy="$drive_c/skewlab checkout"
@@ -67,8 +68,8 @@ inputs="$copy/données 数据"
 case_study=(--config name=case preset=paper papers=false rate=0.04 filters.kinds=put)
 
 step "The default study and the case study on Windows"
-windows_run_py
-windows_run_py "${case_study[@]}" 'chains="C:\skewlab checkout\données 数据\chains.csv"' \
+windows_run_py --cores 2
+windows_run_py --cores 2 "${case_study[@]}" 'chains="C:\skewlab checkout\données 数据\chains.csv"' \
     'closes=données 数据\closes\{ticker}.csv'
 test -s results/case/case_study.xlsx
 
@@ -85,7 +86,7 @@ step "The papers' audit and the case study, side by side"
 for study in sample case; do
     step "Linux's bundle of '$study' on Windows"
     cd "$linux" && linux_skewlab bundle $study --output "$copy/linux-$study.zip"
-    cd "$copy" && windows_skewlab reproduce "linux-$study.zip"
+    cd "$copy" && windows_skewlab reproduce "linux-$study.zip" --cores 1
     step "Windows' bundle of '$study' on Linux"
     windows_skewlab bundle $study
     cd "$linux" && linux_skewlab reproduce "$copy/$study.zip"

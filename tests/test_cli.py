@@ -11,7 +11,7 @@ def test_init_lays_out_a_folder_and_overwrites_nothing(tmp_path, capsys):
     assert f"cd '{folder}'" in capsys.readouterr().out.replace('"', "'")
     (folder / "config.yaml").write_text("name: mine")
     assert main(["init", str(folder)]) == 0
-    assert (folder / "config.yaml").read_text() == "name: mine"
+    assert (folder / "config.yaml").read_text("utf-8") == "name: mine"
     (folder / "Snakefile").write_text("rule other: pass")
     assert main(["init", str(folder)]) == 2
 

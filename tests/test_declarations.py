@@ -68,7 +68,7 @@ def test_text_survives_a_csv_file_and_is_never_a_formula(tmp_path):
     for table, frame in ((tables.DROPPED, DROPPED), (tables.WARNINGS, warnings)):
         write_table(table, tmp_path / "table.csv", frame)
         pd.testing.assert_frame_equal(read_table(table, [tmp_path / "table.csv"]), frame)
-    assert "\n'=1+1" in (tmp_path / "table.csv").read_text()
+    assert "\n'=1+1" in (tmp_path / "table.csv").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

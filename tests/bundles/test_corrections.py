@@ -7,7 +7,7 @@ HERE = Path(__file__).parent
 
 
 def test_the_changelog_lists_each_correction_once():
-    changelog = (HERE.parents[1] / "CHANGELOG.md").read_text()
+    changelog = (HERE.parents[1] / "CHANGELOG.md").read_text("utf-8")
     assert [changelog.count(f"**{each.title}**") for each in CORRECTIONS] == [1] * len(CORRECTIONS)
 
 

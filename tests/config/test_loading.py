@@ -151,5 +151,5 @@ def test_paths_with_odd_characters_are_taken_as_written(tmp_path):
 
 @pytest.mark.parametrize("key", Study.model_fields)
 def test_every_key_is_explained(key):
-    assert re.search(rf"^(# )?{key}:", shipped("config.yaml").read_text(), re.MULTILINE)
-    assert f"| `{key}` |" in (ROOT / "docs/configuration.md").read_text()
+    assert re.search(rf"^(# )?{key}:", shipped("config.yaml").read_text("utf-8"), re.MULTILINE)
+    assert f"| `{key}` |" in (ROOT / "docs/configuration.md").read_text("utf-8")

@@ -19,7 +19,7 @@ def study(name, rate=0.04, ticker=None, closes="closes.csv", **keys):
     chain = {"path": str(HERE / name / "chain.csv")} | ({"ticker": ticker} if ticker else {})
     files = {"chains": [chain], "closes": str(HERE / name / closes), "rate": rate}
     result = run_study(**files, **{"models": MODELS} | keys)
-    rows = len((HERE / name / "chain.csv").read_text().splitlines()) - 1
+    rows = len((HERE / name / "chain.csv").read_text("utf-8").splitlines()) - 1
     assert len(result.prices) + result.dropped["n"].sum() == rows
     return result
 
@@ -117,7 +117,9 @@ def test_prices_in_a_coin_are_converted():
 
 def test_a_ticker_with_nothing_scored_has_a_report(tmp_path):
     result = study("thin-ticker", 0.06, closes="{ticker}.csv", models="all")
-    assert "MCX: no quote was priced by every model" in result.report(tmp_path / "r").read_text()
+    assert "MCX: no quote was priced by every model" in result.report(tmp_path / "r").read_text(
+        "utf-8"
+    )
 
 
 def by_slice(result, column):

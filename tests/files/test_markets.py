@@ -160,7 +160,7 @@ def test_taifex(write, rows, encoding):
 
 @pytest.mark.parametrize("month", ["2018-03", "201803", "Mar-18", "2018-03-01"])
 def test_an_expiry_given_as_a_month(write, rows, month):
-    text = (SAMPLES / "month_expiry.csv").read_text().replace("2018-03", month)
+    text = (SAMPLES / "month_expiry.csv").read_text("utf-8").replace("2018-03", month)
     quotes = read_chain(write(text.replace(",348,348,", ",340,348,")), ticker="TXO")
     assert rows(quotes[:1], "expiry price exercise") == [("2018-03-21", 348, "european")]
 
@@ -178,7 +178,7 @@ def test_prices_in_the_coin_are_blacks_at_the_true_volatility(rows, name, spot):
     assert set(rows(quotes, "ticker date expiry spot forward exercise exchange")) == {
         ("BTC", "2025-07-01", "2026-03-28", spot, 62_000, "european", "24/7")
     }
-    assert len(quotes) == len((SAMPLES / name).read_text().splitlines()) - 1
+    assert len(quotes) == len((SAMPLES / name).read_text("utf-8").splitlines()) - 1
     deviation = 0.5 * math.sqrt(270 / 365)
     for quote in quotes.itertuples():
         sign = 1 if quote.kind == "call" else -1

@@ -123,7 +123,7 @@ def test_each_exhibit_is_both_on_the_page_and_in_a_file(with_closes):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_tables_compile(with_closes, tmp_path):
-    tables = "\n\n".join(path.read_text() for path in with_closes.glob("tables/*.tex"))
+    tables = "\n\n".join(path.read_text("utf-8") for path in with_closes.glob("tables/*.tex"))
     assert r"AT\&T" in tables
     preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
     (tmp_path / "all.tex").write_text(f"{preamble}\n{tables}\n\\end{{document}}")

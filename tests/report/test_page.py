@@ -103,7 +103,7 @@ def test_users_text_stays_text(full, full_page):
 
 def test_the_table_of_ingredients_changes_one_at_a_time(full, full_page):
     errors = full.scores.query("ticker == 'ALL'").set_index("model")["rmse_bp"]
-    rows = (full_page.parent / "tables/ingredients.tex").read_text().splitlines()[5:8]
+    rows = (full_page.parent / "tables/ingredients.tex").read_text("utf-8").splitlines()[5:8]
     expected = [
         ["bs", "gc3", "gc3_scaled", None],
         ["garch_flat", None, "garch", None],

@@ -101,7 +101,7 @@ def test_doubtful_data_warns_on_the_terminal_and_in_the_report(small):
         rate="rates.csv", models=["bs", "gc3", "svi_implied"], columns={"strike": "Ausübung"}
     )
     output = " ".join(small.snakemake().stdout.split())
-    page = (small.results / "report.html").read_text()
+    page = (small.results / "report.html").read_text("utf-8")
     for words in (
         "makes most of the skewness",
         "rate is stale",

@@ -104,7 +104,7 @@ def test_a_new_input_and_a_new_source_work_by_every_route(extended, tmp_path):
 
     study.run("python", "-c", FROM_PYTHON, env=extended)
     pd.testing.assert_frame_equal(after, pd.read_parquet(study.path / "python.parquet"))
-    manifest = json.loads((study.results / "manifest.json").read_text())
+    manifest = json.loads((study.results / "manifest.json").read_text("utf-8"))
     assert {"data/demo/chains.csv", "meetings.csv"} < {each["path"] for each in manifest["inputs"]}
 
     study.skewlab("bundle", "study", env=extended)

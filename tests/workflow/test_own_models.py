@@ -31,7 +31,7 @@ def test_a_model_file_reruns_what_it_should_and_travels_only_with_trust(small, t
     assert list(result.prices["mine"]) == pytest.approx(list(1.5 * result.prices["bs"]))
     one = result.prices.iloc[-1]
     assert result.price("mine", **one[["date", "expiry", "strike", "kind"]]) == one["mine"]
-    assert "&lt;Mine&gt;" in (small.results / "report.html").read_text()
+    assert "&lt;Mine&gt;" in (small.results / "report.html").read_text("utf-8")
 
     reviewer = Folder(tmp_path_factory.mktemp("reviewer"))
     small.skewlab("bundle", "study", "-o", reviewer.path / "b.zip")

@@ -32,7 +32,7 @@ def test_spx_2017_and_the_first_paper_from_its_closes(tmp_path):
     pool = study.table("scores").query("ticker == 'ALL'")
     assert list(pool["mse"].round(4)) == [257.0595, 224.3368, 235.0405]
     assert (set(pool["n"]), rows_accounted_for(study)) == ({4_826}, 6_077)
-    page = (tmp_path / "results/papers/report.html").read_text()
+    page = (tmp_path / "results/papers/report.html").read_text("utf-8")
     assert "59.43" in page
     assert "70.11" in page
 

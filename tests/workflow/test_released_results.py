@@ -62,7 +62,7 @@ def test_its_folder_runs_again_and_keeps_an_edited_table(folder):
     (folder.results / "scores.csv").write_text("my notes")
     folder.snakemake("manifest")
     pd.testing.assert_frame_equal(folder.table("prices")[list(before)], before, atol=1e-3)
-    assert [path.read_text() for path in folder.results.glob("changed/*/scores.csv")] == [
+    assert [path.read_text("utf-8") for path in folder.results.glob("changed/*/scores.csv")] == [
         "my notes"
     ]
 

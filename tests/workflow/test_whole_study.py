@@ -55,11 +55,11 @@ def test_the_terminal_shows_progress_and_ends_with_the_answer_and_the_report(stu
     lines = study.output.splitlines()
     assert len(lines) <= 45
     assert "steps done" in study.output
-    assert (study.results / "summary.txt").read_text().strip() in study.output
+    assert (study.results / "summary.txt").read_text("utf-8").strip() in study.output
     assert lines[-1] == "Report: results/my study/report.html"
     assert lines[-2] == "Workbook: results/my study/case_study.xlsx"
     (log,) = sorted(study.path.glob(".snakemake/log/*.log"))[:1]
-    assert "rule fits:" in log.read_text()
+    assert "rule fits:" in log.read_text("utf-8")
 
 
 def test_python_gives_the_same_tables(study, monkeypatch):
@@ -98,7 +98,7 @@ def test_prices_and_scores_follow_from_the_published_columns(study):
 
 
 def test_the_manifest_hashes_every_input(study):
-    manifest = json.loads((study.results / "manifest.json").read_text())
+    manifest = json.loads((study.results / "manifest.json").read_text("utf-8"))
     files = [study.config["chains"], *(f"closes/{ticker}.csv" for ticker in TICKERS)]
     expected = {
         name: hashlib.sha256((study.path / name).read_bytes()).hexdigest() for name in files
@@ -111,7 +111,7 @@ _UNSEEN = r'(?s)src="[^"]*"|<script.*?</script>'
 
 
 def test_users_text_stays_text_on_the_page(study):
-    page = (study.results / "report.html").read_text()
+    page = (study.results / "report.html").read_text("utf-8")
     assert "&lt;b&gt;{x} chains.csv" in page
     assert "_A&amp;B" in page
     assert not re.search(r"_A&B|\bnan\b|\bNone\b(?! is)", re.sub(_UNSEEN, "", page))
@@ -141,12 +141,12 @@ def test_the_tables_and_figures_compile_in_a_manuscript(study, tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert run.returncode == 0, run.stdout[-2000:]
-    assert r"\_A\&B" in (tmp_path / "tables/mse.tex").read_text()
+    assert r"\_A\&B" in (tmp_path / "tables/mse.tex").read_text("utf-8")
 
 
 def test_snakemakes_own_report(study, tmp_path):
     study.snakemake("--report", tmp_path / "workflow.html")
-    assert "scores.csv" in (tmp_path / "workflow.html").read_text()
+    assert "scores.csv" in (tmp_path / "workflow.html").read_text("utf-8")
 
 
 def test_each_partitions_job_runs_alone_as_on_a_cluster(study, tmp_path):
@@ -214,13 +214,15 @@ def test_tables_that_were_emptied_edited_or_damaged_are_named_and_remade(study, 
         skewlab.load_study(copy.results)
 
     scores = copy.results / "scores.csv"
-    scores.write_text(edited := scores.read_text().replace("bs,", "bs,1"))
+    scores.write_text(edited := scores.read_text("utf-8").replace("bs,", "bs,1"))
     flip_a_bit(min(copy.results.glob("cache/prices/*.parquet")))
     (copy.results / "cache/schedule.csv").write_text("{")
     output = copy.snakemake().stdout
     for name in ("scores.csv", "cache/prices/part-", "schedule.csv"):
         assert re.search(rf"{name}\S* was not as the study wrote it", output)
-    assert [path.read_text() for path in copy.results.glob("changed/*/scores.csv")] == [edited]
+    assert [path.read_text("utf-8") for path in copy.results.glob("changed/*/scores.csv")] == [
+        edited
+    ]
     assert skewlab.load_study(copy.results).manifest == skewlab.load_study(study.results).manifest
 
 

@@ -52,7 +52,7 @@ def test_a_live_study_goes_on_past_every_failure_and_tries_again(yahoo, tmp_path
 
     output = folder.snakemake(*live).stdout
 
-    report = html.unescape((folder.results / "report.html").read_text())
+    report = html.unescape((folder.results / "report.html").read_text("utf-8"))
     for ticker, reason in REASONS.items():
         assert reason in said_about(ticker, output)
         assert ticker in report

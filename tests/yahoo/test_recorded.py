@@ -16,7 +16,7 @@ pytestmark = needs_market
 
 
 def recorded(name):
-    return json.loads((MARKET / "yahoo" / f"{name}.json").read_text())
+    return json.loads((MARKET / "yahoo" / f"{name}.json").read_text("utf-8"))
 
 
 def serve_one_expiry(yahoo, name):

@@ -228,7 +228,7 @@ class Run:
         self._show_warnings(self._folders[0], *batches)
         page = self._folders[0] / "report.html"
         if page.is_file() and not self._is_new(page):
-            self._warn([f"{page} is from an earlier run, and may not fit this config."])
+            self._warn([f"{page.as_posix()} is from an earlier run, and may not fit this config."])
         logs = (log for folder in self._folders for log in sorted(folder.glob("logs/*.log")))
         texts = (log.read_text("utf-8", "replace") for log in logs if self._is_new(log))
         if errors := [text.partition(ERROR_MARK)[2] for text in texts if ERROR_MARK in text]:

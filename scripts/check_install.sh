@@ -28,7 +28,7 @@ export PATH=$scratch/env/bin:$PATH
 skewlab init "my study"
 cd "my study"
 snakemake --cores 4 >run.log 2>&1 || { cat run.log && exit 1; }
-grep -q "comes closest here" results/sample/report.html
+grep -q "is closest to the market" results/sample/report.html
 test -s results/papers/report.html
 cp -r "$checkout/examples" .
 jupyter-execute examples/study.ipynb >notebook.log 2>&1 || { cat notebook.log && exit 1; }

@@ -132,6 +132,14 @@ def test_small_splits_are_mostly_caught_and_normal_returns_never_look_like_one()
     assert sum(map(flagged, markets)) > 170
 
 
+def test_a_reversal_is_a_wrong_close_among_calm_days_but_not_in_a_crash():
+    sizes = np.resize([0.004, -0.004], len(CLOSES))
+    sizes[100:102] = -0.095, 0.093
+    assert any(close_checks.wrong_closes(CLOSES.assign(log_return=sizes)))
+    sizes[np.r_[92:100, 102:112]] *= 10
+    assert not any(close_checks.wrong_closes(CLOSES.assign(log_return=sizes)))
+
+
 def test_an_index_is_not_suspected_of_a_small_split():
     assert not any("split" in warning for warning in warnings(scaled(slice(0, 99), 1.1), "^SPX"))
 

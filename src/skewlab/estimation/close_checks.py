@@ -89,6 +89,10 @@ def wrong_closes(returns: pd.DataFrame) -> Iterator[str]:
     unusual = max(0.05, 15 * np.median(np.abs(sizes)))  # ten standard deviations, if normal
     smaller = np.minimum(np.abs(sizes[:-1]), np.abs(sizes[1:]))
     for row in np.flatnonzero((smaller > unusual) & (np.abs(sizes[:-1] + sizes[1:]) < smaller / 3)):
+        # In a crash, such as March 2020, large moves do reverse.
+        around = np.r_[sizes[max(row - 10, 0) : row], sizes[row + 2 : row + 12]]
+        if len(around) and smaller[row] < 5 * np.median(np.abs(around)):
+            continue
         yield (
             f"the close of {dates.iloc[row]:%Y-%m-%d} is {np.expm1(sizes[row]):+.1%} from the day "
             "before, and the next day undoes it. Check that close."

@@ -27,7 +27,8 @@ _PAGE_WIDTH, _COLUMN_WIDTH = 9, 5.2  # inches
 _MARKERS = "os^Dv<>PXph*"
 
 _RC_PARAMS: Any = {
-    "font.family": ["STIXGeneral", "DejaVu Sans"],  # ships with Matplotlib, and embeds quickly
+    "font.family": "STIXGeneral",  # ships with Matplotlib, and embeds quickly
+    "axes.unicode_minus": False,  # a PDF would embed the font a second time for that sign
     "font.size": 11,
     "axes.titlesize": 11.5,
     "axes.titlelocation": "left",

@@ -33,6 +33,7 @@ class MseTable(NamedTuple):
     labels: list[str]  # the models' columns
     digits: int  # enough to tell the models apart in every row
     source: str
+    caption: str = MSE
 
     def format(self, mse: float) -> str:
         """Format one MSE."""
@@ -84,7 +85,10 @@ def case_study_mse(view: View) -> MseTable:
     """Tabulate the last date's MSE, with a second row for a ticker that has flagged quotes."""
     rows = view.results.table("case_study_mse").drop_duplicates(["ticker", "n"])
     names = rows["ticker"].where(rows["quotes"] == ALL_QUOTES, rows["ticker"] + ", unflagged")
-    return _table(view, rows.assign(ticker=names), view.case_models, "case_study_mse.csv")
+    table = _table(view, rows.assign(ticker=names), view.case_models, "case_study_mse.csv")
+    if (rows["quotes"] == ALL_QUOTES).all():
+        return table
+    return table._replace(caption=f'{MSE} "Unflagged" leaves out suspect quotes.')
 
 
 def opening_mse(view: View) -> MseTable:

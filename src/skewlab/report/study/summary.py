@@ -37,7 +37,7 @@ def _mse_block(view: View) -> _Block:
     )
     rest = len(mse.rows) - len(rows)
     more = f" {rest:,} more rows are in {mse.source}." if rest else ""
-    return _Block(opening.MSE + more, table=table.drop(columns="Lowest"))
+    return _Block(mse.caption + more, table=table.drop(columns="Lowest"))
 
 
 def _blocks(view: View) -> Iterator[_Block]:

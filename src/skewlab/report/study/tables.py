@@ -10,7 +10,7 @@ from skewlab.evaluation.questions import ANSWERS, QUESTIONS
 from skewlab.evaluation.scoring.sums import POOLED
 from skewlab.formatting import format_fixed, format_list, format_percent, format_significant
 from skewlab.report.page import Page
-from skewlab.report.study.opening import MSE, MseTable
+from skewlab.report.study.opening import MseTable
 from skewlab.report.study.skewness import KINDS, SkewnessMeasures
 from skewlab.report.study.view import View
 
@@ -43,7 +43,7 @@ def mse(page: Page, table: MseTable, name: str = "mse", note: str = "") -> Marku
     rows = table.rows.drop(columns="Lowest")
     bold = pd.DataFrame({label: table.rows["Lowest"] == label for label in table.labels})
     formats = dict.fromkeys(table.labels, table.format)
-    caption = f"{MSE} The lowest is bold.{note}"
+    caption = f"{table.caption} The lowest is bold.{note}"
     return page.table(name, rows, caption, formats, bold, source=table.source)
 
 

@@ -142,8 +142,9 @@ def test_any_ticker_gets_a_valid_and_distinct_sheet_name(stems):
     assert len({name.lower() for name in names} - {"history"}) == 3 * len(stems)
 
 
-def test_expiries_past_the_limit_are_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_PRICE_SHEETS", 2)
+@pytest.mark.parametrize("limit", [("MAX_PRICE_SHEETS", 2), ("MAX_QUOTES", 40)])
+def test_expiries_past_a_limit_are_named(limit, tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, *limit)
     book = values_of(studies.american_panel().to_excel(tmp_path / "book.xlsx"))
     kept = [name for name in book.sheetnames if "2024" in name]
     left_out = [f"{ticker} {day:%Y-%m-%d}" for ticker, day, _ in list(book["Left out"].values)[1:]]

@@ -18,17 +18,19 @@ from skewlab.models.registry import model
 from skewlab.storage import atomic_write
 
 MAX_PRICE_SHEETS = 30
+MAX_QUOTES = 5000  # no sheet is begun past this; each quote takes about ten formulas
 
 
 def choose_slices(quotes: pd.DataFrame) -> pd.DataFrame:
     """List the slices with their number of quotes `n`, and whether each is `kept` in the workbook.
 
-    Every ticker's most quoted expiry is kept first, then its second, and so on up to the limit.
+    Every ticker's most quoted expiry is kept first, then its second, and so on up to the limits.
     """
     slices = quotes.groupby(SLICE_KEY).size().reset_index(name="n")
     turn = slices.groupby("ticker")["n"].rank(method="first", ascending=False)
     order = slices.assign(turn=turn).sort_values(["turn", "n"], ascending=[True, False])
-    return slices.assign(kept=slices.index.isin(order.index[:MAX_PRICE_SHEETS]))
+    begun = order.index[order["n"].cumsum() - order["n"] < MAX_QUOTES]
+    return slices.assign(kept=slices.index.isin(begun[:MAX_PRICE_SHEETS]))
 
 
 def left_out_note(slices: pd.DataFrame) -> str:
@@ -37,9 +39,9 @@ def left_out_note(slices: pd.DataFrame) -> str:
         return ""
     tickers = format_list(slices["ticker"][~slices["kept"]].unique(), 5)
     return (
-        f"The workbook holds at most {MAX_PRICE_SHEETS} sheets of prices, so it leaves out "
-        f"{(~slices['kept']).sum():,} of {len(slices):,} expiries, of {tickers}. "
-        "They are all in case_study.csv."
+        f"The workbook stops at {MAX_PRICE_SHEETS} sheets of prices or about {MAX_QUOTES:,} "
+        f"quotes, so it leaves out {(~slices['kept']).sum():,} of {len(slices):,} expiries, "
+        f"of {tickers}. They are all in case_study.csv."
     )
 
 

@@ -207,10 +207,14 @@ class StudyResult(StudyTables):
 
         Parameters
         ----------
-        models, ax, **which
-            As for `plot_prices`.
+        models
+            One name or several. The default is the papers' models.
+        ax
+            The axes to draw on. The default is those of a new pyplot figure.
         held_out
-            As for `smile`.
+            Whether to use the out-of-sample prices that were scored, not the slice's own fit.
+        **which
+            The slice's `ticker`, `date`, `expiry` and `root`.
 
         Returns
         -------
@@ -227,8 +231,12 @@ class StudyResult(StudyTables):
 
         Parameters
         ----------
-        models, ax, **which
-            As for `plot_prices`.
+        models
+            One name or several. The default is the papers' models.
+        ax
+            The axes to draw on. The default is those of a new pyplot figure.
+        **which
+            The slice's `ticker`, `date`, `expiry` and `root`.
 
         Returns
         -------

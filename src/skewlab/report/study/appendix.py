@@ -50,6 +50,7 @@ def ranking(page: Page, view: View) -> Markup:
     """Tabulate every model's rank, error and confidence interval."""
     rows, tests = view.overall, view.pooled("tests")
     kept = tests.groupby("model")["in_confidence_set"].first().map({True: "yes", False: "no"})
+    relative = f"Relative to {view.label('walk')}"
     limits = rows[["rmse_bp_low", "rmse_bp_high"]].dropna().map(format_significant).astype("str")
     table = pd.DataFrame(
         {
@@ -59,7 +60,7 @@ def ranking(page: Page, view: View) -> Markup:
             "RMSE (bp of spot)": rows["rmse_bp"],
             "95% interval": limits["rmse_bp_low"] + "\N{EN DASH}" + limits["rmse_bp_high"],
             "RMSE (volatility points)": 100 * rows["rmse_iv"],
-            "Relative to no model": rows["over_walk"],
+            relative: rows["over_walk"],
             "Inside the bid-ask spread": rows["inside_spread"],
             "In the confidence set": kept,
         },
@@ -71,7 +72,7 @@ def ranking(page: Page, view: View) -> Markup:
             f" The confidence set keeps the {(kept == 'yes').sum()} of {len(rows)} models that no "
             "other is shown to beat. It follows skewlab's own cautious rule, not Hansen's MCS."
         )
-    formats = {"Inside the bid-ask spread": format_percent, "Relative to no model": format_fixed}
+    formats = {"Inside the bid-ask spread": format_percent, relative: format_fixed}
     return page.table(
         "ranking", table.dropna(axis=1, how="all"), caption, formats, source="ranking.csv tests.csv"
     )

@@ -9,6 +9,7 @@ from skewlab.formatting import format_count, format_fixed, format_list
 from skewlab.report.study.view import View
 
 ONE_DAY = "One day's quotes cannot show whether that would last."
+ACROSS_TICKERS = "There are enough tickers to test that day's differences across them."
 _MAX_NAMED_TICKERS = 6
 
 

@@ -95,7 +95,8 @@ def ranking(view: View) -> Figure:
     """Draw every model's root-mean-square error, grouped by the model's family."""
     families = {name: view.family(name) for name in _FAMILIES if view.family(name)}
     rows, row = len(view.errors) + 1.2 * len(families) - 0.2, 0.0
-    bars = _BarChart(rows, view.errors, map(view.label, view.errors.index), _title(view))
+    title = f"Root-mean-square error ({view.unit})"
+    bars = _BarChart(rows, view.errors, map(view.label, view.errors.index), title)
     for family, names in families.items():
         title, shade = _FAMILIES[family]
         bars.text(row, title, 0.015, ha="left", color="#505762")

@@ -62,12 +62,12 @@ def _sample_slices(view: View, quotes: pd.DataFrame) -> Iterator[pd.DataFrame]:
     quotes = quotes.sort_values([*SLICE_KEY, "strike", "kind"], ignore_index=True)
     complete = quotes[list(view.errors.index)].notna().all(axis=1)
     groups = quotes.assign(complete=complete).groupby(SLICE_KEY)
-    slices = groups.agg(n=("strike", "size"), complete=("complete", "sum"), years=("years", "min"))
+    slices = groups.agg(n=("strike", "size"), complete=("complete", "sum"))
     slices = slices.reset_index().assign(
         start=(slices["n"].cumsum() - slices["n"]).to_numpy(),
         thin=-np.minimum(slices[["complete", "n"]].to_numpy(), _WELL_FILLED_QUOTES)
         @ [_WELL_FILLED_QUOTES + 1, 1],
-        distance=np.abs(slices["years"].to_numpy() * 365 - 30),
+        distance=lambda rows: ((rows["expiry"] - rows["date"]).dt.days - 30).abs(),
     )
     days = dict(iter(slices.groupby(DAY_KEY)))
     order = {ticker: place for place, ticker in enumerate(view.tickers)}

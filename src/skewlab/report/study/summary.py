@@ -50,7 +50,8 @@ def _blocks(view: View) -> Iterator[_Block]:
             case_study_text.findings(view),
         )
         if tested := [point for point in said.papers if point.answer != "unclear"]:
-            yield _Block(f"Across tickers: {opening.define_error(view)}", map(_sentences, tested))
+            introduction = f"{case_study_text.ACROSS_TICKERS} {opening.define_error(view)}"
+            yield _Block(introduction, map(_sentences, tested))
         return
     yield _Block(opening.SKEWNESS, models)
     yield _mse_block(view)

@@ -36,6 +36,7 @@ papers: true
 # carry: moneyness        # or strike, dynamic: how a smile is carried to the next day
 # outcomes: false         # true: also score forecasts against the prices that followed
 # horizons: [21]          # trading days ahead, for those forecasts
+# burn_in: 1000           # returns before the first forecast
 
 # filters:                # each may be null
 #   kinds: [call, put]

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import fits, formulas, garch, heston, scaling, speed
+from benchmarks import fits, formulas, garch, heston, outcomes, scaling, speed
 from tests.support.market import MARKET
 
 BENCHMARKS = {
@@ -14,6 +14,7 @@ BENCHMARKS = {
     "fits": fits.run,
     "garch": garch.run,
     "heston": heston.run,
+    "outcomes": outcomes.run,
     "index": speed.index,
     "default": speed.default,
     "cleaning": speed.cleaning,

@@ -32,7 +32,7 @@ def test_each_step_binds_and_documents_every_argument(name):
 
 
 def test_an_unbound_argument_is_an_error_even_if_it_has_a_default():
-    step = STEPS["verdicts"]
+    step = STEPS["quote_verdicts"]
     with pytest.raises(ContractError, match=r"leaves \['window'\] unbound"):
         check_arguments(replace(step, settings=[key for key in step.settings if key != "window"]))
 

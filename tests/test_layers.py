@@ -22,6 +22,7 @@ LAYERS = [
         "estimation",
         "pricing",
         "evaluation",
+        "outcomes",
     ),
     *("case_study", "steps", "results", "report", "papers", "study", "orchestration"),
     *("bundles", "cli"),

@@ -55,6 +55,7 @@ include: "rules/details.smk"
 include: "rules/earnings.smk"
 include: "rules/evaluation.smk"
 include: "rules/windows.smk"
+include: "rules/outcomes.smk"
 include: "rules/reports.smk"
 include: "rules/case_study.smk"
 

@@ -62,8 +62,8 @@ rule tests:
         run_step(input, output, params, log, wildcards)
 
 
-rule verdicts:
-    """Answer each of the study's questions, against its control."""
+rule quote_verdicts:
+    """Answer each question about the quotes, against its control."""
     input:
         errors=files(tables.ERROR_SUMS),
         losses=files(tables.DAILY_LOSSES),
@@ -72,15 +72,15 @@ rule verdicts:
         hedges=files(tables.DAILY_HEDGE_ERRORS),
         earnings=files(tables.EARNINGS_CALENDAR),
         after=files(tables.SCORES),
-        settings=rerun_trigger("verdicts"),
+        settings=rerun_trigger("quote_verdicts"),
     output:
-        verdicts=report(path(tables.VERDICTS), category="Tables"),
+        verdicts=path(tables.QUOTE_VERDICTS),
     log:
-        f"{LOGS}/verdicts.log",
+        f"{LOGS}/quote_verdicts.log",
     resources:
         mem_mb=2000,
         runtime=60,
     params:
-        step=step("verdicts"),
+        step=step("quote_verdicts"),
     run:
         run_step(input, output, params, log, wildcards)

@@ -22,7 +22,7 @@ from skewlab.config.presets import merge_settings, preset_keys
 from skewlab.config.reading import Reading
 from skewlab.errors import did_you_mean
 from skewlab.models.registry import DEFAULT_MODELS, MODULES
-from skewlab.sources.registry import source_for, source_names
+from skewlab.sources.registry import INPUT_KEYS, source_for, source_names
 from skewlab.storage import ON_WINDOWS, portable_name
 from skewlab.tickers import clean_ticker, ticker_key
 
@@ -114,11 +114,22 @@ class Study(_Strict):
     horizons: Annotated[list[Annotated[int, Field(ge=1)]], BeforeValidator(_numbers)] = Field(
         [21], min_length=1
     )
+    burn_in: int = Field(1000, ge=0)  # returns before the first forecast
     filters: Filters = Filters()
     columns: dict[str, str] = {}
     reading: Reading = Reading()
     papers: Papers | Literal[False] = False
     offline: bool = False
+
+    @property
+    def has_chains(self) -> bool:
+        """Whether the study prices option quotes."""
+        return source_for("chains", self.chains).has_chains
+
+    @property
+    def scores_outcomes(self) -> bool:
+        """Whether the study scores forecasts against realised prices."""
+        return not self.has_chains if self.outcomes is None else self.outcomes
 
     @model_validator(mode="before")
     @classmethod
@@ -127,10 +138,11 @@ class Study(_Strict):
         given = {
             key: value for key, value in given.items() if value is not None or key not in known
         }
-        source = source_for(
-            "chains", given.get("chains", cls.model_fields["chains"].default)
-        ).companion
-        given = {"closes": source, "rate": source} | given
+        source = source_for("chains", given.get("chains", cls.model_fields["chains"].default))
+        if not source.has_chains:  # then no file of rates or dividends is read, or bundled
+            unused = set(INPUT_KEYS) - {"chains", "closes"}
+            given = {key: value for key, value in given.items() if key not in unused}
+        given = {"closes": source.companion, "rate": source.companion} | given
         return merge_settings(preset_keys(given), given)
 
     @field_validator("name")
@@ -161,6 +173,11 @@ class Study(_Strict):
     def _each_ticker_once(cls, tickers: list[str] | None) -> list[str] | None:
         unique = {ticker_key(ticker): ticker for ticker in reversed(tickers or [])}
         return sorted(unique.values()) or None
+
+    @field_validator("horizons")
+    @classmethod
+    def _each_horizon_once(cls, horizons: list[int]) -> list[int]:
+        return list(dict.fromkeys(horizons))
 
     @field_validator("rate", mode="before")
     @classmethod
@@ -213,10 +230,13 @@ class Study(_Strict):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if source_for("chains", self.chains).needs_tickers and not self.tickers:
+        key = "chains" if self.has_chains else "closes"
+        if source_for(key, getattr(self, key)).needs_tickers and not self.tickers:
             raise ValueError(
                 f"chains: {self.chains} needs tickers. Add, for example, tickers=AAPL,MSFT."
             )
+        if not self.has_chains and not self.scores_outcomes:
+            raise ValueError("outcomes: a study without chains has nothing else. Remove this key.")
         if self.start and self.end and self.start > self.end:
             raise ValueError(f"start ({self.start}) is after end ({self.end}). Swap them.")
         if self.returns == "close" and not source_for("closes", self.closes).has_raw_closes:

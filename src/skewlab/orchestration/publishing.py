@@ -37,8 +37,8 @@ def _remove_leftovers(folder: Path, settings: Settings) -> None:
 def write_manifest(
     sources: pd.DataFrame,
     warnings: pd.DataFrame,
-    panel: pd.DataFrame,
-    dropped: pd.DataFrame,
+    panel: pd.DataFrame | None,
+    dropped: pd.DataFrame | None,
     *,
     study: Study,
     models: Sequence[Model],
@@ -53,7 +53,7 @@ def write_manifest(
     sources, warnings
         The `tables.SOURCES` and `tables.WARNINGS` of all steps.
     panel, dropped
-        A `tables.PANEL` and a `tables.DROPPED` table.
+        A `tables.PANEL` and a `tables.DROPPED` table, unless the study has no chains.
     study, models
         The config and its models.
     result_files

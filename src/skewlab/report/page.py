@@ -27,7 +27,7 @@ class Page:
     """
 
     def __init__(self, folder: Path | None, templates: Path = _TEMPLATES) -> None:
-        self._folder = folder
+        self.folder = folder
         self._environment = Environment(
             loader=FileSystemLoader([templates, _TEMPLATES]),
             autoescape=True,
@@ -59,10 +59,8 @@ class Page:
             figure.set_layout_engine(None)
         image = io.BytesIO()
         figure.savefig(image, format="svg", metadata={"Date": None})
-        if self._folder:
-            figure.savefig(
-                self._folder / "figures" / f"{name}.pdf", metadata={"CreationDate": None}
-            )
+        if self.folder:
+            figure.savefig(self.folder / "figures" / f"{name}.pdf", metadata={"CreationDate": None})
         encoded = base64.b64encode(image.getvalue()).decode()
         return self.render(
             "figure.html", name=name, image=encoded, caption=caption, sources=self._sources(source)
@@ -95,8 +93,8 @@ class Page:
         body = rows[: len(rows) - footer]
         numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
         tex = latex.tabular(header, rows, numeric, caption)
-        if self._folder:
-            (self._folder / "tables" / f"{name}.tex").write_bytes(tex.encode("ascii"))
+        if self.folder:
+            (self.folder / "tables" / f"{name}.tex").write_bytes(tex.encode("ascii"))
         return self.render(
             "table.html",
             name=name,
@@ -115,7 +113,7 @@ class Page:
     @property
     def has_files(self) -> bool:
         """Say whether the page lies in a folder of result files, to which it can link."""
-        return self._folder is not None
+        return self.folder is not None
 
     def link(self, file: str) -> Markup:
         """Name a result file, with a link to it if the page lies beside it."""
@@ -128,7 +126,7 @@ class Page:
 
     def write(self, template: str, path: Path | None = None, /, **context: Any) -> None:
         """Render a template and write it to `path`, by default the folder's `report.html`."""
-        path = path or (self._folder or Path()) / "report.html"
+        path = path or (self.folder or Path()) / "report.html"
         write_text(path, self.render(template, **context))
 
     def render(self, template: str, /, **context: Any) -> Markup:

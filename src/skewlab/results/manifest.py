@@ -29,7 +29,7 @@ _LIBRARIES = (
 
 
 def _inputs(sources: pd.DataFrame, study: Study) -> list[dict[str, Any]]:
-    rows = sources.dropna(subset="path")[_FILE_FIELDS].to_dict("records")
+    rows = sources.dropna(subset="path")[_FILE_FIELDS].drop_duplicates().to_dict("records")
     files = [{key: value for key, value in row.items() if pd.notna(value)} for row in rows]
     for file in files:
         if "facts" in file:
@@ -46,19 +46,20 @@ def join_warnings(warnings: pd.DataFrame) -> pd.DataFrame:
 
 def build_manifest(
     sources: pd.DataFrame,
-    panel: pd.DataFrame,
-    dropped: pd.DataFrame,
+    panel: pd.DataFrame | None,
+    dropped: pd.DataFrame | None,
     *,
     study: Study,
     models: Sequence[Model],
 ) -> dict[str, Any]:
     """Describe a study: its config, versions and inputs, and how many rows were priced."""
-    priced, lost = int(panel["n"][panel["priced"]].sum()), int(dropped["n"].sum())
+    priced = 0 if panel is None else int(panel["n"][panel["priced"]].sum())
+    lost = 0 if dropped is None else int(dropped["n"].sum())
     times = sources.dropna(subset="quote_time")
     return {
         "format": FORMAT,
         "config": study.model_dump(mode="json") | {"models": [each.name for each in models]},
-        "holdout": panel["holdout"].iloc[0],
+        "holdout": None if panel is None else panel["holdout"].iloc[0],
         "models": {
             each.name: {"label": each.label, "summary": each.summary, "family": each.family}
             for each in models

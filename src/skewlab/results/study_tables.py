@@ -49,6 +49,10 @@ class StudyTables:
     horizon: pd.DataFrame
     implied_moments: pd.DataFrame
     moments: pd.DataFrame
+    outcome_forecasts: pd.DataFrame
+    outcome_periods: pd.DataFrame
+    outcome_verdicts: pd.DataFrame
+    outcomes: pd.DataFrame
     panel: pd.DataFrame
     prices: pd.DataFrame
     ranking: pd.DataFrame
@@ -77,6 +81,11 @@ class StudyTables:
     def cards(self) -> dict[str, ModelInfo]:
         """The name that `model_info` had in release 0.2.0."""
         return self.model_info
+
+    @property
+    def has_quotes(self) -> bool:
+        """Whether the study priced option quotes, which one of closes alone does not."""
+        return "scores" in self._tables
 
     @property
     def table_names(self) -> list[str]:

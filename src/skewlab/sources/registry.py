@@ -78,6 +78,8 @@ class Source:
         The default source of closes and rates for a study of its chains.
     has_raw_closes
         Whether its closes come without the adjustment for dividends too.
+    has_chains
+        False for the `chains` of a study of closes alone, in which no chain is read.
     """
 
     providers: Mapping[str, Provider]
@@ -87,6 +89,7 @@ class Source:
     needs_tickers: bool = False
     companion: str = "yahoo"
     has_raw_closes: bool = True
+    has_chains: bool = True
 
 
 class TickerInput(NamedTuple):
@@ -112,6 +115,7 @@ SOURCES = {
         providers={
             "chains": Provider("sources.sample:provide_chains"),
             "closes": Provider("sources.sample:provide_closes"),
+            "outcomes.closes": Provider("sources.outcomes_closes:provide_sample_history"),
             "rate": Provider("sources.sample:provide_rates"),
         },
         bundling="shipped",
@@ -136,6 +140,11 @@ SOURCES = {
                 read="sources.yahoo.provider:provide_rates",
                 fetch="sources.yahoo.provider:fetch_curve",
                 fetch_settings=("offline",),
+            ),
+            "outcomes.closes": Provider(
+                read="sources.outcomes_closes:provide_yahoo_history",
+                fetch="sources.outcomes_closes:fetch_yahoo_history",
+                fetch_settings=("tickers", "end", "offline"),
             ),
             "papers.closes": Provider(
                 read="sources.yahoo.provider:provide_closes",
@@ -180,6 +189,7 @@ SOURCES = {
         stores=(MARKETDATA,),
         needs_tickers=True,
     ),
+    "none": Source(providers={"chains": Provider(read="")}, bundling="shipped", has_chains=False),
 }
 
 USER_DATA = Source(
@@ -187,6 +197,7 @@ USER_DATA = Source(
         "chains": Provider("sources.user_data:provide_chains"),
         "closes": Provider("sources.user_data:provide_closes"),
         "papers.closes": Provider("sources.user_data:provide_closes"),
+        "outcomes.closes": Provider("sources.outcomes_closes:provide_user_history"),
         "rate": Provider("sources.user_data:provide_rates"),
         **dict.fromkeys(TICKER_INPUTS, Provider("sources.user_data:provide_ticker_input")),
     },

@@ -13,7 +13,7 @@ from skewlab.sources.rate_curve import curve_as_of
 from skewlab.sources.sample_files import LABEL, sample_file
 from skewlab.sources.tables import CHAIN, CLOSES, RATES, conform
 
-_TICKERS = {12490: "IBM", 14541: "CVX", 14593: "AAPL", 18542: "CAT", 93436: "TSLA"}
+TICKERS = {12490: "IBM", 14541: "CVX", 14593: "AAPL", 18542: "CAT", 93436: "TSLA"}
 
 
 def _read(role: str) -> pd.DataFrame:
@@ -38,7 +38,7 @@ def sample_chain() -> pd.DataFrame:
     forward, strike = surface["f"].to_numpy(), surface["k"].to_numpy()
     contracts = Contracts(sign, forward, strike, years, np.exp(-rate * years))
     chain = surface.assign(
-        ticker=surface["id"].map(_TICKERS),
+        ticker=surface["id"].map(TICKERS),
         expiry=surface["date"] + pd.to_timedelta(surface["days"], unit="D"),
         kind=np.where(sign < 0, "put", "call"),
         strike=strike,
@@ -52,10 +52,10 @@ def sample_chain() -> pd.DataFrame:
 
 def sample_closes(ticker: str) -> pd.DataFrame:
     """Return a ticker's total-return index as its adjusted closes. It has no raw closes."""
-    column = {name: str(number) for number, name in _TICKERS.items()}.get(ticker)
+    column = {name: str(number) for number, name in TICKERS.items()}.get(ticker)
     if column is None:
         raise InputError(
-            f"closes: the sample has no {ticker}, only {', '.join(_TICKERS.values())}. "
+            f"closes: the sample has no {ticker}, only {', '.join(TICKERS.values())}. "
             "Set closes to yahoo or to a file."
         )
     returns = _read("closes")

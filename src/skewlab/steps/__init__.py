@@ -1,10 +1,19 @@
 """Every step of a study, declared once. `run_study` and the workflow's rules both follow this.
 
 Read the modules in this order for a map of the project: `inputs`, `cleaning`, `pricing`,
-`diagnostics`, `evaluation`.
+`diagnostics`, `evaluation`, `outcomes`.
 """
 
-from skewlab.steps import case_study, cleaning, diagnostics, earnings, evaluation, inputs, pricing
+from skewlab.steps import (
+    case_study,
+    cleaning,
+    diagnostics,
+    earnings,
+    evaluation,
+    inputs,
+    outcomes,
+    pricing,
+)
 from skewlab.steps.workflow import workflow_steps
 
 ANALYSIS_STEPS = (
@@ -15,5 +24,6 @@ ANALYSIS_STEPS = (
     *earnings.STEPS,
     *evaluation.STEPS,
     *case_study.STEPS,
+    *outcomes.STEPS,
 )
 ALL_STEPS = (*ANALYSIS_STEPS, *workflow_steps(ANALYSIS_STEPS), case_study.WORKBOOK)

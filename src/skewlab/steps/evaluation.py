@@ -33,7 +33,7 @@ STEPS = (
         writes={"tests": tables.TESTS, "ranking": tables.RANKING},
     ),
     Step(
-        name="verdicts",
+        name="quote_verdicts",
         function="evaluation.inference.verdicts:answer_questions",
         after=("scores",),
         reads={
@@ -44,7 +44,7 @@ STEPS = (
             "earnings": optional(tables.EARNINGS_CALENDAR),
         },
         settings=("models", "loss", "window"),
-        writes={"verdicts": tables.VERDICTS},
+        writes={"verdicts": tables.QUOTE_VERDICTS},
     ),
     Step(
         name="window_errors",

@@ -27,6 +27,7 @@ CHAINS = Step(
     name="chains",
     function="ingest.chains:read_chains",
     per=Per.BATCH,
+    when=lambda settings: settings.study.has_chains,
     reads={"pulls": optional(SNAPSHOTS.writes["pulls"])},
     settings=("chains", "batch", "calendar", *_READING),
     streams={"write_chain": tables.CHAIN},

@@ -14,7 +14,7 @@ class Settings:
     """The value of each setting. Beside the config's keys it has these:
 
     - `models`, as `Model` objects, and `fitted_models`, those whose parameters must be fitted;
-    - `memory`, `papers.closes`, and `study` for the whole config;
+    - `memory`, `has_chains`, `papers.closes`, `outcomes.closes`, and `study` for the whole config;
     - `chains` as a source's name or a list of the user's files, and the number of their `batch`.
 
     Parameters
@@ -59,6 +59,8 @@ class Settings:
                 return models_to_fit(self.models)
             case "memory":
                 return self.memory
+            case "outcomes.closes":
+                return self["closes"]
             case "papers.closes":
                 return self.study.papers.closes if self.study.papers else None
         return getattr(self.study, key)

@@ -61,8 +61,8 @@ def workflow_steps(analysis: Sequence[Step]) -> tuple[Step, ...]:
             reads={
                 "sources": all_pieces(tables.SOURCES),
                 "warnings": all_pieces(tables.WARNINGS),
-                "panel": tables.PANEL,
-                "dropped": tables.DROPPED,
+                "panel": optional(tables.PANEL),
+                "dropped": optional(tables.DROPPED),
             },
             settings=("study", "models", "result_files"),
             files={"manifest": "manifest.json", "warnings_file": tables.WARNINGS.path},

@@ -87,6 +87,11 @@ class StudyComparison:
         self.settings = _differing_settings(studies)
         parts = []
         for name, study in studies.items():
+            if not study.has_quotes:
+                raise InputError(
+                    f"{name} is a study of closes alone, so it has no pricing errors to compare. "
+                    "Its scores are in outcomes.csv."
+                )
             scores = study.scores.loc[study.scores["ticker"] == POOLED, _SCORES]
             heading = pd.DataFrame([{"study": name, **self.settings[name]}])
             parts.append(heading.merge(scores[scores["n"] > 0], how="cross"))

@@ -162,12 +162,16 @@ class StudyResult(StudyTables):
 
         Returns
         -------
-        The report's figure `ranking`.
+        The report's figure `ranking`. A study of closes alone gives the cumulative differences in
+        forecast error.
         """
+        from skewlab.report.outcomes.compose import opening_figure
         from skewlab.report.study.error_figures import ranking
         from skewlab.report.study.view import View
         from skewlab.report.style import styled
 
+        if not self.has_quotes:
+            return opening_figure(self)
         with styled():
             figure = ranking(View(self))
             figure.draw_without_rendering()  # ticks take their style when they are first drawn

@@ -98,8 +98,8 @@ def run_study(config: str | Path | None = None, /, **keys: Any) -> StudyResult:
         warnings.warn(message, StudyWarning, stacklevel=2)
     manifest = build_manifest(
         all_pieces(tables.SOURCES),
-        results["panel"],
-        results["dropped"],
+        results.get("panel"),
+        results.get("dropped"),
         study=settings.study,
         models=settings.models,
     )

@@ -12,6 +12,7 @@ from skewlab.tables.diagnostics import *
 from skewlab.tables.earnings import *
 from skewlab.tables.evaluation import *
 from skewlab.tables.inputs import *
+from skewlab.tables.outcomes import *
 from skewlab.tables.pricing import *
 from skewlab.tables.windows import *
 from skewlab.tables.workflow import *

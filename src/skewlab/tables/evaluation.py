@@ -142,3 +142,5 @@ VERDICTS = Table(
     published=True,
     optional=True,
 )
+
+QUOTE_VERDICTS = VERDICTS.piece("cache/quote_verdicts.parquet")

@@ -6,6 +6,7 @@ from typing import Any
 from skewlab.cleaning.forwards import FORWARD_SOURCES
 from skewlab.evaluation.inference.mean_test import MIN_DATES
 from skewlab.evaluation.questions import QUESTIONS
+from skewlab.report.outcomes.compose import write_outcomes_report
 from skewlab.report.page import Page
 from skewlab.report.study import (
     appendix,
@@ -48,6 +49,9 @@ def write_report(results: StudyTables, page: Path, folder: Path | None = None) -
 
     A study of one day and the papers' models gets the short page of a case study.
     """
+    if not results.has_quotes:
+        write_outcomes_report(results, page, folder)
+        return
     view, writer = View(results), Page(folder, Path(__file__).parent / "templates")
     # Earlier releases had fewer sources.
     sources = [source for source in FORWARD_SOURCES if f"from_{source}" in view.days]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from markupsafe import Markup
 
+from skewlab.report.outcomes.compose import outcomes_section
 from skewlab.report.page import Page
 from skewlab.report.study.earnings import earnings_section
 from skewlab.report.study.view import View
@@ -16,4 +17,5 @@ Section = Callable[[Page, View], Markup]
 SECTIONS: list[tuple[str, str, Section]] = [
     ("windows", "Does the result depend on the window of returns?", windows_section),
     ("earnings", "Earnings announcements", earnings_section),
+    ("outcomes", "Do the models forecast the prices that followed?", outcomes_section),
 ]

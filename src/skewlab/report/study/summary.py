@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from skewlab.errors import WARNING_MARK
+from skewlab.report.outcomes import summary as outcomes
 from skewlab.report.study import case_study_text, opening
 from skewlab.report.study.answer import Point, answer
 from skewlab.report.study.view import View
@@ -63,6 +64,16 @@ def _blocks(view: View) -> Iterator[_Block]:
         yield _Block(opening.findings_title(said.findings), others)
 
 
+def _all_blocks(results: StudyTables) -> Iterator[_Block]:
+    if results.has_quotes:
+        yield from _blocks(View(results))
+    yield from (_Block(*block) for block in outcomes.outcome_blocks(results))
+
+
+def _question(results: StudyTables) -> str:
+    return opening.QUESTION if results.has_quotes else outcomes.QUESTION
+
+
 def _printable(text: str) -> str:
     """Replace control characters, which a terminal would obey, with spaces."""
     return "".join(character if character.isprintable() else " " for character in text)
@@ -93,8 +104,8 @@ def _table_lines(table: pd.DataFrame) -> list[str]:
 
 def summary_text(results: StudyTables) -> str:
     """Return the papers' models' MSE, the answer, what does help and the warnings, as text."""
-    paragraphs = [[opening.QUESTION]]
-    for text, items, table in _blocks(View(results)):
+    paragraphs = [[_question(results)]]
+    for text, items, table in _all_blocks(results):
         bullets = [line for item in items for line in _wrap(item, "- ")]
         paragraphs.append([*_wrap(text), *bullets, *([] if table is None else _table_lines(table))])
     return "\n\n".join("\n".join(lines) for lines in [*paragraphs, _warnings(results)] if lines)
@@ -102,8 +113,8 @@ def summary_text(results: StudyTables) -> str:
 
 def summary_html(results: StudyTables) -> str:
     """Return what `summary_text` says, as HTML for a notebook."""
-    parts = [f"<p><b>{opening.QUESTION}</b></p>"]
-    for text, items, table in _blocks(View(results)):
+    parts = [f"<p><b>{_question(results)}</b></p>"]
+    for text, items, table in _all_blocks(results):
         parts.append(f"<p>{escape(text)}</p>")
         if bullets := "".join(f"<li>{escape(item)}</li>" for item in items):
             parts.append(f"<ul>{bullets}</ul>")

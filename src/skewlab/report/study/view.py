@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from skewlab.case_study.models import PAPER_MODELS, case_study_models
+from skewlab.evaluation.questions import QUESTIONS
 from skewlab.evaluation.scoring.sums import POOLED
 from skewlab.formatting import format_significant
 from skewlab.frames import RowConditions
@@ -110,7 +111,8 @@ class View:
     @cached_property
     def verdicts(self) -> dict[str, Any]:
         """Return the verdicts for all tickers together, by question."""
-        return {row.question: row for row in self.pooled("verdicts").itertuples()}
+        rows = self.pooled("verdicts").itertuples()
+        return {row.question: row for row in rows if row.question in QUESTIONS}
 
     @cached_property
     def hedges(self) -> pd.DataFrame:

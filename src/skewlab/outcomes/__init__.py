@@ -1,0 +1,1 @@
+"""Test the models' forecasts against the prices that followed, using closes alone."""

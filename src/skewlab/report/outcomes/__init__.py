@@ -1,0 +1,1 @@
+"""Report how well the models forecast the prices that followed."""

@@ -16,7 +16,7 @@ from tests.papers import synthetic_closes
 def publish_undrawn(folder, *arguments):
     """Drawing takes most of the time, so only one run here draws."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Page, "figure", lambda *_: Markup())
+        patch.setattr(Page, "figure", lambda *_, **__: Markup())
         for paper in ("utama", "shahrezaei"):
             patch.setattr(f"skewlab.papers.{paper}.exhibits.figures", Mock())
         publish_audit(folder, *arguments)
@@ -56,7 +56,7 @@ def test_findings_are_tidy(with_closes):
     results = pd.read_csv(with_closes / "findings.csv")
     assert not results.duplicated(["paper", "finding", "subject", "quantity"]).any()
     assert results.notna().all(axis=None)
-    assert len(results.groupby(["paper", "finding"])) == 21
+    assert len(results.groupby(["paper", "finding"])) == 23
 
 
 @pytest.mark.parametrize("run", ["with_closes", "without_closes"])
@@ -66,7 +66,7 @@ def test_every_number_in_the_text_is_in_the_findings(run, request):
     text = prose(folder)
     for subject in sorted(set(results["subject"]), key=len, reverse=True):
         text = re.sub(rf"\b{re.escape(subject)}(?!\w)", " ", text)
-    names = r"\d{4}-\d\d-\d\d|(tables?|equation) \d+( and \d)?|GC-3|Q3|/3!|--cores 4|, 2021"
+    names = r"\d{4}-\d\d-\d\d|(tables?|equation) \d+( and \d)?|GC-3|Q3|360-day|/3!|--cores 4|, 2021"
     numbers = re.findall(r"(\d[\d,]*(?:\.(\d+))?)(%?)", re.sub(names, " ", text, flags=re.I))
     assert len(numbers) > 100
     values = results["value"].abs()
@@ -76,17 +76,17 @@ def test_every_number_in_the_text_is_in_the_findings(run, request):
 
 
 def test_the_report_opens_with_both_outcomes(with_closes):
-    opening = prose(with_closes)[:1200]
+    opening = prose(with_closes)[:1400]
     assert "the tables reproduce, and the conclusion does not follow from them" in opening
     assert "For SPG and AXP the text prefers the model with the larger error" in opening
-    assert "skewness of 7.79 traces to one wrong close" in opening
+    assert "skewness of 7.79 comes from one wrong close" in opening
     assert "prices do not reproduce, and the comparison is not on equal inputs" in opening
     assert "provisional" not in opening
 
 
 def test_without_closes_the_report_says_how_to_run_the_rest(without_closes):
     text = prose(without_closes)
-    assert "provisional" in text[:1400] and "wrong close" not in text
+    assert "provisional" in text[:1900] and "wrong close" not in text
     assert 'papers: {closes: "closes/{ticker}.csv"} papers: {closes: yahoo}' in text
 
 

@@ -159,3 +159,21 @@ def test_a_dividend_yield_taken_for_the_rate_raises_every_call(audit):
     # With a sigma of zero, the call is worth the discounted forward less the discounted strike.
     call = pricing.price_with_rate_as_yield(audit.calls).loc["IBM 114 (2021-03-24)"]
     assert call["bs"] == approx(131.27 * np.exp(-0.06) - 114)
+
+
+@pytest.mark.parametrize("sigma", [0.1, 0.2, 0.3, 0.5])
+def test_the_formula_is_black_scholes_at_a_raised_volatility(audit, sigma):
+    """The expected share is the leading term of a Taylor series around the best exercise point."""
+    result = audit.results["volatility"]
+    case = result.facts[f"volatility of {sigma:.0%}"]
+    assert case["equivalent_volatility"] == approx(sigma + sigma**2 / 3)
+    assert case["gap_share"] == approx(sigma / (3 * math.e), rel=0.1)
+    assert result.answer == "No"
+
+
+def test_the_forecasts_of_the_sample_cover_its_second_year(audit):
+    facts = audit.results["forecasts"].facts
+    assert facts["all"] == {"stocks": 5, "horizon": 5, "periods": 49}
+    zero = facts["zero drift"]
+    assert zero["crps_change"] == approx(zero["third_moment_crps"] / zero["bs_crps"] - 1)
+    assert zero["crps_change"] > 0 and audit.results["forecasts"].answer == "No"

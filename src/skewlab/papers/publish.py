@@ -76,4 +76,5 @@ def _overview(page: Page, paper: str, results: Mapping[str, AuditResult]) -> Mar
         for result in results.values()
     ]
     frame = pd.DataFrame(rows, columns=["Check", "Answer", "Holds for"])
-    return page.table(f"{paper}-checks", frame, f"{_NAMES[paper]}. Yes needs every case.")
+    caption = f"The checks on {_NAMES[paper]}. The answer is yes only if every case passes."
+    return page.table(f"{paper}-checks", frame, caption, source="findings.csv")

@@ -20,17 +20,24 @@ _QUANTITIES = {
     "count": (
         *("rows", "returns", "negative_prices", "below_market", "paths", "steps"),
         *("below_intrinsic", "falling", "too_steep", "other_day", "passed", "tested"),
-        *("matching_in_days", "below_without_misfits"),
+        *("matching_in_days", "below_without_misfits", "stocks", "periods"),
     ),
-    "basis points of spot": ("from_bs", "rmse_bp"),
+    "basis points of spot": ("from_bs", "rmse_bp", "bs_crps", "third_moment_crps"),
     "calendar days": ("days",),
     "trading days": ("horizon",),
     "years": ("printed_years", "stated_years", "code_years"),
-    "share": ("gc3_advantage", "bs_mse_fall", "gc3_mse_fall", "negative_mass"),
+    "share": (
+        "gc3_advantage",
+        "bs_mse_fall",
+        "gc3_mse_fall",
+        "negative_mass",
+        "gap_share",
+        "crps_change",
+    ),
     "per year": ("rate", "code_rate"),
     "per square root of a year": (
         *("volatility", "printed_volatility", "volatility_with_implied_close"),
-        *("implied_at_printed_years", "implied_at_stated_years"),
+        *("implied_at_printed_years", "implied_at_stated_years", "equivalent_volatility"),
     ),
     "per square root of a day": ("sigma",),
     "log-return": (
@@ -39,7 +46,7 @@ _QUANTITIES = {
     ),
     "number": (
         *("skewness", "printed_skewness", "skewness_with_implied_close", "horizon_skewness"),
-        *("term_ratio", "quadratic_mean", "cubic_rms", "cubic_rms_in_theory", "claimed"),
+        *("term_ratio", "quadratic_mean", "cubic_rms", "cubic_rms_in_theory", "claimed", "p_value"),
     ),
     "1 if true": ("matches", "explained", "same_dates", "same_spot"),
 }

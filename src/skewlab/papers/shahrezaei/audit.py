@@ -7,6 +7,7 @@ import pandas as pd
 from skewlab.papers.result import ALL, AuditResult, Facts, frame_to_facts
 from skewlab.papers.shahrezaei import brownian, derivation, pricing
 from skewlab.papers.shahrezaei.cells import recompute_cells
+from skewlab.papers.shahrezaei.forecasts import check_forecasts
 from skewlab.papers.shahrezaei.pricing import (
     DAYS_IN_YEAR,
     PRICE_TOLERANCE,
@@ -40,10 +41,12 @@ def audit() -> Audit:
         "time_unit": check_time_unit(dated),
         "cubic_variation": check_cubic_variation(variations),
         "derivation": derivation.check_derivation(dated, sample),
+        "volatility": derivation.check_equivalent_volatility(),
         "higher_terms": derivation.check_higher_terms(sample),
         "rate": check_rate(calls),
         "market_prices": check_market_prices(calls),
         "conclusion": check_conclusion(calls),
+        "forecasts": check_forecasts(),
     }
     return Audit(calls, variations, recompute_cells(calls), results)
 

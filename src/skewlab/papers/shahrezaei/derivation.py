@@ -9,11 +9,14 @@ import pandas as pd
 from skewlab.models import third_moment_variants as variants
 from skewlab.models.base import Array, Contracts
 from skewlab.models.black import black_scholes
+from skewlab.models.third_moment import equivalent_volatility, third_moment
 from skewlab.papers.result import ALL, AuditResult, Facts
 from skewlab.papers.shahrezaei.pricing import DAYS_IN_YEAR, prices_agree
 from skewlab.papers.shahrezaei.sample import SampleQuotes
 
 _ORDERS = {"up to the third": 3, "up to the fourth": 4, "up to the fifth": 5, "all": math.inf}
+_VOLATILITIES = (0.1, 0.2, 0.3, 0.5)
+_MATERIAL_GAP = 0.1  # of the added term
 _UNITS = {"years": 1, "days": DAYS_IN_YEAR}
 
 
@@ -43,6 +46,30 @@ def check_derivation(dated: pd.DataFrame, sample: SampleQuotes) -> AuditResult:
     return AuditResult.from_cases(
         "Does equation 50 follow from equation 49?", "rows", follows, facts
     )
+
+
+def check_equivalent_volatility() -> AuditResult:
+    """Check whether equation 50 differs from Black-Scholes at the volatility sigma (1 + sigma / 3).
+
+    The measure is the largest gap over the strikes of a one-month call, as a share of what the
+    formula adds to Black-Scholes at the money.
+    """
+    one, years = np.ones(()), np.array(1 / 12)
+    at_the_money = Contracts(one, one, one, years, one)
+    facts: Facts = {}
+    for sigma in map(np.array, _VOLATILITIES):
+        strikes = np.exp(sigma * np.sqrt(years) * np.linspace(-6, 6, 1201))
+        calls, raised = at_the_money._replace(strike=strikes), equivalent_volatility(sigma)
+        gap = np.abs(third_moment(calls, sigma) - black_scholes(calls, raised)).max()
+        added = third_moment(at_the_money, sigma) - black_scholes(at_the_money, sigma)
+        facts[f"volatility of {sigma:.0%}"] = {
+            "volatility": sigma,
+            "equivalent_volatility": raised,
+            "gap_share": gap / added,
+        }
+    differs = (case["gap_share"] > _MATERIAL_GAP for case in facts.values())
+    question = "Does the new term do more than raise the volatility?"
+    return AuditResult.from_cases(question, "volatilities", differs, facts)
 
 
 def check_higher_terms(sample: SampleQuotes) -> AuditResult:

@@ -21,7 +21,9 @@ def ordering(calls: pd.DataFrame) -> Figure:
         axes.bar(np.flatnonzero(rows), excess[rows], color=shade, label=name)
     axes.axhline(0, color=INK, linewidth=0.8)
     axes.set_xticks(range(len(calls)), calls.index, rotation=55, ha="right", fontsize=8)
-    axes.set(xlabel="Call: stock, strike ($), and month or date", ylabel="Panel D less panel C ($)")
+    axes.set(
+        xlabel="Call: stock, strike ($), and month or date", ylabel="Panel D minus panel C ($)"
+    )
     axes.grid(axis="x", visible=False)
     legend_above(figure)
     return figure

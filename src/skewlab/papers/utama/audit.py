@@ -112,7 +112,7 @@ def check_maturity(puts: pd.DataFrame) -> AuditResult:
     # A day count of 360 or 365 would be no fault.
     agrees = aggregate_by_stock(puts, (puts["years"] / stated["years"] - 1).abs() < 0.02, "all")
     return AuditResult.from_cases(
-        "Is the maturity that of the stated expiry?", "stocks", agrees, facts
+        "Does the maturity match the stated expiry?", "stocks", agrees, facts
     )
 
 
@@ -142,7 +142,7 @@ def check_horizon(puts: pd.DataFrame) -> AuditResult:
     facts = {ALL: {"horizon": TRADING_DAYS * puts["years"].iloc[0]}, **frame_to_facts(errors)}
     same = np.isclose(errors["skewness"], errors["horizon_skewness"], rtol=0.01)
     return AuditResult.from_cases(
-        "Is the skewness that of the option's horizon?", "stocks", same, facts
+        "Is the skewness measured at the option's horizon?", "stocks", same, facts
     )
 
 
@@ -181,7 +181,7 @@ def check_conclusion(
     facts = {ALL: {"below_market": below.sum(), "rows": len(corrected)}, **frame_to_facts(errors)}
     for inputs, puts in corrections.items():
         facts |= frame_to_facts(pricing.mean_squared_errors(puts).add_suffix(f": {inputs}", axis=0))
-    question = "Do the verdicts hold with the inputs put right?"
+    question = "Do the verdicts hold with the inputs corrected?"
     return AuditResult.from_cases(
         question, "stocks", errors["matches"], facts, untested=without_closes
     )

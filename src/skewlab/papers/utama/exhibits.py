@@ -28,11 +28,13 @@ def exhibits(page: Page, audit: Audit) -> dict[str, Markup]:
             "utama-prices",
             figures.prices(audit.puts, audit.corrected),
             "Market and model prices, as printed (above) and with the inputs corrected (below).",
+            source="cells.csv findings.csv",
         ),
         "densities": page.figure(
             "utama-densities",
             figures.densities(pricing.printed_stocks()),
             "The densities behind the two models. Shading marks negative probability.",
+            source="findings.csv",
         ),
     }
     if audit.windows:
@@ -43,6 +45,7 @@ def exhibits(page: Page, audit: Audit) -> dict[str, Markup]:
                 f"utama-first-close-{ticker}",
                 figures.first_close(ticker, window, moments[ticker]["implied_first_close"]),
                 f"What the first close does to the skewness of {ticker}.",
+                source="findings.csv",
             )
     return exhibits_by_name
 
@@ -56,7 +59,7 @@ def _prices(page: Page, cells: pd.DataFrame, puts: pd.DataFrame, ticker: str) ->
         frame[f"{name} recomputed"] = rows["recomputed"]
     formats = fixed_formats(4, frame) | fixed_formats(2, ["Strike", "Market"])
     caption = f"{ticker} puts, in dollars: printed, and recomputed from the printed inputs."
-    return page.table(f"utama-{ticker}", frame, caption, formats)
+    return page.table(f"utama-{ticker}", frame, caption, formats, source="cells.csv")
 
 
 def _verdicts(page: Page) -> Markup:
@@ -74,7 +77,9 @@ def _verdicts(page: Page) -> Markup:
         }
     )
     caption = f"The paper's means and its verdicts. {_MSE}."
-    return page.table("utama-verdicts", frame, caption, fixed_formats(3, float_columns(frame)))
+    return page.table(
+        "utama-verdicts", frame, caption, fixed_formats(3, float_columns(frame)), source="cells.csv"
+    )
 
 
 def _moments(page: Page, cells: pd.DataFrame) -> Markup:
@@ -88,7 +93,9 @@ def _moments(page: Page, cells: pd.DataFrame) -> Markup:
         name, show = shown[cell.quantity]
         rows.append((cell.table, name, show(cell.printed), show(cell.recomputed), cell.reproduces))
     frame = pd.DataFrame(rows, columns=["Stock", "Moment", "Printed", "From closes", "Agrees"])
-    return page.table("utama-moments", frame, "The printed moments and those of the closes.")
+    return page.table(
+        "utama-moments", frame, "The printed moments and those of the closes.", source="cells.csv"
+    )
 
 
 def _horizon(page: Page, facts: Facts) -> Markup:
@@ -103,7 +110,7 @@ def _horizon(page: Page, facts: Facts) -> Markup:
     )
     caption = f"The paper's formula at the stated expiry, with the horizon's skewness. {_MSE}."
     formats = fixed_formats(4, float_columns(frame)) | fixed_formats(3, ["BS MSE", "GC-3 MSE"])
-    return page.table("utama-horizon", frame, caption, formats)
+    return page.table("utama-horizon", frame, caption, formats, source="findings.csv")
 
 
 def _corrections(page: Page, corrections: dict[str, pd.DataFrame]) -> Markup:
@@ -115,7 +122,13 @@ def _corrections(page: Page, corrections: dict[str, pd.DataFrame]) -> Markup:
         {"Stock": errors.index, "Inputs": errors["inputs"], **_score_columns(errors)}
     ).reset_index(drop=True)
     caption = f"The verdict under each correction. {_MSE}."
-    return page.table("utama-corrections", frame, caption, fixed_formats(3, float_columns(frame)))
+    return page.table(
+        "utama-corrections",
+        frame,
+        caption,
+        fixed_formats(3, float_columns(frame)),
+        source="findings.csv",
+    )
 
 
 def _score_columns(errors: pd.DataFrame) -> dict[str, pd.Series]:

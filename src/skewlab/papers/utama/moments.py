@@ -88,7 +88,7 @@ def check_moments(puts: pd.DataFrame, windows: Mapping[str, pd.DataFrame]) -> Au
                 stock, windows[ticker], puts[puts["ticker"] == ticker]
             )
     return AuditResult.from_cases(
-        "Are the moments those of the stocks' closes?",
+        "Do the moments match the stocks' closes?",
         "stocks",
         (facts[ticker]["matches"] for ticker in windows),
         facts,

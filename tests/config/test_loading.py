@@ -1,11 +1,14 @@
 import datetime as dt
 import re
+from pathlib import Path
 
 import pytest
 
+from skewlab.case_study.models import PAPER_MODELS
 from skewlab.config.loading import load_config
 from skewlab.config.study import Study
 from skewlab.errors import InputError
+from skewlab.models.registry import DEFAULT_MODELS
 from skewlab.orchestration.plan import Plan
 from skewlab.shipped import shipped
 from skewlab.sources.paths import files_for, matching_files
@@ -31,7 +34,7 @@ def test_defaults_follow_the_chains(load):
         "sample",
         False,
     )
-    assert (own.closes, own.rate, len(own.models)) == ("yahoo", "yahoo", 20)
+    assert (own.closes, own.rate, own.models) == ("yahoo", "yahoo", DEFAULT_MODELS)
 
 
 def test_a_name_with_a_separate_accent(load):
@@ -153,3 +156,28 @@ def test_paths_with_odd_characters_are_taken_as_written(tmp_path):
 def test_every_key_is_explained(key):
     assert re.search(rf"^(# )?{key}:", shipped("config.yaml").read_text("utf-8"), re.MULTILINE)
     assert f"| `{key}` |" in (ROOT / "docs/configuration.md").read_text("utf-8")
+
+
+def test_the_preset_is_a_base_that_any_key_overrides():
+    overrides = ["preset=paper", "chains=a.csv", "filters.kinds=put", "filters.min_days=3"]
+    study = load_config([], [*overrides, "forward=parity"])
+    assert (study.models, study.exercise, study.returns) == (
+        list(PAPER_MODELS),
+        "european",
+        "close",
+    )
+    assert (study.forward, study.filters.kinds, study.filters.min_days) == ("parity", ["put"], 3)
+    assert (study.filters.bad_quotes, study.filters.moneyness) == ("keep", None)
+    assert load_config([], ["preset=paper"]).returns == "adjusted"  # the sample has no other
+
+
+def test_a_dotted_key_keeps_the_dot_of_a_ticker():
+    study = load_config([], ["dividend_yield.BRK.B=0.01", "dividend_yield.C=0.03"])
+    assert study.dividend_yield == {"BRK.B": 0.01, "C": 0.03}
+
+
+def test_keys_and_keywords_take_any_letter_case_but_paths_keep_theirs(load):
+    upper = "Chains: Yahoo\nTICKERS: ON\nmodels: [BS, Gc3]\nFilters: {Kinds: PUT}\nloss: Price"
+    assert load(upper) == load(upper.lower())
+    Path("Yahoo").mkdir()
+    assert load("chains: Yahoo").chains[0].path == "Yahoo"

@@ -44,8 +44,8 @@ def test_nothing_of_config_yaml_leaks_into_a_users_file(small):
         ("chains.csv", lambda t: t.drop(columns="strike"), ["chains.csv", "strike"]),
         (
             "closes/XYZ.csv",
-            lambda t: t.assign(close=t["close"].mask(t.index == 7, 0)),
-            ["XYZ.csv", "line 9"],
+            lambda t: t.assign(close=t["close"].mask(t.index == 298, 0)),
+            ["XYZ.csv", "2024-03-07"],
         ),
         (
             "closes/XYZ.csv",

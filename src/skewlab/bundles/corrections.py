@@ -85,7 +85,10 @@ def _changed_traits(then: pd.DataFrame, now: pd.DataFrame) -> dict[str, bool]:
 def _signs(expected: Path, rerun: Path, differing: Collection[tuple[str, str]]) -> set[str]:
     """Each `table` and `table:column` that differs, each trait that does, and why rows went."""
     then, now = (read_table(tables.DROPPED, [it / "dropped.csv"]) for it in (expected, rerun))
-    thin = [it["n"][it["reason"] == reasons.TOO_THIN].sum() for it in (then, now)]
+    thin, contradicted = (
+        [it["n"][it["reason"] == reason].sum() for it in (then, now)]
+        for reason in (reasons.TOO_THIN, reasons.CONTRADICTED)
+    )
     columns = {column for table, column in differing if table == "prices"}
     traits = _changed_traits(_slices(expected), _slices(rerun))
     other_returns = ("moments.csv", "mean_return") in differing
@@ -94,7 +97,8 @@ def _signs(expected: Path, rerun: Path, differing: Collection[tuple[str, str]]) 
         "other days": ("moments.csv", "") in differing or (other_returns and "spot" in columns),
         "other returns": other_returns and "spot" not in columns,
         "other forwards": "forward" in columns
-        and not columns & {"spot", "years", "forward_source"},
+        and not columns & {"spot", "years", "forward_source"}
+        and contradicted[0] == contradicted[1],
         "traded prices": "market" in columns and not columns & {"bid", "early_exercise"},
         "fewer thin rows": thin[1] < thin[0],
     }

@@ -1,6 +1,7 @@
 """Whole studies on the services' stand-ins, against the same rows in a file."""
 
 import json
+import shutil
 import zipfile
 
 import pandas as pd
@@ -36,9 +37,10 @@ def assert_both_routes_equal_the_file(folder, rows, spoil_replies):
     expected = skewlab.run_study(**folder.config | {"chains": "chains.csv"})
     assert expected.prices["bs_implied"].notna().mean() > 0.5
 
+    shutil.rmtree("data", ignore_errors=True)
     spoil_replies()
     from_python = skewlab.run_study(**folder.config)
-    (folder.path / "data").rename(folder.path / "fetched-by-python")
+    shutil.rmtree("data")
     spoil_replies()
     folder.skewlab("run", "--cores", 2)
     for result in (from_python, skewlab.load_study(folder.results)):
@@ -53,7 +55,10 @@ def assert_both_routes_equal_the_file(folder, rows, spoil_replies):
 def test_a_dolthub_study_equals_the_files_and_reproduces_offline(hub, folder, capsys):
     dates = {"start": "2024-08-26", "end": "2024-09-17"}  # a holiday, and the change to daily
     rows = pd.concat(hub.add(ticker, *dates.values()) for ticker in ("AAPL", "SPY"))
-    folder.configure(chains="dolthub", tickers=["AAPL", "SPY"], **dates)
+    hub.add_earnings(
+        [("AAPL", f"2024-{month:02}-01", "After market close") for month in (2, 5, 8, 11)]
+    )
+    folder.configure(chains="dolthub", earnings="dolthub", tickers=["AAPL", "SPY"], **dates)
 
     def spoil_replies():
         hub.heal()
@@ -67,10 +72,11 @@ def test_a_dolthub_study_equals_the_files_and_reproduces_offline(hub, folder, ca
             404,
         ]
         for fault in faults:
-            hub.fail(fault, match="act_symbol", after=1, times=1)
+            hub.fail(fault, match="act_symbol =", after=1, times=1)
 
     assert_both_routes_equal_the_file(folder, rows, spoil_replies)
-    assert "v1alpha1" in hub.requests[-1].path
+    assert any("v1alpha1" in request.path for request in hub.requests)
+    assert "SPY: DoltHub has no earnings dates for it." in list(folder.table("warnings")["message"])
 
     hub.requests.clear()
     assert main(["bundle", "study"]) == 0
@@ -100,7 +106,8 @@ def test_a_marketdata_study_equals_the_files_and_a_reviewer_fetches_its_chains(
         assert sum(name.startswith("data/marketdata/") for name in archive.namelist()) == 5
     assert main(["bundle", "study", "-o", bundle]) == 0
     with zipfile.ZipFile(bundle) as archive:
-        assert not [name for name in archive.namelist() if name.endswith(".parquet")]
+        repeat_quotes = (".parquet", ".html", ".xlsx", "case_study.csv")
+        assert not [name for name in archive.namelist() if name.endswith(repeat_quotes)]
         index = archive.read("bundle.json")
     assert len({day["rows_sha256"] for day in json.loads(index)["withheld"]["marketdata"]}) == 5
     written = [path.read_bytes() for path in folder.path.rglob("*") if path.is_file()]

@@ -29,6 +29,7 @@ def text_of(page):
 def test_a_yahoo_study_runs_in_both_ways_and_reproduces_offline(yahoo, tmp_path, monkeypatch):
     keys = {"chains": "none", "tickers": ["BBCA.JK", "^GSPC", "NOSUCH"], "start": "2023-01-01"}
     keys |= {"models": [*PUBLISHED, "garch", "garch_symmetric"], "rate": "unused.csv"}
+    keys |= {"earnings": "unused.csv"}
     folder = Folder(tmp_path, **keys)
     monkeypatch.chdir(tmp_path)
     output = folder.skewlab("run", "--cores", 2).stdout
@@ -83,6 +84,7 @@ def test_each_horizon_has_its_own_verdicts():
     ("keys", "complaint"),
     [
         ({"closes": "yahoo"}, "chains: none needs tickers"),
+        ({"horizons": 10**10}, "horizons.*2520"),
         ({"outcomes": False}, "a study without chains has nothing else"),
         ({"closes": ONE_TICKER.head(200)}, "no period .* from 199 returns .* longer history"),
         ({"start": "2030-01-01"}, "must lie between `start` and `end`"),
@@ -111,6 +113,8 @@ def test_outcomes_add_a_section_to_an_ordinary_study_and_change_nothing_else(tmp
 def test_a_study_of_one_model_still_has_a_report(tmp_path):
     result = closes_only(ONE_TICKER.head(300), models=["bs"])
     assert result.verdicts.empty and result.plot().axes
+    with pytest.raises(skewlab.InputError, match="no option quotes"):
+        result.smile("bs")
     assert "make a pair to compare" in text_of(result.report(tmp_path / "report.html"))
 
 

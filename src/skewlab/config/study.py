@@ -111,8 +111,8 @@ class Study(_Strict):
     carry: Literal["moneyness", "strike", "dynamic"] = "moneyness"
     holdout: Literal["auto", "next_day", "strikes"] = "auto"
     outcomes: bool | None = None  # by default, only in a study that has no chains
-    horizons: Annotated[list[Annotated[int, Field(ge=1)]], BeforeValidator(_numbers)] = Field(
-        [21], min_length=1
+    horizons: Annotated[list[Annotated[int, Field(ge=1, le=2520)]], BeforeValidator(_numbers)] = (
+        Field([21], min_length=1)
     )
     burn_in: int = Field(1000, ge=0)  # returns before the first forecast
     filters: Filters = Filters()

@@ -47,6 +47,8 @@ class Slice:
         expiry: Any = None,
         root: str | None = None,
     ) -> None:
+        if "panel" not in results.table_names:
+            raise InputError("This study has no option quotes. Run one with `chains` for smiles.")
         days = results.panel[results.panel["priced"]]
         ticker = _choose(days["ticker"], "ticker", ticker)
         date = _choose(days["date"][days["ticker"] == ticker], "date", date)

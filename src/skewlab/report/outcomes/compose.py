@@ -20,8 +20,13 @@ _STUDY_CSS = Path(__file__).parents[1] / "study" / "templates" / "study.css"
 
 
 def _context(results: StudyTables, page: Page) -> dict[str, Any]:
+    def result_file(name: str) -> Markup:
+        """Name a result file, and link it if the page is written beside it."""
+        return Markup('<a href="{0}">{0}</a>' if page.folder else "<code>{0}</code>").format(name)
+
     return {
         "page": page,
+        "result_file": result_file,
         "views": horizon_views(results),
         "manifest": results.manifest,
         "warnings": list(results.warnings["message"]),

@@ -65,37 +65,37 @@ plugins:
 nav:
   - Home: index.md
   - Tutorial:
-      - Installation: installation.md
-      - A first study: tutorial.md
+      - installation.md
+      - tutorial.md
   - How-to guides:
-      - Common tasks: how-to.md
-      - The case study: case-study.md
-      - Use your own files: files.md
-      - Use Yahoo: yahoo.md
-      - Get past option chains: sources.md
-      - Work in Python: python.md
-      - Reproduce a study: reproducing.md
+      - how-to.md
+      - case-study.md
+      - files.md
+      - yahoo.md
+      - sources.md
+      - python.md
+      - reproducing.md
   - Method:
-      - Scores, tests and verdicts: method.md
-      - The models: models.md
-      - Cleaning the quotes: data.md
-      - Closes and returns: closes.md
-      - Skewness to expiry: horizon.md
-      - Tomorrow's smile and hedging: dynamics.md
-      - Earnings announcements: earnings.md
-      - Studies of closes alone: outcomes.md
-      - Results: results.md
-      - The two papers: papers.md
-      - Limitations: limitations.md
+      - method.md
+      - models.md
+      - data.md
+      - closes.md
+      - horizon.md
+      - dynamics.md
+      - earnings.md
+      - outcomes.md
+      - results.md
+      - papers.md
+      - limitations.md
   - Reference:
-      - Glossary: glossary.md
-      - Configuration: configuration.md
-      - The report: report.md
-      - The results folder: outputs.md
-      - Result tables: result-tables.md
-      - Python API: api.md
-      - Performance: performance.md
-      - Changelog: project/CHANGELOG.md
+      - glossary.md
+      - configuration.md
+      - report.md
+      - outputs.md
+      - result-tables.md
+      - api.md
+      - performance.md
+      - project/CHANGELOG.md
   - For contributors:
-      - Architecture: architecture.md
-      - Contributing: project/CONTRIBUTING.md
+      - architecture.md
+      - project/CONTRIBUTING.md

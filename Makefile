@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 RUN := SKEWLAB_VENV="$(VENV)" $(PYTHON) run.py
 
-.PHONY: study test lint bench lock
+.PHONY: study test lint docs bench lock
 
 study: $(VENV)/installed
 	$(RUN) $(ARGS)
@@ -17,6 +17,10 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+# A broken link, anchor or equation fails the build. ARGS=serve shows the site in a browser.
+docs: $(VENV)/installed
+	$(BIN)/python -m mkdocs $(or $(ARGS),build) --strict
 
 bench: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --requirement benchmarks/requirements.lock

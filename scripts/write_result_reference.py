@@ -12,7 +12,7 @@ _INTRODUCTION = """<!-- Written by scripts/write_result_reference.py from skewla
 # Result tables
 
 Each table is a file in `results/<name>/`, and an attribute of [the result object](python.md). Later
-releases may add columns, and keep these. [Result files](outputs.md) describes the other files.
+releases may add columns, and keep these. [The results folder](outputs.md) has other files too.
 """
 
 

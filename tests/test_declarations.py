@@ -63,6 +63,14 @@ def test_a_table_that_breaks_its_declaration_is_refused(frame, words):
         validate_table(tables.DROPPED, frame)
 
 
+def test_a_type_that_pandas_merely_inferred_is_converted():
+    rows = pd.DataFrame({"ticker": pd.Series(["C"], dtype=object), "date": None, "amount": 1})
+    assert (
+        validate_table(tables.DIVIDENDS, rows).dtypes.astype(str).to_dict()
+        == tables.DIVIDENDS.dtypes
+    )
+
+
 def test_text_survives_a_csv_file_and_is_never_a_formula(tmp_path):
     warnings = pd.DataFrame({"message": ["=1+1", "'quoted", "plain"]})
     for table, frame in ((tables.DROPPED, DROPPED), (tables.WARNINGS, warnings)):

@@ -20,7 +20,7 @@ def printable(text: str) -> str:
 
 
 class InputError(ValueError):
-    """A fault that the user can mend, shown without a traceback.
+    """A fault that the user can correct, shown without a traceback.
 
     The message names the file, the row or key, and the remedy.
     """
@@ -30,11 +30,11 @@ class InputError(ValueError):
 
 
 class StudyWarning(UserWarning):
-    """A doubt about a study's data. The result's table `warnings` has them all."""
+    """A warning about a study's data. The result's table `warnings` has them all."""
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """The sentence that follows a complaint about an unknown `word`."""
+    """Suggest the closest of `choices` for an unknown `word`, or else list them all."""
     known = list(choices)
     close = get_close_matches(word.lower(), known, n=1)
     return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(known)}."

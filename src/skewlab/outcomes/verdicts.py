@@ -64,16 +64,16 @@ def _decide(
         return "yes", "The gain is unlikely to be chance.", np.nan
     if (zero.significant or own.significant) and not same_sign:
         return "mixed", "Which model is better depends on the drift that is assumed.", np.nan
-    in_doubt = [drift for drift in DRIFTS if not tests[drift].significant]
-    needed = max(tests[drift].periods_needed for drift in in_doubt)
-    doubt = "The difference could be chance"
-    if len(in_doubt) == 1:
-        doubt += f" {_DRIFT_WORDS[in_doubt[0]]}"
+    not_significant = [drift for drift in DRIFTS if not tests[drift].significant]
+    needed = max(tests[drift].periods_needed for drift in not_significant)
+    cause = "The difference could be chance"
+    if len(not_significant) == 1:
+        cause += f" {_DRIFT_WORDS[not_significant[0]]}"
     count = f"over {_MAX_PERIODS_STATED:,}"
     if needed <= _MAX_PERIODS_STATED:
         count = f"about {needed:,.0f}"
     cause = (
-        f"{doubt}. Detecting one of this size would take {count} periods; this study has "
+        f"{cause}. Detecting one of this size would take {count} periods; this study has "
         f"{zero.periods:,}."
     )
     return "unclear", cause, needed

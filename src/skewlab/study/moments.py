@@ -116,9 +116,9 @@ def moments(
 
     histories, messages = {}, []
     for ticker, raw in _read(closes, reading).items():
-        history, remarks = clean_closes(raw, ticker or "closes")
+        history, cleaning_warnings = clean_closes(raw, ticker or "closes")
         histories[ticker] = history[history["date"] <= last.tz_localize(None)].assign(ticker=ticker)
-        messages += remarks
+        messages += cleaning_warnings
         if histories[ticker].empty:
             raise InputError(f"{ticker or 'closes'}: there is no close up to {date}. Check date.")
     every = concat_tables(histories.values())

@@ -17,6 +17,7 @@ from skewlab.tables.base import DATE_TYPE, Column, Rows, Table
 _FORMULA_START = r"^(?=[=+\-@'])"  # a spreadsheet would run text that starts so
 _ROW_GROUP = 2**15  # a partition reads only the row groups that hold its tickers and dates
 _CSV_CHUNK = 200_000
+_EXACT_CONVERSIONS = {"str": ("string",), "float64": ("integer", "floating", "mixed-integer-float")}
 
 
 class ContractError(TypeError):
@@ -36,8 +37,15 @@ def _has_type(values: pd.Series, column: Column) -> bool:
     return bool(values.dtype.kind == pd.api.types.pandas_dtype(column.dtype).kind)
 
 
+def _converts_exactly(values: pd.Series, column: Column) -> bool:
+    """pandas infers a type from the values, so one that merely fits them is no fault."""
+    if values.isna().all():
+        return column.dtype != "int64" or values.empty
+    return pd.api.types.infer_dtype(values) in _EXACT_CONVERSIONS.get(column.dtype, ())
+
+
 def validate_table(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
-    """Check `frame` against the declaration, and give each column that has no values its type.
+    """Check `frame` against the declaration, and give each column its declared type.
 
     Raises
     ------
@@ -51,7 +59,7 @@ def validate_table(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
         if not (column := table.columns.get(name, table.more_columns)):
             raise ContractError(f"the table '{table.name}' has the undeclared column '{name}'")
         if not _has_type(values, column):
-            if values.notna().any() or (len(values) and column.dtype == "int64"):
+            if not _converts_exactly(values, column):
                 raise ContractError(
                     f"the column '{name}' of '{table.name}' is {values.dtype}, not {column.dtype}"
                 )

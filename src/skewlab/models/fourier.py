@@ -31,7 +31,7 @@ _FIRST_EDGE = 0.7  # like the next two, in units of one over the deviation
 _NORMAL_ENDS = 6.0
 _TRIAL_CUTOFFS = 2.0 ** np.arange(3, 15)
 _NEGLIGIBLE = 1e-8  # of the forward
-_BLOCK_SIZE = 512  # quotes at a time, so that their weights stay in the processor's cache
+_BLOCK_SIZE = 1024  # quotes at a time, so that their weights stay in the processor's cache
 
 _NODES, _GAUSS = leggauss(_TERMS)
 _ORDERS = np.arange(_TERMS)
@@ -47,6 +47,21 @@ class _Panels(NamedTuple):
     middle: Array
     half: Array  # of the width
     phase_rate: Array  # how fast the phase of f moves, which the weights take over from g
+
+
+def _cos_sin(angle: Array) -> tuple[Array, Array]:
+    """Both from the tangent of half the angle, which NumPy computes far faster than either."""
+    tangent = np.tan(0.5 * angle)
+    scale = 2 / (1 + tangent * tangent)
+    return scale - 1, scale * tangent
+
+
+def complex_exp(z: Complex) -> Complex:
+    """Return `np.exp(z)`, computed several times as fast from real functions."""
+    result, size = np.empty_like(z), np.exp(z.real)
+    cos, sin = _cos_sin(z.imag)
+    result.real, result.imag = size * cos, size * sin
+    return result
 
 
 def _panels(exponent: Callable[[Array], Complex], zero: Array) -> _Panels:
@@ -67,7 +82,7 @@ def _nodes(panels: _Panels) -> tuple[Array, Array, Complex]:
     """u; f of Black-Scholes; and the factor from a difference in f to the smooth part of g."""
     half = panels.half[..., None]
     u = (panels.middle[..., None] + half * _NODES).reshape(len(half), -1)
-    unturned = np.exp(-1j * panels.phase_rate[..., None] * half * _NODES).reshape(u.shape)
+    unturned = complex_exp(-1j * panels.phase_rate[..., None] * half * _NODES).reshape(u.shape)
     square = u * u + 0.25
     return u, np.exp(-0.5 * panels.deviation**2 * square), np.divide(unturned, square)
 
@@ -80,16 +95,18 @@ def _series(values: Complex) -> Array:
 
 def _bessel(x: Array) -> Array:
     """The spherical j_n(x) for each of _ORDERS, along a new first axis."""
-    small = np.flatnonzero(np.abs(x) < 0.15)  # where the recurrence loses its digits
-    inverse = 1 / np.where(np.abs(x) < 0.15, 1.0, x)
+    is_small = np.abs(x) < 0.15  # where the recurrence loses its digits
+    inverse, (cos, sin) = 1 / np.where(is_small, 1.0, x), _cos_sin(x)
     j = np.empty((_TERMS, *x.shape))
-    j[0] = np.sin(x) * inverse
-    j[1] = (j[0] - np.cos(x)) * inverse
+    j[0] = sin * inverse
+    j[1] = (j[0] - cos) * inverse
     for n in range(1, _TERMS - 1):
         np.subtract((2 * n + 1) * inverse * j[n], j[n - 1], out=j[n + 1])
+    small = np.flatnonzero(is_small)
     x, leading = x.ravel()[small], np.ones(())
+    square = x * x
     for n, row in enumerate(j.reshape(_TERMS, -1)):
-        row[small] = leading * (1 - x * x / (4 * n + 6) * (1 - x * x / (8 * n + 20)))
+        row[small] = leading * (1 - square / (4 * n + 6) * (1 - square / (8 * n + 20)))
         leading = leading * x / (2 * n + 3)
     return j
 
@@ -99,8 +116,8 @@ def _strike_terms(contracts: Contracts, panels: _Panels) -> tuple[Array, Array, 
     k = np.log(contracts.forward / contracts.strike)
     size = contracts.discount * np.sqrt(contracts.forward * contracts.strike) / np.pi * panels.half
     black = black_scholes(contracts._replace(years=np.ones(())), panels.deviation)
-    bessel, phase = _bessel((k + panels.phase_rate) * panels.half), k * panels.middle
-    return black, bessel, size * np.cos(phase), -size * np.sin(phase)
+    cos, sin = _cos_sin(k * panels.middle)
+    return black, _bessel((k + panels.phase_rate) * panels.half), size * cos, -size * sin
 
 
 class Integral(NamedTuple):
@@ -146,7 +163,7 @@ def _grouped(exponent: Exponent, contracts: Contracts, shared: Array, group: np.
     given = partial(exponent, *shared[:, :, None])
     panels = _panels(given, np.zeros((shared.shape[1], 1)))
     u, normal, factor = _nodes(panels)
-    series = _series((factor * (normal - np.exp(given(u))))[:, None])
+    series = _series((factor * (normal - complex_exp(given(u))))[:, None])
     series = np.ascontiguousarray(series.reshape(-1, _PANELS, _TERMS, 2).transpose(3, 2, 0, 1))
     prices = np.empty(len(group))
     for start in range(0, len(group), _BLOCK_SIZE):

@@ -10,7 +10,14 @@ import numpy as np
 from skewlab.models import fourier
 from skewlab.models.base import Array, Fit, Model, Smiles
 from skewlab.models.fit import Coordinates
-from skewlab.models.fourier import Complex
+from skewlab.models.fourier import Complex, complex_exp
+
+
+def _square_root(z: Complex) -> Complex:
+    """The root of numbers with a positive real part, several times as fast as `np.sqrt`."""
+    root, real = np.empty_like(z), np.sqrt(0.5 * (np.abs(z) + z.real))
+    root.real, root.imag = real, 0.5 * z.imag / real
+    return root
 
 
 class _Riccati:
@@ -19,8 +26,8 @@ class _Riccati:
     def __init__(self, u: Array, years: Array, kappa: Array, xi: Array, rho: Array) -> None:
         self.square, self.turn = u * u + 0.25, 0.5 + 1j * u
         beta = kappa - rho * xi * self.turn
-        self.root = np.sqrt(beta * beta + xi * xi * self.square)
-        self.decay = np.exp(-years * self.root)
+        self.root = _square_root(beta * beta + xi * xi * self.square)
+        self.decay = complex_exp(-years * self.root)
         self.per_root = 1 / self.root
         self.span = (1 - self.decay) * self.per_root
         ratio = -self.square / (beta + self.root)
@@ -55,7 +62,7 @@ def _price_and_jacobian(
     by_xi = xi * (both * t.square - 2 * weight * t.a)
     turned = by_beta * t.turn
     return integral.prices(
-        np.exp(kappa * theta * t.a + variance * t.b),
+        complex_exp(kappa * theta * t.a + variance * t.b),
         [t.b, by_beta + theta * t.a, kappa * t.a, by_xi - rho * turned, -xi * turned],
     )
 

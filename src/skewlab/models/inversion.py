@@ -5,7 +5,7 @@ takes fourth-order Householder steps on ln c, from the lower bound of Choi, Huh 
 """
 
 import numpy as np
-from scipy.special import erfcx, ndtri
+import scipy
 
 from skewlab.models.base import Array, Contracts
 
@@ -25,7 +25,7 @@ def price_bounds(contracts: Contracts) -> tuple[Array, Array]:
 
 def _lower_bound(k: Array, c: Array) -> Array:
     excess = np.expm1(k)
-    d1 = ndtri(c * (1 + excess + c) / (2 * c + excess))
+    d1 = scipy.special.ndtri(c * (1 + excess + c) / (2 * c + excess))
     return d1 + np.sqrt(d1 * d1 + 2 * k)
 
 
@@ -33,7 +33,9 @@ def _householder_step(v: Array, k: Array, log_target: Array) -> tuple[Array, Arr
     """Return the residual in ln c at v, and the step to the root. Mills ratios keep tails exact."""
     ratio = k / v
     near = (ratio - 0.5 * v) * np.sqrt(0.5)
-    price_over_vega = np.sqrt(np.pi / 2) * (erfcx(near) - erfcx(near + v * np.sqrt(0.5)))
+    price_over_vega = np.sqrt(np.pi / 2) * (
+        scipy.special.erfcx(near) - scipy.special.erfcx(near + v * np.sqrt(0.5))
+    )
     residual = np.log(price_over_vega) - near * near - log_target
     newton = -residual * price_over_vega
     bend = ratio * ratio / v
@@ -68,6 +70,10 @@ def _deviation(k: Array, c: Array) -> Array:
     v = low + _householder_step(low, k, log_target)[1]
     step = _householder_step(v, k, log_target)[1]
     v += step
+    # Two steps leave some prices just short, and a third costs far less than the bracket.
+    short = np.flatnonzero(np.abs(step) >= _STEP_TOLERANCE * v)
+    step[short] = _householder_step(v[short], k[short], log_target[short])[1]
+    v[short] += step[short]
     unconverged = np.flatnonzero(
         ~((np.abs(step) < _STEP_TOLERANCE * v) & (v >= low)) & (c > 0) & (c < 1)
     )

@@ -42,6 +42,7 @@ class _Likelihood:
         weights = _BACKCAST[: len(returns)]
         self._backcast = weights @ (returns[: len(weights)] - returns.mean()) ** 2 / weights.sum()
         self._band = np.empty((2, len(returns) + 1), order="F")
+        self._last_point, self._last_path = b"", (returns, returns, returns)
 
     @cached_property
     def _recent(self) -> Array:
@@ -54,7 +55,13 @@ class _Likelihood:
 
     def path(self, point: Array) -> tuple[Array, Array, Array]:
         """Compute the shocks, their negative parts, and the variances up to tomorrow's."""
-        mean, omega, rise, fall, beta, *delta = point
+        # The search asks for the gradient at the point whose loss it has just been given.
+        if point.tobytes() != self._last_point:
+            self._last_point, self._last_path = point.tobytes(), self._compute_path(point)
+        return self._last_path
+
+    def _compute_path(self, point: Array) -> tuple[Array, Array, Array]:
+        mean, omega, rise, fall, beta, *delta = point.tolist()
         shocks = self._returns - mean
         falls = np.minimum(shocks, 0)
         news = (rise * shocks + (fall - rise) * falls) * shocks
@@ -66,7 +73,7 @@ class _Likelihood:
     def loss(self, point: Array) -> float:
         """Compute minus twice the mean log-likelihood, up to a constant."""
         shocks, _, variance = self.path(point)
-        return (np.log(variance[:-1]) + shocks * shocks / variance[:-1]).mean()
+        return (np.log(variance[:-1]) + shocks * shocks / variance[:-1]).sum() / len(shocks)
 
     def gradient(self, point: Array) -> Array:
         """Compute the gradient of `loss`."""

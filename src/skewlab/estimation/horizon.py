@@ -41,12 +41,12 @@ def return_histories(
     They omit the days of `earnings` announcements, once the variance of those can be estimated.
     """
     by_ticker = {
-        ticker: (rows["date"], rows["log_return"].to_numpy())
+        ticker: (rows["date"].to_numpy(), rows["log_return"].to_numpy())
         for ticker, rows in split_by_ticker(returns).items()
     }
     for day in days.itertuples():
         dates, values = by_ticker[day.ticker]
-        history = values[: dates.searchsorted(day.date, side="right")]
+        history = values[: dates.searchsorted(day.date.to_datetime64(), side="right")]
         known = earnings.as_of(day.ticker, day.date) if earnings else None
         if known and np.isfinite(known.jump_variance):
             history = history[known.is_ordinary]

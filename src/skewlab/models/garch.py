@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import erf, erfinv
+import scipy
 
 from skewlab.models.base import Array, Contracts, Model
 from skewlab.models.black import black_scholes
@@ -75,7 +75,7 @@ def _mirrored(scale: Array, mass: Array, _deviation: Array) -> tuple[Array, Arra
 def _anchored(_scale: Array, mass: Array, deviation: Array) -> tuple[Array, Array]:
     from scipy.optimize.elementwise import find_root  # slow to import
 
-    black = erf(deviation / np.sqrt(8))
+    black = scipy.special.erf(deviation / np.sqrt(8))
 
     def residual(scale: Array, row: np.ndarray) -> Array:
         each = np.arange(len(row))
@@ -108,7 +108,9 @@ def garch_flat(contracts: Contracts, histograms: np.ndarray) -> Array:
     """Return Black-Scholes prices at the volatility of `garch`'s price at the money."""
     one = np.ones(len(histograms))
     at_the_money = garch(Contracts(one, one, one, one, one), histograms)
-    return black_scholes(contracts._replace(years=one), np.sqrt(8) * erfinv(at_the_money))
+    return black_scholes(
+        contracts._replace(years=one), np.sqrt(8) * scipy.special.erfinv(at_the_money)
+    )
 
 
 GARCH = Model(

@@ -14,7 +14,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from skewlab.models.base import Array
 
@@ -75,9 +75,8 @@ def _interpolation(nodes: Array, points: Array, order: int = 4) -> Array:
     first = np.clip(np.searchsorted(nodes, flat) - order // 2, 0, len(nodes) - order)
     near = first + np.arange(order)[:, None]
     at, weights = nodes[near], np.zeros((len(flat), len(nodes)))
-    for k in range(order):
-        others = at[np.arange(order) != k]
-        weights[np.arange(len(flat)), near[k]] = ((flat - others) / (at[k] - others)).prod(axis=0)
+    others = at[np.nonzero(~np.eye(order, dtype=bool))[1].reshape(order, -1)]  # for each node
+    weights[np.arange(len(flat)), near] = ((flat - others) / (at[:, None] - others)).prod(axis=1)
     return weights.reshape(*np.shape(points), -1)
 
 
@@ -106,9 +105,11 @@ def _mass(phi: np.ndarray, mean: float, deviation: float) -> Array:
     """Compute the bins' probabilities. The cut tails become normal, so that no price is zero."""
     u = np.exp(_STEP * _WINDOW)
     excess = (phi * np.exp(-1j * u * mean) - np.exp(-0.5 * (u * deviation) ** 2)) @ _inversion()
-    below = np.sort(ndtr(EDGES / deviation) + excess.real)  # sorting fixes ripples in the tails
+    below = np.sort(
+        scipy.special.ndtr(EDGES / deviation) + excess.real
+    )  # sorting fixes ripples in the tails
     mass = np.diff(np.clip(below, _TAIL, 1 - _TAIL))
-    return mass + (1 - mass.sum()) * np.abs(np.diff(ndtr(-np.abs(EDGES) / deviation)))
+    return mass + (1 - mass.sum()) * np.abs(np.diff(scipy.special.ndtr(-np.abs(EDGES) / deviation)))
 
 
 class VarianceChain:
@@ -142,15 +143,15 @@ class VarianceChain:
         )
         zero = np.zeros_like(plain)
         # A row holds E[X^k; the variance is v] for k = 0 to 3, and a day adds to X binomially.
-        matrix = np.block(
-            [
-                [plain, first, second, third],
-                [zero, plain, 2 * first, 3 * second],
-                [zero, zero, plain, 3 * first],
-                [zero, zero, zero, plain],
-            ]
-        )
-        rows = _matrix_powers(days, np.pad(self._start[0], (0, 3 * len(plain))), matrix)
+        blocks = [
+            [plain, first, second, third],
+            [zero, plain, 2 * first, 3 * second],
+            [zero, zero, plain, 3 * first],
+            [zero, zero, zero, plain],
+        ]
+        matrix = np.array(blocks).swapaxes(1, 2).reshape(4 * len(plain), -1)
+        start = np.concatenate([self._start[0], np.zeros(3 * len(plain))])
+        rows = _matrix_powers(days, start, matrix)
         _, mean, squares, cubes = np.reshape(rows, (len(days), 4, -1)).sum(axis=2).T
         deviation = np.sqrt(squares - mean**2)
         return mean, deviation, (cubes - 3 * mean * squares + 2 * mean**3) / deviation**3

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from skewlab.frames import DAY_KEY
 from skewlab.models.base import MOMENTS, TRADING_DAYS, Array, Model
 from skewlab.models.black import BS_IMPLIED
 from skewlab.models.snp import SNP_IMPLIED, snp
@@ -20,20 +19,18 @@ from skewlab.pricing.targets import Targets
 
 def historical_moments(targets: Targets, model: Model) -> Sequence[Array]:
     """Supply the volatility, skewness and excess kurtosis of the quote date's window."""
-    moments = targets.slices[DAY_KEY].merge(targets.context.moments, on=DAY_KEY, how="left")
+    volatility, skewness, kurtosis = (targets.moments[name].to_numpy() for name in MOMENTS)
     if model.family == "corrected":
         # These models scale one day's moments to the horizon, with TRADING_DAYS days in a year.
-        share = TRADING_DAYS / moments["days_per_year"]
-        moments["skewness"] *= share**0.5
-        moments["excess_kurtosis"] *= share
-    return [moments[name].to_numpy()[targets.slice_index] for name in MOMENTS]
+        share = TRADING_DAYS / targets.moments["days_per_year"].to_numpy()
+        skewness, kurtosis = skewness * share**0.5, kurtosis * share
+    return [values[targets.slice_index] for values in (volatility, skewness, kurtosis)]
 
 
 def earnings_moments(targets: Targets, _model: Model) -> Sequence[Array]:
     """Supply the volatility to expiry with its announcements, and the skewness of ordinary days."""
     slices, context = targets.slices, targets.context
-    moments = context.moments.reindex(columns=[*DAY_KEY, "days_per_year", "skewness_ex_earnings"])
-    moments = slices[DAY_KEY].merge(moments, on=DAY_KEY, how="left")
+    moments = targets.moments.reindex(columns=["days_per_year", "skewness_ex_earnings"])
     ahead = context.earnings.before_expiry(slices)
     ordinary = ahead["ordinary_variance"] * moments["days_per_year"]
     volatility = np.sqrt(ordinary + ahead["count"] * ahead["jump_variance"] / slices["years"])

@@ -7,7 +7,7 @@ import pandas as pd
 
 from skewlab.cleaning.contracts import SLICE_KEY, to_contracts
 from skewlab.estimation.fits import FULL_SAMPLE, strike_folds
-from skewlab.frames import unique_rows
+from skewlab.frames import DAY_KEY, unique_rows
 from skewlab.models.base import Array, Model
 from skewlab.pricing.context import PricingContext
 from skewlab.pricing.drift import estimate_skew_response, volatility_drift
@@ -42,6 +42,11 @@ class Targets:
     def first_rows(self) -> np.ndarray:
         """Give the position in `table` of each slice's first contract."""
         return np.unique(self.slice_index, return_index=True)[1]
+
+    @cached_property
+    def moments(self) -> pd.DataFrame:
+        """Give the historical moments of each slice's quote date."""
+        return self.slices[DAY_KEY].merge(self.context.moments, on=DAY_KEY, how="left")
 
     @cached_property
     def source_fits(self) -> tuple[pd.DataFrame, np.ndarray]:

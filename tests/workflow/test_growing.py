@@ -1,6 +1,7 @@
 """A panel that grows recomputes only the partitions that it touches."""
 
 import pandas as pd
+import pytest
 
 import skewlab
 from skewlab.orchestration import partitions
@@ -32,7 +33,7 @@ def test_one_more_day_or_ticker_costs_its_own_share_and_changes_no_number(tmp_pa
     monkeypatch.chdir(tmp_path)
     pd.testing.assert_frame_equal(grown, skewlab.run_study("config.yaml").prices, check_exact=True)
 
-    # A corrected quote on the last day of a year is next day's fit for the first of the next.
+    # A corrected quote on a year's last day informs the next day's cleaning, and its prices.
     whole.loc[(whole["date"] == "2023-12-29") & (whole["ticker"] == "AAA"), "ask"] += 0.1
     whole.to_csv(tmp_path / "chains.csv", index=False)
     both = {"AAA-20231229", "AAA-20240101"}
@@ -61,6 +62,15 @@ def test_partitions_cover_each_day_once_and_stay_small():
         for row in found.itertuples()
     ]
     assert sorted(pd.concat(covered).index) == list(days.index)
-    assert max(own["n"].sum() for own in covered) <= 200_000
+    assert max(own["n"].sum() for own in covered) <= 400_000
     assert found["partition"].is_unique
     assert found["group"].nunique() <= 8
+
+
+@pytest.mark.parametrize(("dates", "rows", "count"), [(1, 100, 1), (1, 2_000, 3), (2, 100, 3)])
+def test_only_a_small_study_of_one_day_is_left_uncut(dates, rows, count):
+    days = pd.MultiIndex.from_product([list("ABC"), pd.bdate_range("2024-03-04", periods=dates)])
+    days = days.to_frame(index=False, name=["ticker", "date"]).assign(n=rows)
+    found = partitions.plan_partitions(days, days.assign(batch=0), {}, steps=[], memory=7)
+    assert len(found) == count
+    assert " ".join(found["tickers"]) == "A B C"

@@ -20,8 +20,11 @@ from skewlab.tables.io import visible_rows
 from skewlab.tickers import file_stem
 
 _MAX_ROWS = 200_000
+# Each partition also works through the week before it, so a finer cut mostly repeats work.
+_MAX_ROWS_IN_A_MONTH = 400_000
 _MAX_TICKERS = 16  # more are dealt to pools, as a job for each would mostly wait to start
 _POOLS = 8
+_MAX_UNCUT_ROWS = 5_000  # one day with so few rows takes less time than its jobs take to start
 
 Partition = dict[str, Any]
 
@@ -70,14 +73,25 @@ class _Digests:
 
 
 def _periods(days: pd.DataFrame, level: int = 0) -> Iterator[pd.DataFrame]:
-    """Cut `days` into years, and those into quarters, months, weeks and days as far as needed."""
+    """Cut `days` into years, then as needed into quarters, months, their halves, weeks and days."""
     date = days["date"].dt
-    units = (date.year, date.quarter, date.month, (date.day - 1) // 7, date.day)
+    units = (date.year, date.quarter, date.month, date.day > 14, (date.day - 1) // 7, date.day)
+    limit = _MAX_ROWS if level < 2 else _MAX_ROWS_IN_A_MONTH
     for _, period in days.groupby(units[level]):
-        if period["n"].sum() > _MAX_ROWS and level + 1 < len(units):
+        if period["n"].sum() > limit and level + 1 < len(units):
             yield from _periods(period, level + 1)
         else:
             yield period
+
+
+def _ticker_groups(days: pd.DataFrame) -> dict[str, str]:
+    """Name each ticker's group. Tickers of different groups never share a partition."""
+    tickers = days["ticker"].unique()
+    if len(tickers) > 1 and days["date"].nunique() == 1 and days["n"].sum() <= _MAX_UNCUT_ROWS:
+        return dict.fromkeys(tickers, "all")
+    if len(tickers) > _MAX_TICKERS:
+        return {ticker: f"pool{zlib.crc32(ticker.encode()) % _POOLS}" for ticker in tickers}
+    return {ticker: file_stem(ticker) for ticker in tickers}
 
 
 def plan_partitions(
@@ -107,16 +121,9 @@ def plan_partitions(
     -------
     A `tables.PARTITIONS` table.
     """
-    tickers = days["ticker"].unique()
-    groups = {
-        ticker: f"pool{zlib.crc32(ticker.encode()) % _POOLS}"
-        if len(tickers) > _MAX_TICKERS
-        else file_stem(ticker)
-        for ticker in tickers
-    }
     digests, partitions = _Digests(steps, shared, memory), []
     digests.hashes[tables.CHAIN.name] = counts
-    for group, group_days in days.groupby(days["ticker"].map(groups)):
+    for group, group_days in days.groupby(days["ticker"].map(_ticker_groups(days))):
         for period in _periods(group_days):
             first = period["date"].min()
             partition = {

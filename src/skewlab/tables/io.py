@@ -94,7 +94,9 @@ def write_table(table: Table, path: Path, frame: pd.DataFrame) -> None:
     with atomic_write(path) as draft:
         if path.suffix == ".parquet":
             arrow = pa.Table.from_pandas(frame, preserve_index=False)
-            pq.write_table(arrow.replace_schema_metadata(), draft)
+            # Prices seldom repeat, and trying a dictionary on them takes most of the time.
+            repeating = [field.name for field in arrow.schema if field.type != pa.float64()]
+            pq.write_table(arrow.replace_schema_metadata(), draft, use_dictionary=repeating)
             return
         escaped = {
             name: frame[name].str.replace(_FORMULA_START, "'", regex=True)
@@ -118,16 +120,21 @@ def table_writer(table: Table, path: Path) -> Iterator[Any]:
 
 
 def _parse_csv_rows(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    is_empty = rows.empty
     for name, column in table.columns.items():
         if name not in rows:  # the results of an earlier release
             continue
-        if column.dtype == DATE_TYPE or (rows.empty and column.dtype != "str"):
+        if column.dtype == DATE_TYPE or (is_empty and column.dtype != "str"):
             rows[name] = rows[name].astype(column.dtype)
         elif column.is_prose:
             rows[name] = rows[name].str.removeprefix("'")
         elif column.default is not None:
             rows[name] = rows[name].fillna(column.default)
     return rows
+
+
+def _join(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    return frames[0] if len(frames) == 1 else concat_tables(frames)
 
 
 def _read_file(
@@ -141,9 +148,7 @@ def _read_file(
     texts = {name: "str" for name, dtype in table.dtypes.items() if dtype == "str"}
     options = {"dtype": texts, "keep_default_na": False, "na_values": [""]}
     with pd.read_csv(path, chunksize=_CSV_CHUNK, **options) as chunks:
-        return concat_tables(
-            filter_rows(_parse_csv_rows(table, chunk), where, columns) for chunk in chunks
-        )
+        return _join([filter_rows(_parse_csv_rows(table, each), where, columns) for each in chunks])
 
 
 def read_table(
@@ -159,4 +164,4 @@ def read_table(
             frames.append(_read_file(table, path, where or [], columns))
         except (OSError, ValueError, pa.ArrowException):
             raise InputError(f"{path} is missing or damaged. Run the study again.") from None
-    return concat_tables(frames or [filter_rows(empty_table(table), None, columns)])
+    return _join(frames or [filter_rows(empty_table(table), None, columns)])

@@ -98,7 +98,7 @@ def shorten_label(label: str, limit: int = 40) -> str:
 
 
 def column_figure(
-    height: float, *, left: float = 0.65, top: float = 0.1, right: float = 0.15
+    height: float, *, left: float = 0.65, top: float = 0.1, right: float = 0.15, bottom: float = 0.5
 ) -> tuple[Figure, Any]:
     """Create a one-panel figure, narrow enough for a phone or a journal's column.
 
@@ -107,9 +107,9 @@ def column_figure(
     figure = _Figure(figsize=(_COLUMN_WIDTH, height))
     box = (
         left / _COLUMN_WIDTH,
-        0.5 / height,
+        bottom / height,
         1 - (left + right) / _COLUMN_WIDTH,
-        1 - (top + 0.5) / height,
+        1 - (top + bottom) / height,
     )
     axes = figure.add_axes(box)
     axes.locator_params(nbins=6)

@@ -38,12 +38,16 @@ class _BarChart:
 
     def __init__(self, rows: float, values: pd.Series, labels: Iterable[str], title: str) -> None:
         left = 0.2 + _LETTER_WIDTH * max(len(shorten_label(label)) for label in labels)
-        self.figure, self.axes = column_figure(0.6 + _ROW_HEIGHT * (rows + 0.4), left=left)
+        self.figure, self.axes = column_figure(
+            0.4 + _ROW_HEIGHT * (rows + 0.4), left=left, bottom=0.3
+        )
         finite = values[np.isfinite(values)]
         self._end = min(finite.max(), 4 * finite.quantile(0.75, "higher")) or 1.0
-        self.axes.set(xlim=(0, 1.17 * self._end), ylim=(rows - 0.3, -0.7), yticks=[])
-        self.axes.set_xlabel(title, ha="right")
-        self.axes.xaxis.label.set_x(1)
+        self.axes.set(xlim=(0, 1.17 * self._end), ylim=(rows - 0.3, -0.7))
+        # Each bar carries its value, and an axis's ticks are slow to draw.
+        self.axes.set_axis_off()
+        self.axes.axvline(0, color=GREY, linewidth=0.8, clip_on=False)
+        self.figure.text(0.97, 0.08 / self.figure.get_figheight(), title, ha="right", size=10.5)
 
     def text(self, row: float, text: str, at: float = -0.02, **style: Any) -> None:
         """Write text in a row. `at` is its position as a share of the axes' width."""

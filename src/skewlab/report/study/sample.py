@@ -17,9 +17,9 @@ from skewlab.results import curves
 from skewlab.results.study_tables import StudyTables
 
 MAX_STRIKES = 60
-_MAX_SLICES, _MAX_TICKERS, _MAX_DATES = 80, 20, 8
+_MAX_SLICES, _MAX_TICKERS, _MAX_DATES = 60, 20, 8
 _WELL_FILLED_QUOTES = 8
-_DEVIATIONS = np.linspace(-6, 4, 121)
+_DEVIATIONS = np.linspace(-6, 4, 91)
 
 
 class SliceCurves(NamedTuple):

@@ -32,6 +32,7 @@ class Page:
             loader=FileSystemLoader([templates, _TEMPLATES]),
             autoescape=True,
             undefined=StrictUndefined,
+            optimized=False,  # each template is rendered too few times to repay it
             trim_blocks=True,
             lstrip_blocks=True,
         )

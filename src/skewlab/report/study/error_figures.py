@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from skewlab.formatting import format_significant
 from skewlab.report.study.answer import Point
@@ -57,7 +58,9 @@ class _BarChart:
     def bar(self, row: float, value: float, shade: str, height: float = 0.68, **style: Any) -> None:
         """Draw one bar, with its value at its end."""
         length, hatch = min(value, self._end), "///" if value > self._end else None
-        self.axes.barh(row, length, height, color=shade, hatch=hatch, **style)
+        corner = (0, row - height / 2)
+        # `barh` would work out the axes' limits again for every bar.
+        self.axes.add_artist(Rectangle(corner, length, height, fc=shade, hatch=hatch, **style))
         at = length / self._end / 1.17 + 0.015
         self.text(row, format_significant(value), at, ha="left", size=10 if height > 0.5 else 8.5)
 

@@ -1,7 +1,7 @@
 """Price with Black-Scholes, and provide the parts of it that the other models share."""
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from skewlab.models.base import VOLATILITY_BOUNDS, Array, Contracts, Fit, Model, scaled_starts
 
@@ -22,7 +22,11 @@ def black_d1(forward: Array, strike: Array, deviation: Array) -> Array:
 def black_legs(contracts: Contracts, d1: Array, d2: Array) -> Array:
     """Return exp(-rT) (F N(d1) - K N(d2)) for a call, and its mirror image for a put."""
     sign, forward, strike, _, discount = contracts
-    return sign * discount * (forward * ndtr(sign * d1) - strike * ndtr(sign * d2))
+    return (
+        sign
+        * discount
+        * (forward * scipy.special.ndtr(sign * d1) - strike * scipy.special.ndtr(sign * d2))
+    )
 
 
 def black_scholes(contracts: Contracts, volatility: Array, *_higher_moments: Array) -> Array:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
-from scipy.special import erfinv
+import scipy
 
 from skewlab.models.base import Array, Contracts, Model
 from skewlab.models.black import black_d1, black_legs
@@ -54,7 +54,9 @@ def _nig_price(contracts: Contracts, scale: Array) -> Array:
 def _scale_per_deviation() -> tuple[Array, Array]:
     """Tabulate Black-Scholes deviations, and the NIG's scale over each at the same ATM price."""
     scales, one = np.linspace(1e-4, _MAX_SCALE, 4000), np.ones(())
-    deviations = np.sqrt(8) * erfinv(_nig_price(Contracts(one, one, one, one, one), scales))
+    deviations = np.sqrt(8) * scipy.special.erfinv(
+        _nig_price(Contracts(one, one, one, one, one), scales)
+    )
     return deviations, scales / deviations
 
 

@@ -1,7 +1,7 @@
 """Price with the third-order Gram-Charlier formula as Utama, Hilnie and Siswahyudi publish it."""
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from skewlab.models.base import Array, Contracts, Model
 from skewlab.models.black import black_d1, black_scholes, normal_density
@@ -15,7 +15,7 @@ def q3(contracts: Contracts, volatility: Array) -> Array:
     sign, forward, strike, years, discount = contracts
     v = volatility * np.sqrt(years)
     d1 = black_d1(forward, strike, v)
-    bracket = normal_density(d1) * (2 * v - d1) + sign * v * v * ndtr(sign * d1)
+    bracket = normal_density(d1) * (2 * v - d1) + sign * v * v * scipy.special.ndtr(sign * d1)
     return forward * discount * v * bracket / 6
 
 

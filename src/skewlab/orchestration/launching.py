@@ -1,6 +1,7 @@
 """`skewlab run`: starting Snakemake with a config that only skewlab reads."""
 
 import base64
+import gc
 import json
 import subprocess
 import sys
@@ -53,6 +54,7 @@ def _snakemake_arguments(cores: int) -> list[str]:
 
 
 def _run_in_this_process(arguments: list[str]) -> int:
+    gc.disable()  # until the workflow is read, as importing leaves no garbage to search for
     from snakemake.cli import main
 
     sys.argv[1:] = arguments

@@ -102,10 +102,12 @@ class RuleHelpers:
     def step(self, name: str) -> Callable[[Any], str]:
         """Give a rule its one parameter: the name of its step, and the job's fingerprint.
 
-        It is a function, as Snakemake would take the braces in a string for wildcards.
+        It is a function, as Snakemake would take the braces in a string for wildcards. Its unused
+        `output` tells Snakemake not to track the value, for which it would import pandas.
+        `rerun_trigger` notices every change.
         """
 
-        def parameter(wildcards: Any) -> str:
+        def parameter(wildcards: Any, output: Any = None) -> str:
             step = self._plan.steps.get(name)
             fingerprint = self._jobs.fingerprint(job_of(step, wildcards)) if step else None
             return json.dumps({"name": name, "fingerprint": fingerprint}, default=str)

@@ -5,6 +5,7 @@ import json
 import logging
 import os
 import sys
+import threading
 import time
 import unicodedata
 from contextlib import suppress
@@ -33,7 +34,14 @@ from skewlab.orchestration.records import (
     withdraw_altered_outputs,
 )
 from skewlab.orchestration.rules import job_of
-from skewlab.orchestration.workers import DISK_FULL, INTERRUPTED, run_in_worker, run_job, warm_up
+from skewlab.orchestration.workers import (
+    DISK_FULL,
+    INTERRUPTED,
+    prepare_to_draw,
+    run_in_worker,
+    run_job,
+    warm_up,
+)
 from skewlab.steps.case_study import WORKBOOK_FILE
 from skewlab.steps.workflow import PAPERS_FOLDER
 from skewlab.storage import require_closed
@@ -86,7 +94,15 @@ def load_plan(workflow: Any, config: dict[str, Any], in_module: bool) -> Plan:
     config.clear()
     config.update(plan.study.model_dump(mode="json"))
     gc.freeze()  # spares a search of Snakemake's libraries for garbage, which delays the exit
+    gc.enable()  # `skewlab run` imports them without it
     return plan
+
+
+def _cancel_scheduler_timers() -> None:
+    """Stop the timers of Snakemake's job rate limit, which would delay the exit by a second."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and "JobScheduler" in repr(thread.function):
+            thread.cancel()
 
 
 def _as_paths(files: Any) -> list[str]:
@@ -142,6 +158,7 @@ class Run:
             _stop(error)
         for folder in self._folders:
             self._warn(list(back_up_edited_files(folder)))
+        prepare_to_draw()
 
     def run_step(self, inputs: Any, outputs: Any, params: Any, log: Any, wildcards: Any) -> None:
         """Do a rule's work in a worker process."""
@@ -173,7 +190,7 @@ class Run:
             folder=folder,
             log=log_file,
         )
-        code = run_in_worker(work)
+        code = run_in_worker(work, draws="figures" in step.files)
         if code in _ENDINGS:
             self._ending = _ENDINGS[code]
         if code < 0:
@@ -208,6 +225,7 @@ class Run:
 
     def succeed(self) -> None:
         """Show the study's summary, and name the reports that this run wrote."""
+        _cancel_scheduler_timers()
         for folder in reversed(self._folders):
             if self._is_new(summary := folder / "summary.txt"):
                 self._say("\n" + summary.read_text(encoding="utf-8").strip() + "\n")
@@ -221,6 +239,7 @@ class Run:
 
     def fail(self) -> None:
         """Show the error from the logs, which also hold that of a job on a cluster."""
+        _cancel_scheduler_timers()
         if self._ending:
             self._say(self._ending, logging.ERROR)
             return

@@ -6,12 +6,11 @@ once per job.
 
 import atexit
 import errno
-import gc
 import multiprocessing
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import import_module
 from importlib.machinery import ModuleSpec
@@ -24,8 +23,25 @@ from skewlab import threads
 INTERRUPTED, DISK_FULL = 130, errno.ENOSPC  # exit codes
 # Windows cannot fork, and macOS's libraries do not survive it.
 START_METHOD = "forkserver" if sys.platform == "linux" else "spawn"
-_PRELOADED = ["skewlab.study.run", "skewlab.orchestration.jobs", "pyarrow.dataset"]
-_THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", threads.SETTING)
+_PRELOADED = ["skewlab.orchestration.preload"]
+_DRAWING_MODULES = [
+    "skewlab.report.study.compose",
+    "matplotlib.backends.backend_pdf",
+    "matplotlib.backends.backend_svg",
+    "fontTools.subset",
+    "scipy.optimize",
+]
+_ENVIRONMENT = {
+    # Snakemake gives each job one core. Arrow follows OpenMP's setting.
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+    threads.SETTING: "1",
+    # NumPy's and Arrow's allocators keep freed memory, as the system is slow to supply it again.
+    "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),
+    "MALLOC_TRIM_THRESHOLD_": str(256 * 2**20),
+    "MIMALLOC_PURGE_DELAY": "10000",  # milliseconds
+}
 _MAX_EARLY_WORKERS = 4
 
 
@@ -38,6 +54,7 @@ class _Worker(NamedTuple):
 # that reads it second takes the job to have failed.
 _lock = Lock()
 _idle: list[_Worker] = []
+_idle_with_matplotlib: list[_Worker] = []
 
 
 def _start_fork_server() -> None:
@@ -55,14 +72,15 @@ def _start_fork_server() -> None:
 def _stop_idle_workers() -> None:
     """End the workers at once. Python would wait for those that are still importing."""
     with _lock:
-        while _idle:
-            _idle.pop().process.terminate()
+        for idle in (_idle, _idle_with_matplotlib):
+            while idle:
+                idle.pop().process.terminate()
 
 
 @cache
 def _context() -> Any:
-    for setting in _THREAD_SETTINGS:
-        os.environ.setdefault(setting, "1")  # Snakemake gives each job one core
+    for name, value in _ENVIRONMENT.items():
+        os.environ.setdefault(name, value)
     # Tells multiprocessing that a child needs nothing of the main script, which is Snakemake.
     sys.modules["__main__"].__spec__ = ModuleSpec("__main__", None)
     atexit.register(_stop_idle_workers)
@@ -84,12 +102,17 @@ def warm_up(cores: int = 1) -> None:
             _idle.extend(_start_worker() for _ in range(count - len(_idle)))
 
 
-def _serve(connection: Connection) -> None:
+def prepare_to_draw() -> None:
+    """Have a worker import Matplotlib for the report, while the first jobs leave a core free."""
+    with _lock:
+        _idle_with_matplotlib.append(_start_worker(_DRAWING_MODULES))
+
+
+def _serve(connection: Connection, modules: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        for module in _PRELOADED:
+        for module in (*_PRELOADED, *modules):
             import_module(module)
-        gc.freeze()  # libraries leave no garbage, and searching them would copy the parent's memory
         while True:
             connection.recv()()
             connection.send("done")
@@ -103,10 +126,10 @@ def _serve(connection: Connection) -> None:
         os._exit(DISK_FULL)
 
 
-def _start_worker() -> _Worker:
+def _start_worker(modules: Sequence[str] = ()) -> _Worker:
     ours, theirs = multiprocessing.Pipe()
     with theirs:
-        process = _context().Process(target=_serve, args=(theirs,))
+        process = _context().Process(target=_serve, args=(theirs, modules))
         process.start()
     return _Worker(process, ours)
 
@@ -121,14 +144,18 @@ def _is_done_by(worker: _Worker, work: Callable[[], object]) -> bool:
         return False
 
 
-def run_in_worker(work: Callable[[], object]) -> int:
-    """Run `work` in a worker. Return 0, or its exit code if it ended: negative for a signal."""
+def run_in_worker(work: Callable[[], object], *, draws: bool = False) -> int:
+    """Run `work` in a worker. Return 0, or its exit code if it ended: negative for a signal.
+
+    Work that `draws` figures goes to the worker that has imported Matplotlib, if that is idle.
+    """
+    idle = _idle_with_matplotlib if draws else _idle
     with _lock:
-        worker = _idle.pop() if _idle else _start_worker()
+        worker = (idle or _idle).pop() if idle or _idle else _start_worker()
     is_done = _is_done_by(worker, work)
     with _lock:
         if is_done:
-            _idle.append(worker)
+            idle.append(worker)
             return 0
         worker.process.join()
         return int(worker.process.exitcode) or 1

@@ -37,7 +37,8 @@ def test_one_more_day_or_ticker_costs_its_own_share_and_changes_no_number(tmp_pa
     whole.loc[(whole["date"] == "2023-12-29") & (whole["ticker"] == "AAA"), "ask"] += 0.1
     whole.to_csv(tmp_path / "chains.csv", index=False)
     both = {"AAA-20231229", "AAA-20240101"}
-    assert partitions_of(study.jobs("collect")) == dict.fromkeys(("quotes", "fits", "prices"), both)
+    changed = {"AAA-20231229"}  # the next day's quotes come out the same, so their fits stay
+    assert partitions_of(study.jobs("collect")) == {"quotes": both, "fits": changed, "prices": both}
     moved = (study.table("prices")["gc4_implied"] - grown["gc4_implied"]).abs() > 1e-6
     assert set(grown["date"][moved]) == {pd.Timestamp("2024-01-01")}
 

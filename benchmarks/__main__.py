@@ -1,4 +1,4 @@
-"""make bench ARGS="formulas fits"; without ARGS, all of them."""
+"""Run the named benchmarks, or all of them: make bench ARGS="formulas fits"."""
 
 import os
 import platform
@@ -6,22 +6,19 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import fits, formulas, garch, heston, outcomes, scaling, speed
+from benchmarks import fits, formulas, heston, outcomes, scaling, speed
 from tests.support.market import MARKET
 
 BENCHMARKS = {
     "formulas": formulas.run,
     "fits": fits.run,
-    "garch": garch.run,
     "heston": heston.run,
     "outcomes": outcomes.run,
-    "index": speed.index,
-    "default": speed.default,
-    "cleaning": speed.cleaning,
-    "tickers": speed.tickers,
+    "studies": speed.studies,
+    "release": speed.release,
     "scale": scaling.scale,
 }
-NEED_MARKET = ("fits", "garch", "index", "cleaning")
+NEED_MARKET = ("fits",)
 
 
 def main(names: list[str]) -> None:

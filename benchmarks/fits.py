@@ -1,4 +1,4 @@
-"""The batch fits, and the whole study, against `least_squares` on each slice of spx-2026."""
+"""The batch fits against `least_squares` on each slice of spx-2026."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -7,7 +7,8 @@ from time import perf_counter
 import numpy as np
 from scipy.optimize import least_squares
 
-from benchmarks.studies import SPX, timed_study
+import skewlab
+from benchmarks.studies import SPX
 from skewlab.cleaning.contracts import SLICE_KEY, to_contracts
 from skewlab.estimation.implied import fit_slices
 from skewlab.models.base import Contracts, Model, Smiles
@@ -46,12 +47,10 @@ def _fewest_starts(losses: np.ndarray, target: float) -> list[int]:
     return chosen
 
 
-def run(scratch: Path) -> Iterator[str]:
-    study = timed_study(scratch, **SPX)
-    quotes = study.folder.table("prices")
+def run(_scratch: Path) -> Iterator[str]:
+    quotes = skewlab.run_study(**SPX, models=["bs"]).prices
     contracts, market = to_contracts(quotes), quotes["market"].to_numpy()
     slices = [rows for rows in quotes.groupby(SLICE_KEY).indices.values() if len(rows) > 5]
-    scipy_seconds = 0.0
     for own in map(model, ("gc4_implied", "snp_implied")):
         start = perf_counter()
         losses = fit_slices(own, contracts, market, slices)[1]
@@ -65,13 +64,8 @@ def run(scratch: Path) -> Iterator[str]:
         start = perf_counter()
         loss = sum(min(_scipy_losses(own, contracts.take(r), market[r], starts)) for r in slices)
         theirs = perf_counter() - start
-        scipy_seconds += theirs
         yield (
             f"{own.name} on {len(slices)} slices is {theirs / ours:.0f} times as fast as SciPy "
-            f"with {len(starts)} start(s) (goal 10): {ours:.1f} s against {theirs:.0f} s, "
+            f"with {len(starts)} start(s): {ours:.1f} s against {theirs:.0f} s, "
             f"at {losses.sum() / loss:.4f} times its loss"
         )
-    yield (
-        f"the whole study is {scipy_seconds / study.seconds:.1f} times as fast as those SciPy "
-        f"fits (goal 5): {study.seconds:.0f} s against {scipy_seconds:.0f} s"
-    )

@@ -46,7 +46,7 @@ def _compare() -> Iterator[str]:
     price = our_price()
     ours, theirs = _best_times(our_price, their_price)
     yield (
-        f"bs is {theirs / ours:.2f} times as fast as PyFENG (goal 1.2): {ours:.3f} s against "
+        f"bs is {theirs / ours:.2f} times as fast as PyFENG: {ours:.3f} s against "
         f"{theirs:.3f} s, differing by at most {np.abs(price - their_price()).max():.0e}"
     )
 
@@ -63,8 +63,8 @@ def _compare() -> Iterator[str]:
     with warnings.catch_warnings(action="ignore"):
         ours, pyfengs, lbrivs = _best_times(*solvers.values())
     yield (
-        f"implied volatility is {pyfengs / ours:.2f} times as fast as PyFENG (goal 1.5) and "
-        f"{lbrivs / ours:.2f} times lbriv (goal 1): {ours:.3f} s against {pyfengs:.3f} s and "
+        f"implied volatility is {pyfengs / ours:.2f} times as fast as PyFENG and "
+        f"{lbrivs / ours:.2f} times lbriv: {ours:.3f} s against {pyfengs:.3f} s and "
         f"{lbrivs:.3f} s, wrong by at most {np.abs(solvers['skewlab']() - volatility).max():.0e}"
     )
 

@@ -65,7 +65,7 @@ def _quantlib_fit(options: Contracts, market: Array) -> tuple[list[float], float
 
 def run(_scratch: Path) -> Iterator[str]:
     rng = np.random.default_rng(0)
-    yield f"prices differ from QuantLib's by at most {_worst_miss(rng):.4f} bp (goal 0.01)"
+    yield f"prices differ from QuantLib's by at most {_worst_miss(rng):.4f} bp"
     for name, (days, strikes) in SIZES.items():
         seconds, losses = np.zeros(2), np.zeros(2)
         slices = list(np.arange(len(days) * strikes).reshape(-1, strikes))
@@ -79,6 +79,6 @@ def run(_scratch: Path) -> Iterator[str]:
             losses += [((quantlib_heston(options, *x) - market) ** 2).sum() for x in (ours, theirs)]
         yield (
             f"one day of {name}, {len(market)} quotes, is fitted {seconds[1] / seconds[0]:.1f} "
-            f"times as fast as by QuantLib (goal 5): {seconds[0] / DAYS:.3f} s against "
+            f"times as fast as by QuantLib: {seconds[0] / DAYS:.3f} s against "
             f"{seconds[1] / DAYS:.3f} s, at {losses[0] / losses[1]:.4f} times its loss"
         )

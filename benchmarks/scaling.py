@@ -1,4 +1,4 @@
-"""A made-up panel the size of an OptionMetrics study, against its first tenth."""
+"""A made-up panel of ten years, against its first year."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,10 +11,10 @@ from benchmarks.studies import timed_study
 from skewlab.models.base import CORE
 from tests.support import made_up
 
-TICKERS, YEARS, YEAR = ("AAA", "BBB", "CCC", "DDD"), 10, 252
+TICKERS, YEARS, YEAR = ("AAA",), 10, 252
 HISTORY = 2500
 WEEKS = np.array([1, 2, 3, 4, 6, 8, 13, 17, 26, 39, 52, 78, 104])
-STRIKES = np.linspace(0.52, 1.48, 97)  # of the year's first close
+STRIKES = np.linspace(0.52, 1.48, 49)  # of the year's first close
 
 
 def _chain(ticker: str, days: pd.DataFrame, seed: int) -> pd.DataFrame:
@@ -58,5 +58,5 @@ def scale(scratch: Path) -> Iterator[str]:
         f"{large['read']:,} rows, {large['priced']:,} of them priced, take {whole.seconds:.0f} s: "
         f"{large['read'] / small['read']:.1f} times the rows in "
         f"{whole.seconds / tenth.seconds:.1f} times the time; "
-        f"the largest job peaks at {whole.megabytes} MB (goal under 2,000)"
+        f"the largest process peaks at {whole.megabytes} MB"
     )

@@ -1,76 +1,71 @@
-"""Whole studies, against pandas reading their files and against release 0.1.0."""
+"""The time that whole studies take, alone and beside release 0.2.0 with the same models."""
 
+import compileall
 import subprocess
-import sys
 from collections.abc import Iterator
 from pathlib import Path
-from time import perf_counter
+from statistics import median
+from typing import Any
 
-import pandas as pd
-
-from benchmarks.studies import PANELS, SPX, first_release, timed_study
-from skewlab.models.base import CORE
+from benchmarks.studies import SPX, Timing, timed_study
+from skewlab.models.registry import MODULES
 from tests.support import made_up
-from tests.support.market import MARKET
+from tests.support.market import MARKET, ROOT
 
-TWELVE = {"models": list(CORE)}
-_RUN_STUDY = """
-import time, warnings, pandas
-start = time.perf_counter()
-import skewlab
-warnings.simplefilter("ignore")
-skewlab.run_study(**{keys})
-print(time.perf_counter() - start)
-"""
+RELEASE = "f3ec57e"
+RELEASE_MODELS = list(MODULES)[:20]
+REPEATS = 3
 
 
-def _reading_seconds() -> float:
-    start = perf_counter()
-    for path in [*MARKET.glob("spx-2026/chains/*.csv.gz"), SPX["closes"]]:
-        pd.read_csv(path)
-    return perf_counter() - start
+def _studies(scratch: Path) -> dict[str, dict[str, Any]]:
+    inputs = made_up.write_inputs(scratch, ("AAA", "BBB", "CCC"))
+    inputs |= {key: str(scratch / inputs[key]) for key in ("chains", "closes")}
+    configs = {
+        "one day with three models": inputs | {"models": ["bs", "gc3", "third_moment"]},
+        "spx-2026 with twenty models": SPX | {"models": RELEASE_MODELS},
+        "the default study": {"name": "sample", "papers": True},
+    }
+    return {
+        name: config for name, config in configs.items() if MARKET.is_dir() or "spx" not in name
+    }
 
 
-def _ratio(what: str, ours: float, theirs: float, whose: str, goal: float) -> str:
-    return (
-        f"{what} takes {ours / theirs:.2f} times {whose} (goal {goal:g}): "
-        f"{ours:.1f} s against {theirs:.1f} s"
-    )
+def _release_tree(scratch: Path) -> Path:
+    """Unpack the release from this repository's history."""
+    tree = scratch / RELEASE
+    tree.mkdir()
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    subprocess.run(["tar", "-x"], input=archive, cwd=tree, check=True)
+    return tree
 
 
-def index(scratch: Path) -> Iterator[str]:
-    reading = _reading_seconds()
-    released = timed_study(scratch / "released", first_release(scratch), **SPX).seconds
-    twelve = timed_study(scratch / "twelve", **SPX | TWELVE).seconds
-    every = timed_study(scratch / "every", **SPX).seconds
-    command = [sys.executable, "-c", _RUN_STUDY.format(keys=SPX | TWELVE)]
-    in_python = float(subprocess.check_output(command, text=True))
-    reading = (reading + _reading_seconds()) / 2
-    yield _ratio("spx-2026 with twelve models", twelve, reading, "pandas' reading", 10)
-    yield _ratio("the same in run_study", in_python, reading, "pandas' reading", 6)
-    yield _ratio("spx-2026 with twelve models", twelve, released, "0.1.0's time", 1)
-    yield _ratio("spx-2026 with every model", every, released, "0.1.0's time", 2)
+def _timings(scratch: Path, trees: list[Path]) -> Iterator[tuple[str, list[list[Timing]]]]:
+    """Yield each study's runs by tree. The trees take turns, so that a busy moment hits all."""
+    for tree in trees:
+        compileall.compile_dir(tree / "src", quiet=1)  # as an installed package is
+    for name, config in _studies(scratch).items():
+        runs: list[list[Timing]] = [[] for _ in trees]
+        for repeat in range(REPEATS):
+            for tree, own in zip(trees, runs, strict=True):
+                own.append(timed_study(scratch / name / f"{tree.name}-{repeat}", tree, **config))
+        yield name, runs
 
 
-def default(scratch: Path) -> Iterator[str]:
-    config = {"name": "sample", "papers": True}
-    released = timed_study(scratch / "released", first_release(scratch), **config).seconds
-    ours = timed_study(scratch / "ours", **config).seconds
-    yield _ratio("the default study", ours, released, "0.1.0's time", 2)
+def _seconds(runs: list[Timing]) -> float:
+    return median(run.seconds for run in runs)
 
 
-def cleaning(scratch: Path) -> Iterator[str]:
-    config = PANELS["us-2026"] | {"models": ["bs"], "cores": 1}
-    released = timed_study(scratch / "released", first_release(scratch), **config).worked("quotes")
-    ours = timed_study(scratch / "ours", **config).worked("quotes")
-    yield _ratio("cleaning us-2026", ours, released, "0.1.0's time", 1.5)
+def _describe(name: str, runs: list[Timing]) -> str:
+    peak = max(run.megabytes for run in runs)
+    return f"{name} takes {_seconds(runs):.1f} s, and its largest process {peak} MB"
 
 
-def tickers(scratch: Path) -> Iterator[str]:
-    """One day of American chains for each ticker, as in a live study."""
-    inputs = made_up.write_inputs(scratch, [f"T{number}X" for number in range(200)])
-    config = inputs | TWELVE | {key: f"../{inputs[key]}" for key in ("chains", "closes")}
-    config["exercise"] = "american"
-    released = timed_study(scratch / "released", first_release(scratch), **config).seconds
-    ours = timed_study(scratch / "ours", **config).seconds
-    yield _ratio("a study of 200 tickers", ours, released, "0.1.0's time", 0.5)
+def studies(scratch: Path) -> Iterator[str]:
+    for name, (runs,) in _timings(scratch, [ROOT]):
+        yield _describe(name, runs)
+
+
+def release(scratch: Path) -> Iterator[str]:
+    for name, (ours, theirs) in _timings(scratch, [ROOT, _release_tree(scratch)]):
+        then = _seconds(theirs)
+        yield f"{_describe(name, ours)}: {_seconds(ours) / then:.2f} of 0.2.0's {then:.1f} s"

@@ -1,17 +1,13 @@
 """Timing a whole study."""
 
-import compileall
 import re
 import shutil
-import subprocess
 from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
 
 from tests.support.market import MARKET, ROOT
 from tests.support.study import Folder
-
-FIRST_RELEASE = "34c32f8"
 
 
 def _panel(name: str, chains: str, rate: Any, closes: str = "closes.csv") -> dict[str, Any]:
@@ -37,28 +33,13 @@ class Timing(NamedTuple):
     seconds: float
     megabytes: float  # the peak of the largest job
 
-    def worked(self, *rules: str) -> float:
-        """The seconds that the jobs of these rules spent on their steps."""
-        logs = (log for rule in rules for log in self.folder.results.glob(f"logs/{rule}*.log"))
-        return sum(float(re.findall(r"worked ([\d.]+) s", log.read_text())[0]) for log in logs)
 
-
-def first_release(scratch: Path) -> Path:
-    """A copy of 0.1.0 from this repository's history, compiled as an installed one is."""
-    tree = scratch / FIRST_RELEASE
-    tree.mkdir()
-    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
-    subprocess.run(["tar", "-x"], input=archive, cwd=tree, check=True)
-    compileall.compile_dir(tree / "src", quiet=1)
-    return tree
-
-
-def timed_study(path: Path, tree: Path = ROOT, cores: int = 4, **config: Any) -> Timing:
-    """With the code and the profiles of `tree`."""
+def timed_study(path: Path, tree: Path = ROOT, **config: Any) -> Timing:
+    """Time `skewlab run` on two cores, with the code and the profiles of `tree`."""
     folder = Folder(path, **config)
     shutil.copytree(tree / "profiles", path / "profiles", dirs_exist_ok=True)
     start = perf_counter()
-    folder.snakemake(cores=cores, env={"PYTHONPATH": str(tree / "src")})
+    folder.skewlab("run", "--cores", 2, env={"PYTHONPATH": str(tree / "src")})
     seconds = perf_counter() - start
     logs = "".join(log.read_text() for log in (folder.results / "logs").iterdir())
     return Timing(folder, seconds, max(map(int, re.findall(r"peak of (\d+) MB", logs))))

@@ -78,3 +78,9 @@ def test_the_page_gives_every_question_its_verdict_and_reason(full, full_page):
     for row in pool.itertuples():
         assert f"{QUESTIONS[row.question].wording} {ANSWERS[row.answer]}. {row.reason}" in words
     assert "σ(1 + σ/3)" in words  # noqa: RUF001
+
+
+def test_a_study_with_earnings_has_a_finding_on_ordinary_days(full):
+    verdicts = full.verdicts.replace({"question": {"scaled_skewness": "ordinary_skewness"}})
+    findings = answer(View(with_tables(full, verdicts=verdicts.assign(answer="no")))).findings
+    assert "days without earnings announcements" in findings[-1].claim

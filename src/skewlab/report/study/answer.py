@@ -19,6 +19,7 @@ _SUBJECTS = {
     "own_history": ("history", "a ticker's own history in place of a fixed skewness"),
     "horizon_shape": ("horizon", "a skewed forecast from past returns"),
     "horizon_skewness": ("horizon", "a skewed forecast in place of a symmetric copy"),
+    "ordinary_skewness": ("earnings", "the skewness of days without earnings announcements"),
 }
 _PAPERS = ("daily_skewness", "third_moment")
 # Each finding rests on the first of its questions that the study asked: the fairest comes first.
@@ -27,6 +28,7 @@ _FINDINGS = (
     ("constant_skew",),
     ("horizon_shape", "horizon_skewness"),
     ("own_history",),
+    ("ordinary_skewness",),
 )
 _CLAIMS = {
     "yes": "{Subject} helps: the error is {change}.",

@@ -18,12 +18,13 @@ def _panel(name: str, chains: str, rate: Any, closes: str = "closes.csv") -> dic
 PANELS = {
     "sample": {},
     "spx-2026": _panel("spx-2026", "chains/*.csv.gz", 0.038),
-    "spx-2017": _panel("spx-2017", "chains.csv", 0.008),
+    "spx-2017": _panel("spx-2017", "chains.csv", 0.008) | {"dividend_yield": 0.02},
     "us-2026": _panel(
         "us-2026", "chains.csv.gz", str(MARKET / "treasury-2026.csv"), "closes/{ticker}.csv"
     ),
     "nifty-2025": _panel("nifty-2025", "chains.parquet", 0.062),
     "sse50etf": _panel("sse50etf", "chains.parquet", 0.025),
+    "stocks-2026": _panel("stocks-2026", "chains.parquet", 0.038),
 }
 SPX = PANELS["spx-2026"]
 

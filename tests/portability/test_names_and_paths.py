@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+import pyarrow as pa
 import pytest
 import yaml
 from hypothesis import given
@@ -14,6 +15,7 @@ from skewlab.bundles import format as bundle_format
 from skewlab.config import study as study_schema
 from skewlab.config.loading import load_config, read_settings
 from skewlab.errors import InputError
+from skewlab.sources.files.table.base import cast_to_text
 from skewlab.sources.paths import matching_files
 from skewlab.sources.yahoo.archive import symbol_folder
 from skewlab.storage import ON_WINDOWS, portable_name, write_json
@@ -121,3 +123,12 @@ def test_redirected_output_can_hold_any_text(tmp_path, chosen, expected):
 def test_commands_are_quoted_for_windows_shells(monkeypatch, word, expected):
     monkeypatch.setattr(console, "ON_WINDOWS", True)
     assert console.shell_quote(word) == expected
+
+
+@pytest.mark.skipif(ON_WINDOWS, reason="Arrow may have no time-zone database there")
+@pytest.mark.parametrize("unit", ["s", "us", "ns"])
+@pytest.mark.parametrize("zone", ["UTC", "America/New_York", "Asia/Kolkata", "-03:30"])
+@pytest.mark.parametrize("seconds", [[0, None, 1_710_054_000, 1_730_613_600], [None], []])
+def test_zoned_timestamps_give_the_same_text_as_in_arrow(seconds, zone, unit):
+    cells = pa.array(seconds, pa.timestamp("s", zone)).cast(pa.timestamp(unit, zone))
+    assert cast_to_text(cells) == cells.cast(pa.string())

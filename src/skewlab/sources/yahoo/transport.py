@@ -6,7 +6,6 @@ Only the replies themselves say what happened.
 
 import json
 import logging
-import os
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -37,8 +36,9 @@ class Transport:
         from yfinance.data import YfData, new_session
 
         # Processes that share yfinance's SQLite cache lock each other out. Given a folder that it
-        # cannot make, it does without one, and a killed job leaves nothing behind.
-        yfinance.set_tz_cache_location(os.devnull)
+        # cannot make, it does without one, and a killed job leaves nothing behind. No system can
+        # make a folder where this file is.
+        yfinance.set_tz_cache_location(__file__)
         yfinance.config.debug.hide_exceptions = False
         logging.getLogger("yfinance").setLevel(logging.CRITICAL)
 

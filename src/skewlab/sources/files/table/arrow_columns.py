@@ -5,7 +5,7 @@ import pyarrow.compute as pc
 
 from skewlab.errors import InputError
 from skewlab.sources.files.bytes import limits
-from skewlab.sources.files.table.base import SAMPLE_ROWS, Row, Table, as_text
+from skewlab.sources.files.table.base import SAMPLE_ROWS, Row, Table, as_text, cast_to_text
 from skewlab.sources.files.table.cells import clean_cell
 
 BATCH_ROWS = 250_000
@@ -22,7 +22,7 @@ def to_floats_or_text(table: Table, cells: pa.Array, column: int) -> pa.Array:
         cells = cells.dictionary_encode()  # few are distinct, and each is slow to write
     is_coded = pa.types.is_dictionary(cells.type)
     # By way of text, a 32-bit 0.1 stays 0.1, and a timestamp keeps its zone's date.
-    text = (cells.dictionary if is_coded else cells).cast(pa.string())
+    text = cast_to_text(cells.dictionary if is_coded else cells)
     text.validate(full=True)
     sizes = pc.binary_length(text).take(cells.indices) if is_coded else pc.binary_length(text)
     longest, total = pc.max(sizes).as_py() or 0, pc.sum(sizes).as_py() or 0

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from skewlab.errors import InputError
@@ -46,13 +47,34 @@ class Batch:
         return as_text(self.columns[column])
 
 
+def _format_offset(seconds: int) -> str:
+    hours, minutes = divmod(abs(seconds) // 60, 60)
+    return f"{'-' if seconds < 0 else '+'}{hours:02}{minutes:02}"
+
+
+def cast_to_text(cells: pa.Array) -> pa.Array:
+    """Cast cells to text. A timestamp with a zone gives its local time and its offset from UTC."""
+    if not (pa.types.is_timestamp(cells.type) and cells.type.tz):
+        return cells.cast(pa.string())
+    # Arrow's own cast needs the system's time-zone database, which Windows may lack.
+    try:
+        times = cells.to_pandas().dt
+        local = times.tz_localize(None)
+    except (KeyError, OverflowError, NotImplementedError) as error:
+        raise pa.ArrowInvalid(f"unknown time zone, or time out of range: {error}") from None
+    seconds = (local - times.tz_convert(None)).dt.total_seconds().fillna(0).astype(int)
+    offsets = ["Z" if cells.type.tz == "UTC" else _format_offset(each) for each in seconds]
+    text = pa.array(local, pa.timestamp(cells.type.unit)).cast(pa.string())
+    return pc.binary_join_element_wise(text, pa.array(offsets, pa.string()), "")
+
+
 def as_text(cells: pa.Array) -> pa.Array:
     """Convert cells to text, with empty strings for nulls."""
     if cells.type == pa.float64():
         # A code or a Unix time that was stored as a float must not get an exponent.
         with suppress(pa.ArrowInvalid):
             cells = cells.cast(pa.int64())
-    return cells.cast(pa.string()).fill_null("")
+    return cast_to_text(cells).fill_null("")
 
 
 @dataclass(kw_only=True)

@@ -1,9 +1,13 @@
 # The study as a Snakemake workflow. Each rule runs one step of `skewlab.steps`: a Python function
-# from tables to tables. `skewlab.tables` declares each table's file and columns. The rules use:
+# from tables to tables. `skewlab.tables` declares each table's file and columns. A partition is
+# some tickers over a period, with few enough rows for one job. The rules use these functions:
 #
 #   path(TABLE)             the table's file, or the pattern of its files
 #   files(TABLE)            all its files, or none if this study does not make it
 #   partition_files(TABLE)  the files that hold the rows that the job's partition sees
+#   own_days_files(TABLE)   the same, without the days before the partition
+#   tables_of(STEP, ARG)    the tables behind an argument that takes many
+#   warnings_of(JOB)        the table of one job's warnings; `sources_of` and `pulls_of` are alike
 #   user_files(KEY)         the user's own files for a config key
 #   rerun_trigger(STEP)     a file that is new if the step's settings or code have changed
 #   step(STEP)              the step's name, and a fingerprint of its settings and code
@@ -22,9 +26,10 @@ from skewlab.tables import pulls_of, sources_of, warnings_of
 include: "rules/common.smk"
 
 
-plan = load_plan(workflow, config, in_module=bool(__name__))
+IN_MODULE = bool(__name__)  # Snakemake sets it only in a workflow that is used as a module
+plan = load_plan(workflow, config, IN_MODULE)
 job_list = JobList(plan, checkpoint_file)
-helpers = RuleHelpers(plan, job_list, in_module=bool(__name__))
+helpers = RuleHelpers(plan, job_list, IN_MODULE)
 runner = Run(plan, job_list, logger)
 
 path, files, user_files = helpers.path, helpers.files, helpers.user_files

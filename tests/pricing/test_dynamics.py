@@ -147,7 +147,7 @@ def test_a_weekend_uses_little_variance_unless_the_market_is_open(days_per_year)
     targets = quotes[monday].assign(forward=friday * np.exp(0.7 * 0.2 * np.sqrt(elapsed)))
     # Monday has 13 weekdays and 4 other days left of 17, and Friday had 14 and 6 of 20.
     expected = 1 if days_per_year == 365 else (13.8 / 17) / (15.2 / 20)
-    found = Targets(targets, context_of(market._replace(quotes=quotes))).drift
+    found = Targets(targets, context_of(market._replace(quotes=quotes))).volatility_drift
     assert np.exp(2 * found) == pytest.approx([expected])
 
 
@@ -168,7 +168,7 @@ def test_a_large_move_raises_volatility_unless_the_term_structure_awaited_it(fro
     def after(move):
         market = moving.market([move], days=(21, 91))
         market = with_volatility(market, np.where(market.quotes["years"] < 0.1, front, 0.2))
-        return Targets(market.quotes, context_of(market)).drift[2:]
+        return Targets(market.quotes, context_of(market)).volatility_drift[2:]
 
     assert (sign * (after(0.05) - after(0.0)) > 0.01).all()
     assert after(0.05) == pytest.approx(after(-0.05), abs=1e-3)
@@ -236,4 +236,6 @@ def test_hours_to_expiry_do_not_move_volatility_in_a_market_that_never_closes():
     quotes = quotes.assign(forward=quotes["spot"])
     market = market._replace(quotes=quotes, moments=market.moments.assign(days_per_year=365))
     market = with_volatility(market, 0.2)
-    assert Targets(market.quotes, context_of(market)).drift == pytest.approx([0, 0], abs=1e-9)
+    assert Targets(market.quotes, context_of(market)).volatility_drift == pytest.approx(
+        [0, 0], abs=1e-9
+    )

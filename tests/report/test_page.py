@@ -132,7 +132,7 @@ def test_the_third_moment_is_repriced_with_time_in_days(full):
         return np.sqrt((((price - quotes["market"]) / quotes["spot"]) ** 2).mean())
 
     expected = [error("third_moment", days) / error("bs", days) - 1 for days in (1, 365)]
-    assert list(View(full).time_units) == pytest.approx(expected)
+    assert list(View(full).rmse_change_by_time_unit) == pytest.approx(expected)
 
 
 def test_the_pictures_of_skewness_draw_the_tables(full):

@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 import skewlab
+from skewlab.report.study.compose import write_report
+from tests.support import made_up
 from tests.support.study import Folder
 
 FIXTURES = Path(__file__).with_name("written_by_0.2.0")
@@ -70,3 +72,16 @@ def test_its_folder_runs_again_and_keeps_an_edited_table(folder):
 def test_its_bundle_reproduces(tmp_path):
     shutil.copy(FIXTURES / "bundle.zip", tmp_path)
     assert "Reproduced: all" in Folder(tmp_path).skewlab("reproduce", "bundle.zip").stdout
+
+
+def test_a_one_day_study_still_writes_every_figure_and_table_that_it_did(tmp_path):
+    keys = made_up.write_inputs(tmp_path, ("AAA", "BBB")) | {"models": "bs,gc3,third_moment"}
+    files = {key: str(tmp_path / keys[key]) for key in ("chains", "closes")}
+    write_report(skewlab.run_study(**keys | files), tmp_path / "report.html", tmp_path)
+    figures = "densities horizon prices ranking returns tickers"
+    tables = (
+        "answers_by_ticker coverage dropped gains ingredients inputs level_and_shape models "
+        "moments mse prices_AAA_1 ranking ranking_by_maturity ranking_by_ticker soundness verdicts"
+    )
+    assert set(figures.split()) <= {path.stem for path in tmp_path.glob("figures/*.pdf")}
+    assert set(tables.split()) <= {path.stem for path in tmp_path.glob("tables/*.tex")}

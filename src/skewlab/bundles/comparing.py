@@ -31,14 +31,18 @@ class Difference(NamedTuple):
 
 
 class Tolerance(NamedTuple):
-    """Factors of 1 + |the bundle's value|, and the models that get each looser one."""
+    """How far a rerun may lie from the bundle: `factor` times 1 + |the bundle's value|.
+
+    Models in `fitted` get `FITTED_TOLERANCE`, and those in `delicate`, whose fits rounding can
+    move far, get `DELICATE_TOLERANCE`.
+    """
 
     factor: float
     fitted: tuple[str, ...] = ()
     delicate: tuple[str, ...] = ()
 
     def for_searched_table(self) -> "Tolerance":
-        """Return the tolerance for a table whose every number comes from a numerical search."""
+        """Return one tolerance for all rows, which is the looser one if any model has that."""
         loose = FITTED_TOLERANCE if self.fitted or self.delicate else 0
         return Tolerance(max(self.factor, loose))
 
@@ -63,7 +67,8 @@ def _keyed(table: Table, rows: pd.DataFrame, path: Path) -> pd.DataFrame:
     return rows.set_index(key).drop(columns=prose, errors="ignore")
 
 
-def _row(key: tuple) -> str:
+def _row(key: Any) -> str:
+    key = key if isinstance(key, tuple) else (key,)
     parts = (f"{part:%Y-%m-%d}" if isinstance(part, pd.Timestamp) else str(part) for part in key)
     return " ".join(filter(None, parts))
 

@@ -56,14 +56,21 @@ def _with_priors(slices: pd.DataFrame, days: pd.DataFrame, setting: str) -> pd.D
 def describe_slices(
     rows: pd.DataFrame, usable: pd.Series, days: pd.DataFrame, setting: str
 ) -> Slices:
-    """Collect each slice's terms, dividends and prior. `rows` number their slices from 0."""
+    """Collect the terms and dividends of each slice: one ticker, date, expiry and root.
+
+    Its `prior` is the forward that needs no option quote. `rows` number their slices from 0, and
+    `setting` is the config's `forward`.
+    """
     slices = _slice_terms(rows, usable)
     paid, dividends = slice_dividends(slices, days)
     return Slices(_with_priors(slices.assign(dividends=paid), days, setting), dividends)
 
 
 def with_parity(described: Slices, rows: pd.DataFrame, setting: str) -> Slices:
-    """Add the `parity_forwards` of the usable `rows`, for the slices whose forward needs them."""
+    """Add the forwards from put-call parity, where `setting` needs them.
+
+    Only the usable `rows` count. Dividends that they contradict are set to zero.
+    """
     slices, dividends = described
     needed = (setting == "parity") | ((setting == "auto") & slices["stated"].isna())
     pairs = near_money_pairs(rows[needed.to_numpy()[rows["slice"]]])
@@ -93,6 +100,9 @@ def choose_forwards(
     The table has `forward, forward_source, doubtful`. Earlier days inform a slice through
     `as_given`, the slices before any spot was corrected, so that nothing reaches further back than
     one week.
+
+    `source` is the forward that the data state. `carry` is the prior, adjusted by the quoted
+    forwards of other slices. `doubtful` marks a forward that disagrees with the dividends.
     """
     slices, dividends = measured
     forward, source = slices["prior"], slices["prior_source"]

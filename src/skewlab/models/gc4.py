@@ -30,6 +30,9 @@ def gc4(contracts: Contracts, volatility: Array, *moments: Array) -> Array:
     """Return prices under n(z)(1 + s He_3(z)/6 + k He_4(z)/24). `moments` is s, or s and k.
 
     NaN where 1 + s v^3/6 + k v^4/24 <= 0: no drift then makes the mean price the forward.
+
+    Here s is the skewness and k the excess kurtosis to expiry, and v is volatility *
+    sqrt(years).
     """
     return series_price(contracts, volatility, _coefficients(moments))
 

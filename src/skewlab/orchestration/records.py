@@ -111,7 +111,7 @@ def _altered_outputs(
 
 
 def has_altered_outputs(folder: Path, job: JobKey) -> bool:
-    """Return whether a file that the job wrote is missing, edited or damaged."""
+    """Return whether a table that the job wrote is missing, edited or damaged."""
     record = _read_record(record_path(folder, job.name))
     return bool(record and any(_altered_outputs(folder, record)))
 
@@ -137,9 +137,10 @@ def _records_of_release_0_2(folder: Path) -> Iterator[dict[str, Any]]:
 
 
 def withdraw_altered_outputs(folder: Path) -> Iterator[str]:
-    """Move aside each output that was edited or damaged, so that Snakemake makes it again.
+    """Move each edited or damaged table to `changed/`, so that Snakemake makes it again.
 
-    It yields a warning for each file that it moves.
+    The unaltered rest of a folder such as `prices/` is deleted. It yields a warning for each
+    file that it moves, and does nothing until those are iterated.
     """
     aside = folder / "changed" / time.strftime("%Y%m%dT%H%M%S")
     for record in (*_records_of_release_0_2(folder), *_all_records(folder)):

@@ -38,12 +38,14 @@ def change_along_smile(
 def dynamic_scale(price: PriceFunction, inputs: Sequence[Any], targets: Targets) -> Array:
     """Compute the factor by which `carry: dynamic` widens each contract's log-return density."""
     slice_inputs = [values[targets.first_rows] for values in inputs]
-    forward, years, move = targets.steps[["old_forward", "old_years", "move"]].to_numpy().T
+    forward, years, move = targets.overnight[["old_forward", "old_years", "move"]].to_numpy().T
     with np.errstate(all="ignore"):
         skew = change_along_smile(price, slice_inputs, forward, years, move)
-    change = targets.drift + targets.skew_response * np.where(np.isfinite(skew), skew, 0)
+    change = targets.volatility_drift + targets.skew_response * np.where(np.isfinite(skew), skew, 0)
     change = change.clip(-_MAX_LOG_CHANGE, _MAX_LOG_CHANGE)
-    return np.exp(change + announcement_change(targets.steps, targets.drift))[targets.slice_index]
+    return np.exp(change + announcement_change(targets.overnight, targets.volatility_drift))[
+        targets.slice_index
+    ]
 
 
 def carry_smile(
@@ -52,7 +54,7 @@ def carry_smile(
     """Price the targets from yesterday's `inputs`, by one of `CARRY_METHODS`."""
     contracts = targets.contracts
     if method == "strike":
-        steps = targets.steps[["old_forward", "old_years", "split"]]
+        steps = targets.overnight[["old_forward", "old_years", "split"]]
         forward, years, split = steps.to_numpy()[targets.slice_index].T
         before = contracts._replace(forward=forward, years=years, strike=contracts.strike * split)
         return black_scholes(contracts, _model_volatility(price, inputs, before))
@@ -71,5 +73,5 @@ def market_smile_as_model(targets: Targets) -> tuple[PriceFunction, Sequence[Arr
         strike = forward * np.exp(contracts.smile_position() * np.sqrt(years))
         return black_scholes(contracts, smiles.at(curve, strike))
 
-    steps = targets.steps[["old_number", "old_forward", "old_years"]]
+    steps = targets.overnight[["old_number", "old_forward", "old_years"]]
     return price, list(steps.to_numpy(float)[targets.slice_index].T)

@@ -60,8 +60,8 @@ def neighbouring_volatility(targets: Targets, _model: Model) -> Sequence[Array]:
     (keys, index), market = targets.source_fits, targets.context.market
     strike, scale = targets.contracts.strike, 1.0
     if targets.context.holdout == "next_day":
-        strike = strike * targets.steps["split"].to_numpy()[index]
-        scale = np.exp(announcement_change(targets.steps))[index]
+        strike = strike * targets.overnight["split"].to_numpy()[index]
+        scale = np.exp(announcement_change(targets.overnight))[index]
     return [scale * market.smiles.at(market.curve_numbers(keys)[index], strike)]
 
 

@@ -32,7 +32,7 @@ def carried_residuals(targets: Targets) -> Array:
     That share is near 1 where SNP misses something real, and near 0 where quotes are noisy.
     """
     market, residual = targets.context.market, _snp_residuals(targets.context)
-    position, past = market.contracts.smile_position(), targets.all_quotes.steps
+    position, past = market.contracts.smile_position(), targets.all_quotes.overnight
     curves = Curves(market.slice_index, position, residual)
     lagged = curves.at(past["old_number"].to_numpy()[market.slice_index], position)
     weight = (vega(market.contracts, market.volatility) / market.contracts.forward) ** 2
@@ -40,8 +40,8 @@ def carried_residuals(targets: Targets) -> Array:
     sums = past.assign(
         xy=np.bincount(market.slice_index, xy), xx=np.bincount(market.slice_index, xx)
     )
-    persistence = past_week_slope(targets.steps, sums, _PRIOR_PERSISTENCE).clip(0, 1)
+    persistence = past_week_slope(targets.overnight, sums, _PRIOR_PERSISTENCE).clip(0, 1)
 
-    old_slice = targets.steps["old_number"].to_numpy()[targets.slice_index]
+    old_slice = targets.overnight["old_number"].to_numpy()[targets.slice_index]
     yesterday = curves.at(old_slice, targets.contracts.smile_position())
     return persistence[targets.slice_index] * np.nan_to_num(yesterday)

@@ -50,7 +50,7 @@ class Targets:
 
     @cached_property
     def source_fits(self) -> tuple[pd.DataFrame, np.ndarray]:
-        """Give the slice and fold of the fits that price the contracts, and each contract's row."""
+        """Give the keys of the fits that price the contracts, and the row of each contract."""
         context = self.context
         if context.holdout == "strikes":
             columns = [*SLICE_KEY, "strike"]
@@ -91,7 +91,7 @@ class Targets:
         return Targets(self.context.quotes, self.context)
 
     @cached_property
-    def steps(self) -> pd.DataFrame:
+    def overnight(self) -> pd.DataFrame:
         """Give each slice beside the one that it is priced from: see `overnight_steps`."""
         context = self.context
         old_slices = self.source_fits[0][SLICE_KEY].merge(context.market.slices, how="left")
@@ -99,15 +99,23 @@ class Targets:
         return with_announcements(steps, context.announcement_variances, context.earnings)
 
     @cached_property
-    def drift(self) -> Array:
+    def volatility_drift(self) -> Array:
         """Give the overnight change in ordinary days' log volatility, for any shape of smile."""
         return volatility_drift(
-            self.steps, self.context.ordinary_term_structures, self.context.moments
+            self.overnight, self.context.ordinary_term_structures, self.context.moments
         )
 
     @cached_property
     def skew_response(self) -> Array:
-        """Give R, the move of volatility at the money as a multiple of its sticky-strike move."""
+        """Give the skew-stickiness ratio R of each slice.
+
+        It is the move of volatility at the money, over the move if each strike kept its
+        volatility.
+        """
         past = self.all_quotes
-        past_drift = past.drift + announcement_change(past.steps, past.drift)
-        return estimate_skew_response(self.steps, past.steps, past_drift, self.context.market)
+        past_drift = past.volatility_drift + announcement_change(
+            past.overnight, past.volatility_drift
+        )
+        return estimate_skew_response(
+            self.overnight, past.overnight, past_drift, self.context.market
+        )

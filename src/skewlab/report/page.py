@@ -48,6 +48,11 @@ class Page:
             if folder:
                 (folder / name).mkdir(parents=True, exist_ok=True)
 
+    def save_pdf(self, name: str, figure: Figure | None) -> None:
+        """Save `figures/<name>.pdf`, if the page has a folder."""
+        if self.folder and figure is not None:
+            figure.savefig(self.folder / "figures" / f"{name}.pdf", metadata={"CreationDate": None})
+
     def figure(self, name: str, figure: Figure | None, caption: str, source: str = "") -> Markup:
         """Save `figures/<name>.pdf`, and return the figure's HTML.
 
@@ -60,8 +65,7 @@ class Page:
             figure.set_layout_engine(None)
         image = io.BytesIO()
         figure.savefig(image, format="svg", metadata={"Date": None})
-        if self.folder:
-            figure.savefig(self.folder / "figures" / f"{name}.pdf", metadata={"CreationDate": None})
+        self.save_pdf(name, figure)
         encoded = base64.b64encode(image.getvalue()).decode()
         return self.render(
             "figure.html", name=name, image=encoded, caption=caption, sources=self._sources(source)

@@ -93,8 +93,9 @@ class StudyResult(StudyTables):
         """
         from skewlab.report.study.compose import write_report
 
-        write_report(self, Path(path))
-        return Path(path)
+        path = Path(path).expanduser()
+        write_report(self, path)
+        return path
 
     def smile(self, model: str, *, held_out: bool = False, **which: Any) -> pd.DataFrame:
         """Compute the implied volatilities of the market and of a model for one slice.

@@ -84,7 +84,10 @@ def carrying_sums(
         return tables
 
     if holdout == "next_day" and any(model.fit for model in models):
-        _ = targets.drift, targets.skew_response  # fill the caches once, before the threads start
+        _ = (
+            targets.volatility_drift,
+            targets.skew_response,
+        )  # fill the caches once, before the threads start
     return pd.concat(chain.from_iterable(thread_map(sums_of, models)), ignore_index=True)
 
 

@@ -98,7 +98,10 @@ class AutocorrelatedMeanTest:
 
     @property
     def days_needed(self) -> float:
-        """Return the shortest of `STUDY_LENGTHS` over which this mean would be significant."""
+        """Return the first of `STUDY_LENGTHS` beyond this sample at which the mean is significant.
+
+        It is infinity if there is none.
+        """
         likeliest = self._likelihood.argmax()
         for days in (span for span in STUDY_LENGTHS if span > self._days):
             power = (

@@ -119,7 +119,10 @@ def active_models(table: pd.DataFrame, models: Sequence[Model]) -> list[Model]:
 
 
 def scored_rows(table: pd.DataFrame, models: Sequence[Model]) -> pd.DataFrame:
-    """Keep the rows that every core model priced, ignoring models that priced nothing."""
+    """Keep the rows that every core model priced, apart from models that priced nothing.
+
+    `models.base.CORE` lists the core models. In a study with none, any model's price will do.
+    """
     active = active_models(table, models)
     core = [model for model in active if model.core]
     priced = table[[column("square_bp", model.name) for model in core or active]].notna()

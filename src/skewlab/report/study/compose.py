@@ -23,6 +23,7 @@ from skewlab.report.study.case_study import CaseStudyExhibits
 from skewlab.report.study.sample import MAX_STRIKES, example_by_ticker, sample_curves
 from skewlab.report.study.sections import SECTIONS
 from skewlab.report.study.skewness import SkewnessMeasures
+from skewlab.report.study.unshown import write_unshown_exhibits
 from skewlab.report.study.view import View
 from skewlab.report.style import styled
 from skewlab.results.study_tables import StudyTables
@@ -73,3 +74,5 @@ def write_report(results: StudyTables, page: Path, folder: Path | None = None) -
     with styled():
         template = "case_study.html" if view.is_case_study else "study.html"
         writer.write(template, page, **context, **_HELPERS)
+        if folder and view.is_case_study and not view.config.get("preset"):
+            write_unshown_exhibits(writer, view, context["skewness"])

@@ -91,7 +91,7 @@ class View:
         return rows.assign(error=self.error_of(rows))
 
     @property
-    def time_units(self) -> pd.Series:
+    def rmse_change_by_time_unit(self) -> pd.Series:
         """Return how `third_moment` changes the error of `bs`, with time in years and in days."""
         sums = self.results.effects[["error_in_years", "error_in_days", "bs_error"]].sum()
         return (sums.iloc[:2] / sums["bs_error"]) ** 0.5 - 1

@@ -59,6 +59,8 @@ class Database:
         """Run a query and return `convert(rows)`. The cells are text or null.
 
         If `convert` finds the rows malformed, the query is retried like any failed one.
+
+        If the query is `divisible`, a cut or timed-out reply asks the caller to split it.
         """
 
         def parse(reply: Reply) -> Result:

@@ -63,9 +63,10 @@ def cast_to_text(cells: pa.Array) -> pa.Array:
     except (KeyError, OverflowError, NotImplementedError) as error:
         raise pa.ArrowInvalid(f"unknown time zone, or time out of range: {error}") from None
     seconds = (local - times.tz_convert(None)).dt.total_seconds().fillna(0).astype(int)
-    offsets = ["Z" if cells.type.tz == "UTC" else _format_offset(each) for each in seconds]
+    is_utc = cells.type.tz == "UTC"
+    offsets = seconds.map({it: "Z" if is_utc else _format_offset(it) for it in seconds.unique()})
     text = pa.array(local, pa.timestamp(cells.type.unit)).cast(pa.string())
-    return pc.binary_join_element_wise(text, pa.array(offsets, pa.string()), "")
+    return pc.binary_join_element_wise(text, pa.array(offsets).cast(pa.string()), "")
 
 
 def as_text(cells: pa.Array) -> pa.Array:

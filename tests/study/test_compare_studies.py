@@ -1,4 +1,5 @@
 import copy
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -58,6 +59,16 @@ def test_a_key_that_an_older_study_lacks_counts_as_its_default(studies):
     older = edited(studies[0], lambda config: config.pop("window"))
     assert "have the same settings" in repr(skewlab.compare(older, studies[0]))
     assert list(skewlab.compare(older, studies[1]).settings.loc["window"]) == ["252", "63"]
+
+
+def test_chain_files_are_shown_by_path_and_differ_only_in_what_was_given(studies):
+    files = [{"path": "a.csv"}, {"path": "a.csv", "kind": None}, {"path": "b.csv", "spot": 5}]
+    variants = [edited(studies[0], partial(dict.update, chains=[file])) for file in files]
+    assert list(skewlab.compare(*variants).settings.loc["chains"]) == [
+        "a.csv",
+        "a.csv",
+        "b.csv spot=5",
+    ]
 
 
 def test_a_users_text_stays_text(studies, tmp_path):

@@ -28,13 +28,25 @@ _IGNORED_KEYS = ("name", "models")  # they head the columns and the rows
 _MAX_CELL_WIDTH = 28
 
 
+def _as_text(value: Any) -> str:
+    """Write a setting briefly. A chain file is its path, and only those facts that were given."""
+    if isinstance(value, list) and value:
+        return ", ".join(map(_as_text, value))
+    if isinstance(value, dict) and "path" in value:
+        facts = (
+            f"{key}={fact}" for key, fact in value.items() if key != "path" and fact is not None
+        )
+        return " ".join([value["path"], *facts])
+    return value if isinstance(value, str) else json.dumps(value)
+
+
 def _flatten(config: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
     """Yield each setting as text, under a dotted key such as `filters.min_days`."""
     for key, value in config.items():
         if isinstance(value, dict) and value:
             yield from _flatten(value, f"{prefix}{key}.")
         else:
-            yield f"{prefix}{key}", value if isinstance(value, str) else json.dumps(value)
+            yield f"{prefix}{key}", _as_text(value)
 
 
 def _settings(study: StudyResult) -> dict[str, str]:

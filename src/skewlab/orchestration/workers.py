@@ -31,16 +31,18 @@ _DRAWING_MODULES = [
     "fontTools.subset",
     "scipy.optimize",
 ]
-_ENVIRONMENT = {
-    # Snakemake gives each job one core. Arrow follows OpenMP's setting.
-    "OMP_NUM_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-    "VECLIB_MAXIMUM_THREADS": "1",
-    threads.SETTING: "1",
-    # NumPy's and Arrow's allocators keep freed memory, as the system is slow to supply it again.
+_THREAD_SETTINGS = (
+    "OMP_NUM_THREADS",  # which Arrow follows
+    "OPENBLAS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    threads.SETTING,
+)
+# NumPy and Arrow share one heap that keeps freed memory, as Linux is slow to supply it again.
+_ALLOCATOR_SETTINGS = {
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
+    "MALLOC_ARENA_MAX": "1",
     "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),
     "MALLOC_TRIM_THRESHOLD_": str(256 * 2**20),
-    "MIMALLOC_PURGE_DELAY": "10000",  # milliseconds
 }
 _MAX_EARLY_WORKERS = 4
 
@@ -64,7 +66,11 @@ def _start_fork_server() -> None:
     # It inherits this, so that Ctrl-C during its imports gives no traceback.
     in_main_thread = current_thread() is main_thread()
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN) if in_main_thread else None
+    added = {name: value for name, value in _ALLOCATOR_SETTINGS.items() if name not in os.environ}
+    os.environ.update(added)
     forkserver.ensure_running()
+    for name in added:  # they are not meant for the rules of a user's own Snakefile
+        del os.environ[name]
     if handler is not None:
         signal.signal(signal.SIGINT, handler)
 
@@ -79,8 +85,8 @@ def _stop_idle_workers() -> None:
 
 @cache
 def _context() -> Any:
-    for name, value in _ENVIRONMENT.items():
-        os.environ.setdefault(name, value)
+    for setting in _THREAD_SETTINGS:
+        os.environ.setdefault(setting, "1")  # Snakemake gives each job one core
     # Tells multiprocessing that a child needs nothing of the main script, which is Snakemake.
     sys.modules["__main__"].__spec__ = ModuleSpec("__main__", None)
     atexit.register(_stop_idle_workers)

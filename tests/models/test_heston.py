@@ -4,6 +4,7 @@ import QuantLib as ql
 from scipy.integrate import quad
 
 from skewlab.models.black import black_scholes
+from skewlab.models.fourier import complex_exp
 from skewlab.models.heston import HESTON_IMPLIED
 from tests.support.stochastic import FORWARD, heston_model, out_of_the_money, quantlib_heston
 
@@ -28,6 +29,13 @@ GOAL = 0.01 * 1e-4 * FORWARD
 def test_heston_agrees_with_quantlib(parameters):
     expected = quantlib_heston(OPTIONS, *parameters)
     np.testing.assert_allclose(heston(OPTIONS, *parameters), expected, rtol=0, atol=GOAL)
+
+
+def test_the_quick_complex_exponential_equals_numpys():
+    rng = np.random.default_rng(0)
+    phases = np.concatenate([rng.normal(0, 1000, 500), np.pi / 2 * np.arange(-8, 9)])
+    z = rng.uniform(-50, 5, len(phases)) + 1j * phases
+    assert np.abs(complex_exp(z) / np.exp(z) - 1).max() < 2e-15
 
 
 def test_random_parameters_agree_with_quantlib():

@@ -56,9 +56,9 @@ def _cos_sin(angle: Array) -> tuple[Array, Array]:
     return scale - 1, scale * tangent
 
 
-def complex_exp(z: Complex) -> Complex:
+def complex_exp(z: np.ndarray) -> Complex:
     """Return `np.exp(z)`, computed several times as fast from real functions."""
-    result, size = np.empty_like(z), np.exp(z.real)
+    result, size = np.empty(z.shape, complex), np.exp(z.real)
     cos, sin = _cos_sin(z.imag)
     result.real, result.imag = size * cos, size * sin
     return result

@@ -13,9 +13,9 @@ from skewlab.models.fit import Coordinates
 from skewlab.models.fourier import Complex, complex_exp
 
 
-def _square_root(z: Complex) -> Complex:
+def _square_root(z: np.ndarray) -> Complex:
     """The root of numbers with a positive real part, several times as fast as `np.sqrt`."""
-    root, real = np.empty_like(z), np.sqrt(0.5 * (np.abs(z) + z.real))
+    root, real = np.empty(z.shape, complex), np.sqrt(0.5 * (np.abs(z) + z.real))
     root.real, root.imag = real, 0.5 * z.imag / real
     return root
 

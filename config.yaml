@@ -4,7 +4,8 @@
 # Results go to results/<name>/.
 name: sample
 
-# sample, yahoo, or a path, a glob or a list of them. Where a file lacks a fact, add it:
+# sample; yahoo (today); dolthub or marketdata (past dates); none (closes alone); or a path, a glob
+# or a list of them. Where a file lacks a fact, add it:
 #   chains:
 #     - {path: aapl.csv, ticker: AAPL, date: 2025-03-05, expiry: 2025-04-17, spot: 235.74}
 chains: sample
@@ -13,7 +14,7 @@ chains: sample
 papers: true
 
 # preset: paper           # the first paper's method; any other key overrides it
-# tickers: [AAPL, MSFT]   # default: all in the chains; required with chains: yahoo
+# tickers: [AAPL, MSFT]   # default: all in the chains; required with a service
 # closes: closes/{ticker}.csv   # default: sample with the sample, else yahoo
 # rate: 0.0125            # a continuously compounded decimal, or a file; default as for closes
 # dividends: dividends.csv   # ticker, date, amount; default: projected from those paid
@@ -42,6 +43,9 @@ papers: true
 #   kinds: [call, put]
 #   min_days: 7           # calendar days to expiry, included
 #   max_days: 365
+#   expiries: [2025-06-20]   # only these; default: all
+#   target_days: 100      # only the expiry nearest this many days; default: all
+#   bad_quotes: drop      # or keep, to flag those that break bounds or contradict their neighbours
 #   min_price: auto       # 0.10, or ten ticks for a cheap underlying
 #   min_volume: auto      # or a number; auto drops closing prices that did not trade
 #   moneyness: 0.2        # |strike / forward - 1| at most this
@@ -49,4 +53,4 @@ papers: true
 
 # columns: {strike: Basispreis}   # our name to a file's header, where it is not recognised
 # reading: {date_order: dmy}      # only where a file is ambiguous; the error names the setting
-# offline: false          # true: use what is stored, and never call Yahoo
+# offline: false          # true: use what is stored, and call no service

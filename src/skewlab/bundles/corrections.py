@@ -45,6 +45,7 @@ CORRECTIONS = (
     Correction("0.3.0", "Special dividends", ("fewer dividends", "prices:doubtful")),
     Correction("0.3.0", "Dividend columns", ("other returns",)),
     Correction("0.3.0", "NSE's theoretical settlement prices", ("traded prices",)),
+    Correction("0.3.0", "Verdicts on the price level", ("verdicts.csv:answer",)),
     Correction("0.3.0", "R's 64-bit integers", ("fewer thin rows",)),
 )
 

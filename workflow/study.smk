@@ -15,6 +15,10 @@
 
 from pathlib import Path
 
+from skewlab.orchestration.workers import warm_up
+
+warm_up()  # first, so that the workers import their libraries meanwhile
+
 from skewlab import tables
 from skewlab.orchestration.job_list import JobList
 from skewlab.orchestration.rules import RuleHelpers

@@ -9,7 +9,6 @@ import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from skewlab.config.loading import load_config
 from skewlab.orchestration.workers import warm_up
 from skewlab.shipped import shipped
 
@@ -84,17 +83,20 @@ def launch(
     `options` go to Snakemake. It leaves much global state behind, so it gets a new process unless
     the caller `owns_process`.
     """
+    only_describes = list(options) in _DRY_RUN and not targets
+    if owns_process and not only_describes:
+        warm_up(cores)  # the workers import their libraries while this process imports its own
+    from skewlab.config.loading import load_config
+
     files = _config_files(configs, overrides)
     study, started = load_config(files, overrides), time.time()
-    if list(options) in _DRY_RUN and not targets:
+    if only_describes:
         from skewlab.orchestration.dry_run import describe_pending_steps
         from skewlab.orchestration.plan import Plan
 
         print(describe_pending_steps(Plan(study)))
         return 0
     arguments = [*_snakemake_arguments(cores), "--config", _pack_arguments(files, overrides)]
-    if owns_process:
-        warm_up(cores)  # the workers import their libraries while Snakemake imports its own
     run = _run_in_this_process if owns_process else _run_in_new_process
     code = run([*arguments, *options, *(["--", *targets] if targets else [])])
     summary = Path("results", study.name, "summary.txt")

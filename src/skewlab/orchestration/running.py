@@ -40,7 +40,6 @@ from skewlab.orchestration.workers import (
     prepare_to_draw,
     run_in_worker,
     run_job,
-    warm_up,
 )
 from skewlab.steps.case_study import WORKBOOK_FILE
 from skewlab.steps.workflow import PAPERS_FOLDER
@@ -82,7 +81,6 @@ def load_plan(workflow: Any, config: dict[str, Any], in_module: bool) -> Plan:
     A module is handed its config. Any other is read again from its text, as Snakemake's own
     reading turns the ticker ON into true and 0700 into 448.
     """
-    warm_up()
     use_utf8_output()
     given = workflow.config_settings
     try:

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from skewlab.evaluation.inference.mean_test import SIGNIFICANCE_LEVEL
 from skewlab.evaluation.inference.reasons import describe_change, format_p_value
 from skewlab.evaluation.questions import ANSWERS, FAVOURABLE, QUESTIONS
 from skewlab.formatting import format_list, format_percent, format_significant
@@ -94,6 +95,16 @@ def _errors(view: View, verdict: Any) -> tuple[float, float]:
     return view.errors[verdict.model], view.errors[verdict.against]  # results of release 0.2.0
 
 
+def _cause(verdict: Any) -> str:
+    """Return why the answer is qualified, or for a plain yes or no, how sure it is."""
+    if isinstance(verdict.cause, str):
+        return verdict.cause
+    is_significant = verdict.p_value < SIGNIFICANCE_LEVEL
+    return f"That is unlikely to be chance ({format_p_value(verdict.p_value)})." * bool(
+        is_significant
+    )
+
+
 def _point(view: View, verdict: Any) -> Point:
     topic, subject = _SUBJECTS[verdict.question]
     error, against_error = _errors(view, verdict)
@@ -111,7 +122,7 @@ def _point(view: View, verdict: Any) -> Point:
             f"{view.label(verdict.model)} has an RMSE of {view.with_unit(error)}, against "
             f"{view.with_unit(against_error)} for {view.label(verdict.against)}{part}."
         ),
-        cause=verdict.cause if isinstance(verdict.cause, str) else "",
+        cause=_cause(verdict),
         model=verdict.model,
         against=verdict.against,
         error=error,

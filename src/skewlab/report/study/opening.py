@@ -19,7 +19,7 @@ SKEWNESS = (
 )
 MSE = "Mean squared error (MSE): the average of (model price \N{MINUS SIGN} market price) squared."
 _DESCRIPTIONS = {
-    "bs": "assumes normally distributed log-returns, which have no skewness.",
+    "bs": "assumes that returns are normally distributed, with no skewness.",
     "gc3": "adds a correction for the skewness of past returns (Utama, Hilnie and Siswahyudi).",
     "third_moment": "adds a term in volatility cubed, and uses no skewness (Shahrezaei).",
 }

@@ -9,9 +9,23 @@ Array = NDArray[np.float64]
 
 
 class Contracts(NamedTuple):
-    """A set of European options is held as arrays that broadcast against each other."""
+    """A set of European options is held as arrays that broadcast against each other.
 
-    sign: Array  # +1 for a call, -1 for a put
+    Attributes
+    ----------
+    sign
+        +1 for a call, and -1 for a put.
+    forward
+        The forward price for the expiry.
+    strike
+        The strike price.
+    years
+        The time to expiry.
+    discount
+        The discount factor to expiry.
+    """
+
+    sign: Array
     forward: Array
     strike: Array
     years: Array

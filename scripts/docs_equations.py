@@ -23,6 +23,8 @@ def on_page_content(content: str, page: Page, **_: object) -> str:
 
     def to_mathml(match: re.Match[str]) -> str:
         latex, is_block = html.unescape(match[2]), match[1] == "div"
+        if escape := re.search(r"\\[^A-Za-z ]", latex):
+            log.warning("%s: GitHub drops the \\ of %s in %s", page.file.src_uri, escape[0], latex)
         latex = _SIZED_BRACKET.sub(
             lambda it: rf"\left{it[1]}" if it[1] else rf"\right{it[2]}", latex
         )

@@ -38,7 +38,7 @@ def blocks(page):
     for token in tokens(page):
         if token.type == "inline":
             paragraph = token.content
-        elif token.type == "fence":
+        elif token.type in ("fence", "code_block"):
             found.append(Block(token.info.strip(), token.content, token.map[0] + 1, paragraph))
     return found
 

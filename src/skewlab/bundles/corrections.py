@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from skewlab import tables
+from skewlab.bundles.comparing import FITTED_TOLERANCE
 from skewlab.cleaning import reasons
 from skewlab.cleaning.contracts import SLICE_KEY
 from skewlab.frames import concat_tables
@@ -32,7 +33,7 @@ CORRECTIONS = (
     Correction("0.2.0", "Closes, rates and calendars", ("moments.csv", "prices:rate")),
     Correction("0.2.0", "SVI's wings", ("prices:svi_implied",)),
     Correction("0.2.0", "Tests and intervals", ("tests.csv", "ranking.csv:rmse_bp_low")),
-    Correction("0.3.0", "GARCH on single stocks", ("horizon.csv:omega",)),
+    Correction("0.3.0", "GARCH on single stocks", ("long-run variance",)),
     Correction("0.3.0", "Timestamps and trading days", ("other days",)),
     Correction("0.3.0", "Several snapshots in a day", (reasons.EARLIER_SNAPSHOT,)),
     Correction("0.3.0", "Expiry dates", ("moved expiries",)),
@@ -45,7 +46,7 @@ CORRECTIONS = (
     Correction("0.3.0", "Special dividends", ("fewer dividends", "prices:doubtful")),
     Correction("0.3.0", "Dividend columns", ("other returns",)),
     Correction("0.3.0", "NSE's theoretical settlement prices", ("traded prices",)),
-    Correction("0.3.0", "Verdicts on the price level", ("verdicts.csv:answer",)),
+    Correction("0.3.0", "Verdicts on the price level", ("judged anew",)),
     Correction("0.3.0", "R's 64-bit integers", ("fewer thin rows",)),
 )
 
@@ -83,6 +84,19 @@ def _changed_traits(then: pd.DataFrame, now: pd.DataFrame) -> dict[str, bool]:
     }
 
 
+def _is_judged_anew(expected: Path, rerun: Path) -> bool:
+    """Tell whether an answer changed by a new rule, and not merely because its numbers did."""
+    then, now = (read_table(tables.VERDICTS, [it / "verdicts.csv"]) for it in (expected, rerun))
+    both = then.merge(now, on=list(tables.VERDICTS.key), suffixes=("_then", ""))
+    changed = both[both["answer"] != both["answer_then"]]
+    same_numbers = (changed["change"] - changed["change_then"]).abs() <= FITTED_TOLERANCE
+    return bool((same_numbers | changed["answer"].eq("level_only")).any())
+
+
+def _has_long_run_variance(rerun: Path) -> bool:
+    return bool(read_table(tables.HORIZON, [rerun / "horizon.csv"])["delta"].gt(0).any())
+
+
 def _signs(expected: Path, rerun: Path, differing: Collection[tuple[str, str]]) -> set[str]:
     """Each `table` and `table:column` that differs, each trait that does, and why rows went."""
     then, now = (read_table(tables.DROPPED, [it / "dropped.csv"]) for it in (expected, rerun))
@@ -102,6 +116,9 @@ def _signs(expected: Path, rerun: Path, differing: Collection[tuple[str, str]]) 
         and contradicted[0] == contradicted[1],
         "traded prices": "market" in columns and not columns & {"bid", "early_exercise"},
         "fewer thin rows": thin[1] < thin[0],
+        "long-run variance": ("horizon.csv", "omega") in differing
+        and _has_long_run_variance(rerun),
+        "judged anew": ("verdicts.csv", "answer") in differing and _is_judged_anew(expected, rerun),
     }
     return {
         *(sign for table, column in differing for sign in (table, f"{table}:{column}")),

@@ -7,9 +7,10 @@ from skewlab.formatting import format_significant
 from skewlab.frames import warnings_table
 from skewlab.report.study import error_figures
 from skewlab.report.study.answer import answer
-from skewlab.report.study.opening import findings_title
+from skewlab.report.study.opening import findings_title, opening_mse
 from skewlab.report.study.view import View
-from tests.report.studies import with_tables, words_of
+from tests.report.studies import study, with_tables, words_of
+from tests.support import made_up
 
 
 @pytest.mark.parametrize("messages", [[], ["Short."] * 500, ["\x1b[2J" + "long " * 900, "x" * 500]])
@@ -47,3 +48,27 @@ def test_a_number_in_the_text_is_the_one_in_the_figure_beside_it(full):
         for point in points:
             numbers = set(map(format_significant, (point.error, point.against_error)))
             assert numbers <= drawn & set(re.findall(r"\d[\d,.]*\d", point.evidence))
+
+
+@pytest.fixture(scope="module")
+def partly_priced():
+    """With calls alone, some slices have too few strikes for `snp_dynamic`."""
+    models = ["snp_dynamic", "gc3_anchored", "walk"]
+    chains = {"XYZ": made_up.chain(dates=6)}
+    return study(chains, models=models, holdout="strikes", filters={"kinds": "call"})
+
+
+def test_errors_on_different_quotes_are_not_shown_as_if_on_the_same(partly_priced):
+    view = View(partly_priced)
+    some, every = view.overall["n"][["snp_dynamic", "walk"]]
+    assert some < every
+    assert re.search(f"on {some} of the quotes.*on all {every}", answer(view).closest)
+    mse = opening_mse(view)
+    assert f"{view.label('snp_dynamic')} priced only some" in mse.caption
+    assert mse.rows["Lowest"].isna().all()
+
+
+def test_a_long_label_is_wrapped_and_not_cut(partly_priced):
+    table = next(part for part in repr(partly_priced).split("\n\n") if "Ticker" in part)
+    assert set(View(partly_priced).label("gc3_anchored").split()) <= set(table.split())
+    assert max(map(len, table.splitlines())) <= 100

@@ -105,6 +105,11 @@ def _cause(verdict: Any) -> str:
     )
 
 
+def _on_some_quotes(view: View, count: int) -> str:
+    """Return the words that qualify an error over fewer quotes than the study scored."""
+    return f", on {count:,} of the quotes" if count < view.scored else ""
+
+
 def _point(view: View, verdict: Any) -> Point:
     topic, subject = _SUBJECTS[verdict.question]
     error, against_error = _errors(view, verdict)
@@ -112,7 +117,7 @@ def _point(view: View, verdict: Any) -> Point:
     if verdict.answer == "no" and verdict.change < 0:
         claim = _NO_DESPITE_GAIN
     capitalised, change = subject[0].upper() + subject[1:], describe_change(verdict.change)
-    part = f", on {verdict.n:,} of the quotes" if verdict.n < view.scored else ""
+    part = _on_some_quotes(view, verdict.n)
     return Point(
         question=verdict.question,
         topic=topic,
@@ -165,7 +170,8 @@ def _negative_prices(view: View) -> str:
 
 def _closest(view: View) -> str:
     best, count = view.errors.index[0], len(view.errors)
-    label, error = view.label(best), view.with_unit(view.errors[best])
+    label, quotes = view.label(best), view.overall["n"]
+    error = view.with_unit(view.errors[best]) + _on_some_quotes(view, quotes[best])
     if count == 1:
         return f"{label} is the only model scored, and its RMSE is {error}."
     if best == "walk":
@@ -173,6 +179,8 @@ def _closest(view: View) -> str:
     sentence = f"Of all {count} models, {label} is closest to the market, with an RMSE of {error}."
     if view.among("walk"):
         walk = format_significant(view.errors["walk"])
+        if quotes["walk"] != quotes[best]:
+            walk += _on_some_quotes(view, quotes["walk"]) or f", on all {view.scored:,}"
         sentence += f" Reusing other quotes' volatilities, with no model, gives {walk}."
     return sentence
 

@@ -8,7 +8,7 @@ import pandas as pd
 from skewlab.case_study.tables import ALL_QUOTES
 from skewlab.evaluation.questions import FAVOURABLE
 from skewlab.evaluation.scoring.sums import ticker_group
-from skewlab.formatting import format_significant
+from skewlab.formatting import format_list, format_significant
 from skewlab.report.study.answer import Point
 from skewlab.report.study.view import View
 
@@ -97,6 +97,17 @@ def opening_mse(view: View) -> MseTable:
         return case_study_mse(view)
     names, order = view.opening_models, list(map(ticker_group, view.tickers))
     scores = view.results.table("scores").set_index(["ticker", "model"])
-    counts = scores["n"].unstack().loc[order, names].max(axis=1)
-    rows = scores["mse"].unstack().loc[order, names].assign(n=counts, ticker=view.tickers)
-    return _table(view, rows, names, "scores.csv")
+    counts = scores["n"].unstack().loc[order, names]
+    most = counts.max(axis=1)
+    rows = scores["mse"].unstack().loc[order, names].assign(n=most, ticker=view.tickers)
+    table = _table(view, rows, names, "scores.csv")
+    has_fewer = counts.lt(most, axis=0)
+    partial = [view.label(name) for name in names if has_fewer[name].any()]
+    if not partial:
+        return table
+    # Errors on different quotes have no lowest.
+    lowest = table.rows["Lowest"].mask(has_fewer.any(axis=1).to_numpy())
+    return table._replace(
+        rows=table.rows.assign(Lowest=lowest),
+        caption=f"{MSE} {format_list(partial)} priced only some of these quotes.",
+    )

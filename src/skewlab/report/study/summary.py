@@ -14,7 +14,7 @@ from skewlab.report.study.answer import Point, answer
 from skewlab.report.study.view import View
 from skewlab.results.study_tables import StudyTables
 
-_MAX_WIDTH, _MAX_WARNINGS = 100, 12
+_MAX_WIDTH, _MAX_TITLE_WIDTH, _MAX_WARNINGS = 100, 26, 12
 
 
 class _Block(NamedTuple):
@@ -94,12 +94,18 @@ def _wrap(text: str, bullet: str = "") -> list[str]:
 
 
 def _table_lines(table: pd.DataFrame) -> list[str]:
-    columns = [[_printable(str(cell))[:30] for cell in (title, *table[title])] for title in table]
+    """Align a table's columns. A long title continues on the next line, to keep it narrow."""
+    titles = [textwrap.wrap(_printable(title), _MAX_TITLE_WIDTH) for title in table]
+    height = max(map(len, titles))
+    columns = [
+        [*[""] * (height - len(title)), *title, *(_printable(str(cell)) for cell in table[name])]
+        for title, name in zip(titles, table, strict=True)
+    ]
     padded = [
         [(cell.rjust if at else cell.ljust)(max(map(len, cells))) for cell in cells]
         for at, cells in enumerate(columns)
     ]
-    return ["  ".join(row) for row in zip(*padded, strict=True)]
+    return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
 
 
 def summary_text(results: StudyTables) -> str:

@@ -180,3 +180,7 @@ def test_without_a_token_only_apple_works(marketdata, collect, monkeypatch):
     result = collect("SPY,AAPL")
     assert list(result.files) == ["AAPL"]
     assert "MARKETDATA_TOKEN" in result.failures["SPY"]
+
+
+def test_filters_that_allow_no_listed_expiry_are_named_as_a_cause(marketdata, collect):
+    assert "`filters.min_days`" in collect("SPY", min_days=3000).failures["SPY"]

@@ -156,11 +156,15 @@ class MarketDataChains(ChainService):
 
     def no_quotes(self, days: list[date]) -> InputError:
         """Build the error for a ticker that MarketData.app lacks, naming the alternatives."""
-        expiries = " and that `filters.expiries` are listed" if self._filter.expiries else ""
+        expiries = (
+            "`filters.expiries` are listed"
+            if self._filter.expiries
+            else "it has an expiry between `filters.min_days` and `filters.max_days`"
+        )
         return InputError(
             f"{TITLE} has no quotes of this ticker from {days[0]} to {days[-1]}. Check its "
-            f"spelling{expiries}; only US options are there. Or use `chains: dolthub` (US stocks), "
-            "`chains: yahoo` (today's chain only), or your own files (`chains: PATH`)."
+            f"spelling and that {expiries}; only US options are there. Or use `chains: dolthub` "
+            "(US stocks), `chains: yahoo` (today's chain only), or your own files (`chains: PATH`)."
         )
 
     def describe_period(self, latest_day: date) -> str:

@@ -183,3 +183,16 @@ def test_the_first_papers_wrong_close_is_caught_and_its_correct_ones_pass():
     (warning,) = warnings(closes)
     assert "2016-11-14" in warning or "2016-11-11" in warning
     assert "7.79 with it" in warning
+
+
+@pytest.mark.parametrize("weekdays", [[0, 2, 4], [0, 1, 3], [0, 1, 2, 3]])
+def test_closes_of_only_some_weekdays_have_too_many_gaps_to_be_holidays(weekdays):
+    closes = made_up.closes(days=500)
+    closes = closes[closes["date"].dt.day_of_week.isin(weekdays)]
+    assert any("the closes have gaps" in warning for warning in warnings(closes))
+
+
+def test_many_holidays_or_another_working_week_are_no_gaps():
+    days = pd.Series(pd.bdate_range("2023-01-02", periods=260))
+    assert list(close_checks.gaps(days.drop(range(5, 260, 9)), "24/5")) == []
+    assert list(close_checks.gaps(days - pd.Timedelta(days=1), "24/5")) == []

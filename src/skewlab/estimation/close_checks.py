@@ -20,6 +20,8 @@ _MIN_FROZEN_CLOSES = 5
 _MAX_WEEKEND_SHARE = 0.02
 # Weekdays in a row: on an exchange that is not known, and in years that its calendar lacks.
 _USUAL_HOLIDAY, _LONGEST_HOLIDAY = 3, 8
+# Short gaps are too many to be holidays if they pass both this number and this share of the days.
+_MAX_HOLIDAYS, _MAX_HOLIDAY_SHARE = 10, 0.15
 
 
 def dominant_returns(returns: pd.DataFrame, dates: pd.Series, window: int) -> Iterator[str]:
@@ -117,12 +119,16 @@ def frozen_runs(closes: pd.DataFrame) -> Iterator[str]:
 
 
 def gaps(dates: pd.Series, calendar: str) -> Iterator[str]:
-    """Warn of trading days without a close; if holidays are unknown, only of long runs."""
+    """Warn of trading days without a close; if holidays are unknown, only of long or many."""
     days, holidays = as_days(dates), schedule(calendar)
     missing = sessions_between(calendar, days[:-1], days[1:] - 1)
     unknown = (days[:-1] < holidays.first) | (days[1:] > holidays.last)
     longest = _USUAL_HOLIDAY if calendar == WEEKDAYS else _LONGEST_HOLIDAY
-    missing[unknown & (missing <= longest)] = 0
+    short = unknown & (missing <= longest)
+    # A market that trades on Sundays in place of Fridays lacks no day.
+    lacking = missing[short].sum() - (~is_session(calendar, days)).sum()
+    if lacking <= max(_MAX_HOLIDAYS, _MAX_HOLIDAY_SHARE * (unknown.sum() + lacking)):
+        missing[short] = 0
     spans = [f"between {days[row]} and {days[row + 1]}" for row in np.flatnonzero(missing)]
     if spans:
         yield (

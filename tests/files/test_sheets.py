@@ -69,7 +69,7 @@ def test_one_sheet_can_be_chosen():
 @pytest.mark.parametrize("ticker", [None, "SPG"])
 def test_sheets_named_after_companies_are_mapped_as_the_error_says(workbook, ticker):
     path = workbook({"Simon Property": PUTS, "Citigroup": PUTS})
-    remedy = re.search(r"`(reading: .*)`", error_of(path, ticker=ticker, **FACTS))[1]
+    remedy = re.search(r"`(reading: .*?)`", error_of(path, ticker=ticker, **FACTS))[1]
     settings = yaml.safe_load(remedy.replace("AAPL", "SPG, Citigroup: C"))
     assert list(read_chain(path, **settings, **FACTS)["ticker"]) == ["SPG", "SPG", "C", "C"]
 
@@ -136,3 +136,32 @@ def test_a_sheet_of_closes_for_each_stock(workbook, rows):
     path = workbook({name: [["Date", "Close"], ["2017-11-10", len(name)]] for name in ("SPG", "C")})
     assert rows(read_closes(path), "ticker close") == [("C", 1), ("SPG", 3)]
     assert rows(read_closes(path, ticker="SPG"), "ticker close") == [("SPG", 3)]
+
+
+def test_a_sheet_named_calls_is_not_read_as_puts(workbook, rows):
+    prices = [["K", "Price"], [50, 1]]
+    path = workbook({"KO calls": prices, "C puts": prices})
+    assert "(sheet KO calls) is named as holding calls" in error_of(path, **FACTS)
+    quotes = read_chain(path, **FACTS | {"kind": None})
+    assert rows(quotes, "ticker kind") == [("KO", "call"), ("C", "put")]
+
+
+def test_a_sheet_of_numbers_is_not_skipped_silently_but_notes_are(workbook):
+    others = {
+        "Notes": [["Source", "Page"], ["Yahoo", 3]],
+        "Closes": [["Date", "Open", "Close"], ["2017-11-10", 51, 52]],
+    }
+    assert len(read_chain(workbook({"C": PUTS} | others), **FACTS)) == 2
+    with pytest.warns(UserWarning, match=r"\(sheet KO\) is not read.*Exercise"):
+        read_chain(workbook({"C": PUTS, "KO": [["Exercise", "Premium"], [50, 1]]}), **FACTS)
+
+
+def test_sheets_named_after_months_are_told_to_name_their_expiries(workbook):
+    message = error_of(workbook({"Jun": PUTS, "Sep": PUTS}), ticker="KO", **FACTS)
+    assert "name each sheet after its expiry" in message
+
+
+def test_equal_headers_are_not_to_be_told_apart_by_name(workbook):
+    message = error_of(workbook({"C": [row * 2 for row in PUTS]}), **FACTS)
+    assert "a sheet or file of its own" in message
+    assert "columns:" not in message

@@ -11,6 +11,7 @@ from skewlab.errors import printable
 from skewlab.sources.calendars import CalendarSetting
 from skewlab.sources.files.chain_reader import ChainFile
 from skewlab.sources.files.layout.facts import parse_facts
+from skewlab.sources.files.layout.sheets import unread_sheet_warning
 from skewlab.sources.files.request import Columns, ReadingLike, ReadRequest, Source
 
 
@@ -87,7 +88,8 @@ def iter_chain(
     """
     request = ReadRequest.create(path, columns, reading)
     given = parse_facts(request.path, facts, request.reading)
-    file = ChainFile(request, request.tables_of_kind("chain"), given, calendar)
+    tables = request.tables()
+    file = ChainFile(request, request.tables_of_kind("chain", tables), given, calendar)
     for table in file.tables:
         reader = file.reader(table)
         for quotes in reader.batches():
@@ -100,5 +102,6 @@ def iter_chain(
             left_out.update(reader.left_out)
         elif reader.left_out:
             warn(printable(f"{table.name}: left out {reader.format_left_out()}."))
-    for warning in file.warnings():
+    unknown = [it for it in tables if len(tables) > 1 and not request.detect_kind(it)]
+    for warning in [*file.warnings(), *filter(None, map(unread_sheet_warning, unknown))]:
         warn(printable(warning))

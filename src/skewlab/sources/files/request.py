@@ -120,9 +120,12 @@ class ReadRequest:
             return "rates" if is_curve(table) else None
         return "rates" if is_mapped("rate") or looks_like_rates(table) else "closes"
 
-    def tables_of_kind(self, kind: str) -> list[Table]:
-        """Return the tables of `kind`, or else the first, whose reader will say what it lacks."""
-        tables = self.tables()
+    def tables_of_kind(self, kind: str, tables: list[Table] | None = None) -> list[Table]:
+        """Return the tables of `kind`, or else the first, whose reader will say what it lacks.
+
+        Pass the file's `tables` if they have been read already.
+        """
+        tables = tables or self.tables()
         if len(tables) == 1:
             return tables
         return [table for table in tables if self.detect_kind(table) == kind] or tables[:1]

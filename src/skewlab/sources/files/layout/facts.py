@@ -113,6 +113,15 @@ class ChainFacts:
         stated = facts_in_titles_and_name(table, path, reading)
         if kind := kind_in_name(table, path):
             stated["kind"] = kind, "the file's name or title"
+            is_sheets_kind = (
+                has_siblings and "kind" not in in_columns and kind in table.title.lower()
+            )
+            if is_sheets_kind and given.get("kind", kind) != kind:
+                raise InputError(
+                    f"{table.name} is named as holding {kind}s, but `kind: {given['kind']}` is "
+                    "given for the whole file. Remove that fact, and put `calls` or `puts` in each "
+                    "sheet's name; `filters.kinds` selects among them."
+                )
         if in_columns & {"contract", "root"}:
             if stated.get("ticker", ("", ""))[1] == IN_NAME:
                 del stated["ticker"]

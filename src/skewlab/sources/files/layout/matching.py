@@ -87,9 +87,14 @@ def require_one_column(table: Table, name: str, candidates: Sequence[int]) -> in
     """Return the only candidate for the column `name`, or raise an error if there are several."""
     if len(candidates) > 1:
         places = " and ".join(f"{table.label(i)} (column {i + 1})" for i in candidates[:2])
+        first, second = (table.header[i] for i in candidates[:2])
+        remedy = (
+            "or give each table a sheet or file of its own"
+            if first == second
+            else f"or name the right one with `columns: {{{name}: HEADER}}`"
+        )
         raise InputError(
-            f"{table.name}: both {places} could be the {name}. Rename or remove one, "
-            f"or name the right one with `columns: {{{name}: HEADER}}`."
+            f"{table.name}: both {places} could be the {name}. Rename or remove one, {remedy}."
         )
     return candidates[0]
 

@@ -13,6 +13,7 @@ from skewlab.errors import InputError
 from skewlab.sources.files.bytes.containers import WORKBOOK, XLSX
 from skewlab.sources.files.table.base import Table
 from skewlab.sources.files.values.dates import MONTHS
+from skewlab.sources.files.values.numbers import parse_number_candidates
 from skewlab.tickers import clean_ticker, ticker_key
 
 _EXTENSION = re.compile(r"(\.(csv|tsv|txt|dat|json|parquet|feather|gz|bz2|xz))+$", re.IGNORECASE)
@@ -49,6 +50,19 @@ def rename_sheets(title: str) -> str:
     )
 
 
+def unread_sheet_warning(table: Table) -> str | None:
+    """Return a warning for a sheet of no known kind, if it has numbers that may be quotes."""
+    if table.form not in (WORKBOOK, XLSX):
+        return None
+    columns = (table.sample_cells(column) for column in range(len(table.header)))
+    if sum(any(map(parse_number_candidates, cells)) for cells in columns) < 2:
+        return None
+    return (
+        f"{table.name} is not read, as none of its headers is known as the strike: "
+        f"{table.format_headers()}. If it holds quotes, give it the headers of the other sheets."
+    )
+
+
 class SheetMergeCheck:
     """This class watches the sheets of one file that take a common ticker from outside them."""
 
@@ -72,7 +86,11 @@ class SheetMergeCheck:
         for key in slices.itertuples(index=False):
             other = self._sheet_of_slice.setdefault(key, table)
             if other is not table and table.form in (WORKBOOK, XLSX):
-                raise self._error(other, table, f"both hold {key.kind}s of one date and expiry")
+                error = self._error(other, table, f"both hold {key.kind}s of one date and expiry")
+                raise InputError(
+                    f"{error} If they are two expiries of one stock, keep `ticker`, remove "
+                    "`expiry`, and name each sheet after its expiry, as YYYY-MM-DD."
+                )
 
     def warnings(self) -> list[str]:
         """Return a warning if sheets were merged whose names suggest different stocks."""

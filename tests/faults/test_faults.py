@@ -190,3 +190,13 @@ def test_a_jump_in_an_index_is_no_split():
     warnings = warned(study("index-jump", models="bs"))
     assert "+50.0% on 2023-08-11" in warnings
     assert "split" not in warnings
+
+
+@pytest.mark.parametrize("column", ["ticker", "date", "expiry"])
+def test_a_value_typed_only_in_the_first_rows_gives_a_warning(column):
+    chain = pd.read_csv(HERE / "dividend-column-returns/chain.csv")
+    chain.loc[12:, column] = None
+    closes = str(HERE / "dividend-column-returns/closes.csv")
+    result = run_study(chains=chain, closes=closes, rate=0.04, models="bs")
+    assert dropped(result, reasons.INCOMPLETE) == len(chain) - 12
+    assert "an empty or merged cell" in warned(result)

@@ -35,3 +35,6 @@ SHORT_HISTORY = "history shorter than window"
 
 # With `filters.bad_quotes: keep`, these go into the column `flag` and drop nothing.
 BAD_QUOTES = (CROSSED, OTHER_SCALE, PREVIOUS_DAY, ARBITRAGE, CONTRADICTED, NO_VOLATILITY)
+
+
+INCOMPLETE_ADVICE = "Fill in every row: an empty or merged cell does not repeat the one above."

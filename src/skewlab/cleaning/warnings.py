@@ -22,6 +22,7 @@ _INSPECT_HINT = "See how the chains are read: skewlab inspect FILE."
 # For each reason, in the order applied: the share of the remaining rows that it may drop without a
 # warning, and the advice. The shares are high, as chains list far more than a study uses.
 _DROP_LIMITS = {
+    reasons.INCOMPLETE: (0.25, reasons.INCOMPLETE_ADVICE),
     reasons.TOO_SOON: (0.9, "Lower filters.min_days to keep them."),
     reasons.TOO_LATE: (0.5, "Raise filters.max_days to keep them."),
     reasons.UNTRADED: (1, ""),

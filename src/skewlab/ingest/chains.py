@@ -10,7 +10,7 @@ import pandas as pd
 from skewlab.cleaning import reasons
 from skewlab.config.reading import Reading
 from skewlab.errors import InputError
-from skewlab.formatting import format_list
+from skewlab.formatting import format_count, format_list
 from skewlab.frames import DAY_KEY, concat_tables, warnings_table
 from skewlab.sources.provenance import ReadRequest, failed_tickers
 from skewlab.sources.user_paths import ChainSource
@@ -96,7 +96,12 @@ def _match_tickers(present: set[str], tickers: list[str] | None, failed: list[st
     return {ticker for ticker in present if ticker_key(ticker) in asked}
 
 
-def _selection_warnings(wanted: set[str], selected: set[str]) -> Iterator[str]:
+def _selection_warnings(wanted: set[str], selected: set[str], incomplete: int) -> Iterator[str]:
+    if incomplete:
+        yield (
+            f"For lack of a ticker or a date, the chains lose {format_count(incomplete, 'row')}. "
+            f"{reasons.INCOMPLETE_ADVICE}"
+        )
     for key, count in Counter(map(ticker_key, sorted(wanted))).items():
         if count > 1:
             spellings = sorted(ticker for ticker in wanted if ticker_key(ticker) == key)
@@ -156,5 +161,7 @@ def select_days(
     return Selection(
         days,
         dropped.groupby(["ticker", "reason"], as_index=False)["n"].sum(),
-        warnings_table(_selection_warnings(wanted, set(days["ticker"]))),
+        warnings_table(
+            _selection_warnings(wanted, set(days["ticker"]), counts["n"][~is_complete].sum())
+        ),
     )

@@ -35,5 +35,5 @@ def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
     if page.file.src_uri != "api.md":
         return markdown
     # Attributes such as `strike` would otherwise come before the pages that explain them.
-    page.meta["search"] = {"boost": 0.1}
+    page.meta["search"] = {"boost": 0.001}
     return "".join(map(_with_docstrings, re.split(r"^(?=## )", markdown, flags=re.MULTILINE)))

@@ -21,6 +21,7 @@ TOLERANCE = 1e-6
 # Where the rounding differs from the author's, a fit ends at a slightly different point.
 FITTED_TOLERANCE = 1e-4
 DELICATE_TOLERANCE = 0.02
+_POOLED_COLUMNS = ("p_adjusted",)  # a row's value can come from the test of any other model
 
 
 class Difference(NamedTuple):
@@ -54,6 +55,8 @@ class Tolerance(NamedTuple):
         allowed = scaled <= self.factor
         for models, loose in ((self.fitted, FITTED_TOLERANCE), (self.delicate, DELICATE_TOLERANCE)):
             theirs = named.isin(models).any(axis=1) | (scaled.name in models)
+            if models and scaled.name in _POOLED_COLUMNS:
+                theirs[:] = True
             allowed |= theirs & (scaled <= loose)
         return allowed
 

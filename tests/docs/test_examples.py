@@ -33,7 +33,6 @@ NOT_RUN = {
 }
 LANGUAGES_NOT_RUN = {
     "text": "it is data or output",
-    "mermaid": "it is a diagram",
     "cron": "it is for Linux's scheduler",
     "bat": "it is for Windows' scheduler",
     "xml": "it is for macOS's scheduler",

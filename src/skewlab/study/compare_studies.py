@@ -224,6 +224,8 @@ def compare(
     --------
     >>> compare(run_study(window=63), run_study(window=252), names=["quarter", "year"])
     """
+    if len(studies) == 1 and isinstance(studies[0], list | tuple):
+        studies = tuple(studies[0])
     if len(studies) < 2:
         raise InputError(
             "compare needs at least two finished studies, such as results/a results/b."

@@ -67,6 +67,8 @@ class SnapshotMetadata:
         """Count the expiries that had no contracts, except one that ends on the quote date."""
         return sum(expiry > self.quote_date for expiry in self.empty_expiries)
 
+    lacking = missing_expiries  # its name up to release 0.2.0
+
 
 _SCHEMA = TypeAdapter(SnapshotMetadata)
 

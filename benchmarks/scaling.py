@@ -53,10 +53,10 @@ def scale(scratch: Path) -> Iterator[str]:
     config["models"] = [*CORE, "garch", "walk"]
     tenth = timed_study(scratch / "tenth", chains="../0-*.parquet", **config)
     whole = timed_study(scratch / "whole", chains="../*.parquet", **config)
-    small, large = (skewlab.load_study(t.folder.results).manifest["rows"] for t in (tenth, whole))
-    yield (
-        f"{large['read']:,} rows, {large['priced']:,} of them priced, take {whole.seconds:.0f} s: "
-        f"{large['read'] / small['read']:.1f} times the rows in "
-        f"{whole.seconds / tenth.seconds:.1f} times the time; "
-        f"the largest process peaks at {whole.megabytes} MB"
-    )
+    for timing in (tenth, whole):
+        rows = skewlab.load_study(timing.folder.results).manifest["rows"]
+        yield (
+            f"{rows['read']:,} rows, {rows['priced']:,} priced, take {timing.seconds:.1f} s, "
+            f"and the largest process {timing.megabytes} MB"
+        )
+    yield f"ten years take {whole.seconds / tenth.seconds:.1f} times as long as one"

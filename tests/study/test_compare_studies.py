@@ -71,6 +71,10 @@ def test_chain_files_are_shown_by_path_and_differ_only_in_what_was_given(studies
     ]
 
 
+def test_studies_may_come_as_one_list(studies):
+    assert repr(skewlab.compare(list(studies[:2]))) == repr(skewlab.compare(*studies[:2]))
+
+
 def test_a_users_text_stays_text(studies, tmp_path):
     odd = edited(studies[0], lambda config: config.update(closes="=1+1\x1b[2J"))
     comparison = skewlab.compare(odd, studies[0], names=[MARKUP, "@b"])
@@ -84,7 +88,7 @@ def test_a_users_text_stays_text(studies, tmp_path):
     ("arguments", "names", "words"),
     [
         (lambda a, b: [a], None, "at least two"),
-        (lambda a, b: [[a, b]], None, "at least two"),
+        (lambda a, b: [[a]], None, "at least two"),
         (lambda a, b: [a, b.scores], None, "not a DataFrame"),
         (lambda a, b: [a, "nowhere"], None, "holds no finished study"),
         (lambda a, b: [a, b], ["x", "x"], "2 different names"),

@@ -211,8 +211,8 @@ def compare(
     Parameters
     ----------
     *studies
-        Two or more studies. Each is a result of `run_study` or `load_study`, a results folder, or
-        the name of a folder under `results/`.
+        Two or more studies, or one list of them. Each is a result of `run_study` or `load_study`,
+        a results folder, or the name of a folder under `results/`.
     names
         A name for each study. By default each keeps the `name` of its config.
 

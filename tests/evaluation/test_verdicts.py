@@ -61,7 +61,8 @@ def test_a_loss_that_is_a_gain_by_the_other_measure_is_mixed():
     row = verdict(
         table, np.where(table.eval("strike == 88 and days == 30"), 10, 1), loss="volatility"
     )
-    assert (row["answer"], row["change"]) == ("mixed", row["change_volatility"])
+    assert row["answer"] == "mixed"
+    assert row["change"] == pytest.approx(row["change_volatility"], rel=1e-12)
     assert row["change_price"] < 0 < row["change"]
     assert "lower measured in price" in row["reason"]
 

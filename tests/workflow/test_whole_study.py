@@ -1,6 +1,7 @@
 """One study from files to report, and what a rerun of it does."""
 
 import hashlib
+import html
 import json
 import os
 import re
@@ -20,13 +21,15 @@ from tests.support.package_copy import PackageCopy
 from tests.support.study import BIN, Folder, kill_with_children
 
 TICKERS = ("^SPX", "_A&B")
+# Windows forbids angle brackets in a file's name.
+CHAINS = "&b{x} chains.csv" if os.name == "nt" else "<b>{x} chains.csv"
 CSVS = ["moments", "dropped", "scores", "ranking", "tests"]
 
 
 def lay_out(path):
     inputs = made_up.write_inputs(path, TICKERS, dates=12)
-    (path / "chains.csv").rename(path / "<b>{x} chains.csv")
-    return Folder(path, **inputs | {"chains": "<b>{x} chains.csv"}, name="my study")
+    (path / "chains.csv").rename(path / CHAINS)
+    return Folder(path, **inputs | {"chains": CHAINS}, name="my study")
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +115,7 @@ _UNSEEN = r'(?s)src="[^"]*"|<script.*?</script>'
 
 def test_users_text_stays_text_on_the_page(study):
     page = (study.results / "report.html").read_text("utf-8")
-    assert "&lt;b&gt;{x} chains.csv" in page
+    assert html.escape(CHAINS) in page
     assert "_A&amp;B" in page
     assert not re.search(r"_A&B|\bnan\b|\bNone\b(?! is)", re.sub(_UNSEEN, "", page))
 

@@ -212,7 +212,9 @@ def test_tables_that_were_emptied_edited_or_damaged_are_named_and_remade(study, 
     copy = study.copy(tmp_path)
     for part in copy.results.glob("prices/*.parquet"):
         part.unlink()
-    assert re.search(r"prices/\S+ is missing", copy.skewlab("bundle", "my study", ok=False).stdout)
+    assert re.search(
+        r"prices.part-\S+ is missing", copy.skewlab("bundle", "my study", ok=False).stdout
+    )
     with pytest.raises(skewlab.InputError, match="is missing"):
         skewlab.load_study(copy.results)
 
@@ -221,7 +223,7 @@ def test_tables_that_were_emptied_edited_or_damaged_are_named_and_remade(study, 
     flip_a_bit(min(copy.results.glob("cache/prices/*.parquet")))
     (copy.results / "cache/schedule.csv").write_text("{")
     output = copy.snakemake().stdout
-    for name in ("scores.csv", "cache/prices/part-", "schedule.csv"):
+    for name in ("scores.csv", "cache.prices.part-", "schedule.csv"):
         assert re.search(rf"{name}\S* was not as the study wrote it", output)
     assert [path.read_text("utf-8") for path in copy.results.glob("changed/*/scores.csv")] == [
         edited

@@ -2,6 +2,7 @@
 
 import errno
 import io
+import logging
 import os
 import re
 import shlex
@@ -21,6 +22,13 @@ def use_utf8_output() -> None:
             keeps_encoding = stream.isatty() or "PYTHONIOENCODING" in os.environ
             encoding = stream.encoding if keeps_encoding else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def use_utf8_log_files(logger: logging.Logger) -> None:
+    """Make the open log files of `logger` able to hold any text, whatever the system's encoding."""
+    for handler in logger.handlers:
+        if isinstance(handler, logging.FileHandler) and handler.stream:
+            handler.stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 def is_closed_pipe(error: OSError) -> bool:

@@ -13,7 +13,11 @@ def test_a_folder_that_the_first_release_wrote_runs_unchanged(small):
     shutil.copytree(Path(__file__).with_name("written_by_0.1.0"), small.path, dirs_exist_ok=True)
     assert {"report", "papers"} <= small.pending()
     small.configure()
-    assert "Report: results/study/report.html" in small.snakemake().stdout
+    # As on Windows, files are then opened in an encoding that lacks the summary's minus sign.
+    narrow = {"LC_ALL": "C", "PYTHONUTF8": "0"}
+    assert "Report: results/study/report.html" in small.snakemake(env=narrow).stdout
+    log = max(small.path.glob(".snakemake/log/*.log"))
+    assert "model price \N{MINUS SIGN} market price" in log.read_text("utf-8")
 
 
 def test_as_a_module_it_takes_its_config_prefix_and_new_names(small):

@@ -10,7 +10,8 @@ from skewlab.orchestration.workers import run_in_worker
 def run(code):
     return run_in_worker(partial(os._exit, code) if code else os.getpid)
 
-codes = [0, 0, 1, 3] * 40
+# Windows starts a whole interpreter for each job.
+codes = [0, 0, 1, 3] * (3 if os.name == "nt" else 40)
 with ThreadPoolExecutor(8) as threads:
     found = list(threads.map(run, codes))
 print(sum(code != own for code, own in zip(found, codes)), "wrong")

@@ -14,9 +14,10 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from snakemake.exceptions import WorkflowError
+from snakemake.logging import logger as snakemake_logger
 
 from skewlab.config.loading import load_config, validate_config
-from skewlab.console import use_utf8_output
+from skewlab.console import use_utf8_log_files, use_utf8_output
 from skewlab.errors import (
     DISK_FULL_MESSAGE,
     ERROR_MARK,
@@ -82,6 +83,7 @@ def load_plan(workflow: Any, config: dict[str, Any], in_module: bool) -> Plan:
     reading turns the ticker ON into true and 0700 into 448.
     """
     use_utf8_output()
+    use_utf8_log_files(snakemake_logger)
     given = workflow.config_settings
     try:
         if in_module and config:
